@@ -1,0 +1,75 @@
+//! Something that a person should look at, with its place.
+
+use std::path::{Path, PathBuf};
+
+use crate::syntax::{LineIndex, Position, Span, SyntaxError};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    /// The tool could not do its work here: syntax, I/O, a limit. Shown as an error; the exit status is 2.
+    Failure,
+    /// Bazel would reject it. The exit status is 1.
+    Error,
+    /// Left for a person. The exit status is 1.
+    Warning,
+    /// Listed on request. Shown as a warning; it does not change the exit status.
+    Notice,
+}
+
+/// Findings sort by their place.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Finding {
+    pub file: PathBuf,
+    pub position: Position,
+    pub severity: Severity,
+    /// A stable name for the kind of finding, such as `unknown-target`.
+    pub code: &'static str,
+    pub message: String,
+    /// The line at `position`, or nothing if the finding is about the whole file.
+    pub source_line: String,
+    /// What to do about it.
+    pub help: Option<String>,
+}
+
+impl Finding {
+    /// A finding about a whole file. [`Finding::at`] narrows it.
+    pub fn new(
+        file: impl Into<PathBuf>,
+        severity: Severity,
+        code: &'static str,
+        message: impl Into<String>,
+    ) -> Finding {
+        let position = Position { line: 1, column: 1 };
+        Finding {
+            file: file.into(),
+            position,
+            severity,
+            code,
+            message: message.into(),
+            source_line: String::new(),
+            help: None,
+        }
+    }
+
+    /// Places the finding at `span` of the file's `text`. Share `lines` between the findings of one file.
+    pub fn at(self, text: &[u8], lines: &LineIndex, span: Span) -> Finding {
+        const LONGEST_SHOWN: usize = 1000;
+        let line = lines.line_text(text, span.start);
+        let source_line = crate::text::decode(&line[..line.len().min(LONGEST_SHOWN)]);
+        Finding { position: lines.position(text, span.start), source_line, ..self }
+    }
+
+    pub fn with_help(self, help: impl Into<String>) -> Finding {
+        Finding { help: Some(help.into()), ..self }
+    }
+
+    pub fn syntax(file: &Path, text: &[u8], error: &SyntaxError) -> Finding {
+        let finding = Finding::new(file, Severity::Failure, "syntax", &error.message);
+        if error.span == Span::default() { finding } else { finding.at(text, &LineIndex::new(text), error.span) }
+    }
+
+    /// `action` completes "cannot ...".
+    pub fn io(file: &Path, action: &str, error: &std::io::Error) -> Finding {
+        Finding::new(file, Severity::Failure, "io", format!("cannot {action}: {error}"))
+    }
+}

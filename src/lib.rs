@@ -1,0 +1,5 @@
+pub mod config;
+mod finding;
+pub mod format;
+pub mod syntax;
+mod text;

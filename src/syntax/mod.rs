@@ -1,0 +1,24 @@
+//! Bytes to a lossless tree. Knows Starlark, and nothing of Bazel.
+
+mod error;
+mod lexer;
+mod parser;
+mod span;
+pub mod string;
+mod token;
+mod tree;
+mod views;
+
+pub use error::SyntaxError;
+pub use lexer::tokenize;
+pub use parser::parse;
+pub use span::{LineIndex, Position, Span};
+pub use token::{Token, TokenId, TokenKind};
+pub use tree::{Node, NodeData, NodeId, NodeKind, Tree};
+pub use views::{Argument, BinaryOp, Call, Load, LoadedSymbol};
+
+/// The largest file that is parsed, in bytes.
+pub const MAX_FILE_SIZE: usize = 256 << 20;
+
+/// How deep brackets, blocks and operators may nest. Chains such as `a + b + c` and `a.b().c()` do not nest.
+pub const MAX_NESTING: u32 = 256;

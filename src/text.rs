@@ -1,0 +1,92 @@
+//! Files as people save them: byte-order marks, UTF-16 and Latin-1.
+
+use std::borrow::Cow;
+
+pub const UTF8_BOM: &[u8] = b"\xEF\xBB\xBF";
+
+/// An encoding in which ASCII characters take more than one byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WideEncoding {
+    Utf16Le,
+    Utf16Be,
+    Utf32Le,
+    Utf32Be,
+}
+
+impl WideEncoding {
+    /// Recognizes the encoding by its byte-order mark, or else by the zero bytes beside two leading ASCII characters.
+    pub fn detect(bytes: &[u8]) -> Option<WideEncoding> {
+        match bytes {
+            [0xFF, 0xFE, 0, 0, ..] | [1..=127, 0, 0, 0, ..] => Some(WideEncoding::Utf32Le),
+            [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, 1..=127, ..] => Some(WideEncoding::Utf32Be),
+            [0xFF, 0xFE, ..] | [1..=127, 0, 1..=127, 0, ..] => Some(WideEncoding::Utf16Le),
+            [0xFE, 0xFF, ..] | [0, 1..=127, 0, 1..=127, ..] => Some(WideEncoding::Utf16Be),
+            _ => None,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            WideEncoding::Utf16Le => "UTF-16LE",
+            WideEncoding::Utf16Be => "UTF-16BE",
+            WideEncoding::Utf32Le => "UTF-32LE",
+            WideEncoding::Utf32Be => "UTF-32BE",
+        }
+    }
+
+    fn decode(self, bytes: &[u8]) -> String {
+        let utf16 = |unit: fn([u8; 2]) -> u16| {
+            String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
+        };
+        let utf32 = |unit: fn([u8; 4]) -> u32| {
+            let character = |&quad| char::from_u32(unit(quad)).unwrap_or(char::REPLACEMENT_CHARACTER);
+            bytes.as_chunks().0.iter().map(character).collect()
+        };
+        match self {
+            WideEncoding::Utf16Le => utf16(u16::from_le_bytes),
+            WideEncoding::Utf16Be => utf16(u16::from_be_bytes),
+            WideEncoding::Utf32Le => utf32(u32::from_le_bytes),
+            WideEncoding::Utf32Be => utf32(u32::from_be_bytes),
+        }
+    }
+}
+
+pub fn without_bom(bytes: &[u8]) -> &[u8] {
+    bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes)
+}
+
+/// The content of a file that is only read, in an encoding that extends ASCII, with no byte-order mark.
+pub fn ascii_compatible(bytes: &[u8]) -> Cow<'_, [u8]> {
+    match WideEncoding::detect(bytes) {
+        Some(encoding) => Cow::Owned(without_bom(encoding.decode(bytes).as_bytes()).to_vec()),
+        None => Cow::Borrowed(without_bom(bytes)),
+    }
+}
+
+/// The content of a file that is only read, as a string. What is not valid UTF-8 is taken for Latin-1.
+pub fn decode(bytes: &[u8]) -> String {
+    let bytes = ascii_compatible(bytes);
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(|&byte| char::from(byte)));
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let text = "# café\n";
+        let marked = format!("\u{FEFF}{text}");
+        let little: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big_unmarked: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        let wide: Vec<u8> = marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
+        for bytes in [text.as_bytes(), marked.as_bytes(), b"# caf\xE9\n", &little, &big_unmarked, &wide] {
+            assert_eq!(decode(bytes), text);
+        }
+    }
+}
