@@ -21,6 +21,8 @@ pub enum Severity {
 pub struct Finding {
     pub file: PathBuf,
     pub position: Position,
+    /// The last line that the finding is about.
+    pub last_line: u32,
     pub severity: Severity,
     /// A stable name for the kind of finding, such as `unknown-target`.
     pub code: &'static str,
@@ -43,6 +45,7 @@ impl Finding {
         Finding {
             file: file.into(),
             position,
+            last_line: 1,
             severity,
             code,
             message: message.into(),
@@ -56,7 +59,8 @@ impl Finding {
         const LONGEST_SHOWN: usize = 1000;
         let line = lines.line_text(text, span.start);
         let source_line = crate::text::decode(&line[..line.len().min(LONGEST_SHOWN)]);
-        Finding { position: lines.position(text, span.start), source_line, ..self }
+        let position = lines.position(text, span.start);
+        Finding { position, last_line: position.line, source_line, ..self }
     }
 
     pub fn with_help(self, help: impl Into<String>) -> Finding {

@@ -1,5 +1,11 @@
+pub mod cli;
 pub mod config;
-mod finding;
+pub mod deps;
+pub mod edit;
+pub mod finding;
 pub mod format;
+pub mod label;
+pub mod passes;
 pub mod syntax;
-mod text;
+pub mod text;
+pub mod workspace;

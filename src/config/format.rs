@@ -102,6 +102,13 @@ impl FormatConfig {
         self.sorted.get(rule, attribute)
     }
 
+    /// Whether `entry`, written `rule.attribute`, is listed as an exception to sorting.
+    pub(super) fn forbids_sorting(&self, entry: &str) -> bool {
+        let (rule, attribute) = entry.rsplit_once('.').unwrap_or_default();
+        self.sorted.attributes.get(attribute.as_bytes()).and_then(|entry| entry.by_rule.get(rule.as_bytes()))
+            == Some(&false)
+    }
+
     /// Named arguments are ordered by this key.
     pub fn argument_key<'a>(&self, rule: &[u8], attribute: &'a [u8]) -> (i32, &'a [u8]) {
         (self.ranks.get(rule, attribute), attribute)

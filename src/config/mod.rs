@@ -1,5 +1,166 @@
+//! The built-in data of `config/`, merged with the nearest `buildfmt.toml`. There is no global setting.
+
+mod buildifier;
+pub mod deps;
 mod format;
-pub use format::*;
-fn builtin<T: serde::de::DeserializeOwned + Default>(text: &str) -> T {
-    toml::from_str(text).unwrap_or_default()
+mod lookup;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+pub use buildifier::{BuildifierSettings, read_json};
+pub use format::{FormatConfig, LineEnding, Rewrite};
+pub use lookup::{BUILDIFIER_FILE, CONFIG_FILE, Configs};
+
+use crate::finding::{Finding, Severity};
+use crate::syntax::{LineIndex, Span};
+
+/// Reads a file of `config/`. A test reads each of them, so none is ever invalid.
+fn builtin<T: DeserializeOwned + Default>(text: &str) -> T {
+    let parsed = toml::from_str(text);
+    debug_assert!(parsed.is_ok(), "{:?}", parsed.err());
+    parsed.unwrap_or_default()
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum LabelStyle {
+    /// `//a` for `//a:a`, `:x` for a rule of the same package, no colon for a file
+    #[default]
+    Short,
+    /// `//package:name` wherever Bazel accepts it
+    Full,
+}
+
+/// A step of `buildfix all`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum PassName {
+    Labels,
+    AddDeps,
+    RemoveDeps,
+    Format,
+    Check,
+}
+
+/// A `buildfmt.toml` as it is written.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+struct ConfigFile {
+    exclude: Vec<toml::Spanned<String>>,
+    line_ending: LineEnding,
+    format: format::FormatSection,
+    labels: LabelsSection,
+    all: AllSection,
+    languages: BTreeMap<String, deps::LanguageSection>,
+    resolve: Vec<deps::ResolveRule>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct LabelsSection {
+    style: LabelStyle,
+}
+
+#[derive(Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct AllSection {
+    passes: Vec<PassName>,
+}
+
+impl Default for AllSection {
+    fn default() -> AllSection {
+        AllSection { passes: vec![PassName::Labels, PassName::AddDeps, PassName::Format] }
+    }
+}
+
+/// The settings for one file.
+#[derive(Debug)]
+pub struct Config {
+    pub format: FormatConfig,
+    pub label_style: LabelStyle,
+    pub passes: Vec<PassName>,
+    /// The user's own, without the built-in ones.
+    pub languages: BTreeMap<String, deps::LanguageSection>,
+    pub resolve: Vec<deps::ResolveRule>,
+    exclude: Gitignore,
+}
+
+impl Default for Config {
+    fn default() -> Config {
+        Config::new(ConfigFile::default(), FormatConfig::builtin().clone(), Gitignore::empty())
+    }
+}
+
+impl Config {
+    fn new(file: ConfigFile, mut format: FormatConfig, exclude: Gitignore) -> Config {
+        format.extend(&file.format);
+        format.line_ending = file.line_ending;
+        if file.labels.style == LabelStyle::Full {
+            format.disable(Rewrite::ShortenLabels);
+        }
+        Config {
+            format,
+            label_style: file.labels.style,
+            passes: file.all.passes,
+            languages: file.languages,
+            resolve: file.resolve,
+            exclude,
+        }
+    }
+
+    /// Reads the `buildfmt.toml` at `path`, whose tables add to those of `format`.
+    pub fn parse(path: &Path, bytes: &[u8], format: FormatConfig) -> Result<Config, Box<Finding>> {
+        let text = crate::text::decode(bytes);
+        let invalid = |message: &str, range: std::ops::Range<usize>| {
+            let finding = Finding::new(path, Severity::Failure, "config", message.trim());
+            Box::new(finding.at(text.as_bytes(), &LineIndex::new(text.as_bytes()), Span::new(range.start, range.end)))
+        };
+        let file: ConfigFile =
+            toml::from_str(&text).map_err(|error| invalid(error.message(), error.span().unwrap_or(0..0)))?;
+        let mut exclude = GitignoreBuilder::new(path.parent().unwrap_or(path));
+        for pattern in &file.exclude {
+            exclude.add_line(None, pattern.get_ref()).map_err(|error| invalid(&error.to_string(), pattern.span()))?;
+        }
+        let exclude = exclude.build().map_err(|error| invalid(&error.to_string(), 0..0))?;
+        Ok(Config::new(file, format, exclude))
+    }
+
+    /// Whether `exclude` names this absolute path itself.
+    pub fn excludes(&self, path: &Path, is_folder: bool) -> bool {
+        self.exclude.matched(path, is_folder).is_ignore()
+    }
+
+    /// Whether `exclude` names this absolute path of a file, or a folder above it.
+    pub fn excludes_file_or_parent(&self, path: &Path) -> bool {
+        path.starts_with(self.exclude.path()) && self.exclude.matched_path_or_any_parents(path, false).is_ignore()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(bytes: &[u8]) -> Result<Config, Box<Finding>> {
+        Config::parse(Path::new("/w/buildfmt.toml"), bytes, FormatConfig::builtin().clone())
+    }
+
+    #[test]
+    fn an_unknown_key_is_an_error_at_its_line() {
+        let finding = parse(b"[format]\n\nsorted = []\n").unwrap_err();
+        assert_eq!(finding.position.line, 3);
+        assert!(finding.message.contains("unknown field `sorted`"), "{}", finding.message);
+    }
+
+    #[test]
+    fn a_file_saved_on_windows_reads_the_same() {
+        let config = parse(b"\xEF\xBB\xBF# caf\xE9\r\nexclude = [\"gen/\"]\r\n\tline-ending = \"lf\"").unwrap();
+        assert_eq!(config.format.line_ending, LineEnding::Lf);
+        assert!(config.excludes_file_or_parent(Path::new("/w/a/gen/b/BUILD")));
+        assert!(!config.excludes_file_or_parent(Path::new("/w/a/BUILD")));
+    }
 }

@@ -13,11 +13,15 @@ mod tests;
 
 use std::borrow::Cow;
 use std::fmt;
+use std::path::Path;
 
+pub use comments::{Directive, Switch, line_before};
 pub use file_type::{FileType, is_starlark_name};
+pub use line_ending::choose as line_ending;
 pub use order::compare_list_items;
 
 use crate::config::FormatConfig;
+use crate::finding::{Finding, Severity};
 use crate::syntax::{SyntaxError, Tree, parse};
 
 /// One layout can enable a rewrite or move a comment, so text is formatted until it settles. Two rounds are usual.
@@ -51,6 +55,19 @@ pub enum Fault {
     CommentsChanged,
     MeaningChanged,
     Unstable,
+}
+
+impl FormatError {
+    /// `source` is the text of `file` that could not be formatted.
+    pub fn to_finding(&self, file: &Path, source: &[u8]) -> Finding {
+        match self {
+            FormatError::Syntax(error) => Finding::syntax(file, source, error),
+            FormatError::SelfCheck(fault) => {
+                Finding::new(file, Severity::Failure, "self-check", format!("left untouched, because {fault}"))
+                    .with_help("this is a bug in buildfmt: please report it with the file")
+            }
+        }
+    }
 }
 
 impl fmt::Display for Fault {

@@ -74,7 +74,9 @@ impl Meaning<'_> {
             }
             let seen = names_run_by(statement).into_iter().filter_map(|name| loaded.get(name).copied());
             sum = mix(mix(sum, self.known(statement)), unordered(seen));
-            names_bound_by(statement).for_each(|name| drop(loaded.remove(name)));
+            for name in names_bound_by(statement) {
+                loaded.remove(name);
+            }
         }
         mix(sum, unordered(loaded.into_values()))
     }

@@ -3,7 +3,7 @@
 //! A run of such lines belongs to the statement directly below it, or else to the one directly above it, or else
 //! stands alone. At the end of a block, a comment stays inside while it is indented as far as the block.
 
-use super::line_before;
+use super::{Switch, line_before};
 use crate::format::draft::{Draft, Shape};
 use crate::syntax::{NodeId, NodeKind, Span};
 
@@ -42,10 +42,8 @@ impl<'d> Placer<'d, '_> {
         line_before(self.draft.tree.source(), offset).len()
     }
 
-    fn is_switch(&self, comment: Span, state: &str) -> bool {
-        let words = self.draft.tree.text(comment)[1..].trim_ascii_start().strip_prefix(b"buildfmt:");
-        let rest = words.and_then(|words| words.trim_ascii_start().strip_prefix(state.as_bytes()));
-        rest.is_some_and(|rest| rest.first().is_none_or(|byte| !byte.is_ascii_alphanumeric()))
+    fn is_switch(&self, comment: Span, switch: Switch) -> bool {
+        Switch::of(self.draft.tree.text(comment)) == Some(switch)
     }
 
     /// Places the comments of `block`. The next code after it starts at `limit`.
@@ -55,7 +53,8 @@ impl<'d> Placer<'d, '_> {
         let mut rest = &statements[..];
         while let Some((&statement, later)) = rest.split_first() {
             let start = self.draft[statement].span.start;
-            let above = self.take_while(|placer, comment| comment.start < start && !placer.is_switch(comment, "off"));
+            let above =
+                self.take_while(|placer, comment| comment.start < start && !placer.is_switch(comment, Switch::Off));
             let item = if self.comments.first().is_some_and(|comment| comment.start < start) {
                 self.verbatim_region(&mut rest, limit, trailing)
             } else {
@@ -133,7 +132,7 @@ impl<'d> Placer<'d, '_> {
                 None => placer.stays_inside(comment, first, limit, trailing),
             };
             let skipped =
-                self.take_while(|placer, comment| in_gap(placer, comment) && !placer.is_switch(comment, "on"));
+                self.take_while(|placer, comment| in_gap(placer, comment) && !placer.is_switch(comment, Switch::On));
             span.end = skipped.last().map_or(span.end, |comment| comment.end);
             if let Some(&on) = self.comments.first().filter(|&&comment| in_gap(self, comment)) {
                 (span.end, self.comments) = (on.end, &self.comments[1..]);

@@ -55,6 +55,24 @@ impl Directive {
     }
 }
 
+/// A `# buildfmt: off` or `# buildfmt: on` comment. Other words may follow it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Switch {
+    Off,
+    On,
+}
+
+impl Switch {
+    pub fn of(comment: &[u8]) -> Option<Switch> {
+        let words = comment.get(1..)?.trim_ascii_start().strip_prefix(b"buildfmt:")?.trim_ascii_start();
+        match words.split(|byte| !byte.is_ascii_alphanumeric()).next()? {
+            b"off" => Some(Switch::Off),
+            b"on" => Some(Switch::On),
+            _ => None,
+        }
+    }
+}
+
 /// Attaches every comment of the draft's tree.
 pub fn attach(draft: &mut Draft) {
     let (source, tokens) = (draft.tree.source(), draft.tree.tokens());

@@ -1,0 +1,1 @@
+//! Arguments, the file walk, reports and writing.

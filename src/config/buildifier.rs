@@ -1,0 +1,110 @@
+//! buildifier's own settings: `.buildifier.json`, and the table files that it names.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::format::FormatSection;
+use super::{FormatConfig, Rewrite};
+use crate::finding::{Finding, Severity};
+use crate::syntax::Position;
+
+/// The keys of `.buildifier.json` that steer formatting.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct BuildifierSettings {
+    pub tables: String,
+    #[serde(rename = "addTables")]
+    pub add_tables: String,
+    pub buildifier_disable: Vec<String>,
+    pub allowsort: Vec<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "PascalCase")]
+struct Tables {
+    is_label_arg: BTreeMap<String, bool>,
+    label_denylist: BTreeMap<String, bool>,
+    is_sortable_list_arg: BTreeMap<String, bool>,
+    sortable_denylist: BTreeMap<String, bool>,
+    sortable_allowlist: BTreeMap<String, bool>,
+    name_priority: BTreeMap<String, i32>,
+    strip_label_leading_slashes: bool,
+    shorten_absolute_labels_to_relative: bool,
+}
+
+pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, Box<Finding>> {
+    let bytes = std::fs::read(path).map_err(|error| Finding::io(path, "read the file", &error))?;
+    serde_json::from_str(&crate::text::decode(&bytes)).map_err(|error| {
+        let position = Position { line: error.line().max(1) as u32, column: error.column().max(1) as u32 };
+        let finding = Finding::new(path, Severity::Failure, "config", error.to_string());
+        Box::new(Finding { position, last_line: position.line, ..finding })
+    })
+}
+
+impl BuildifierSettings {
+    /// Table files are looked for in `folder` and above it.
+    pub fn format_config(&self, folder: &Path) -> Result<FormatConfig, Box<Finding>> {
+        let mut config = if self.tables.is_empty() { FormatConfig::builtin().clone() } else { FormatConfig::default() };
+        for name in [&self.tables, &self.add_tables].into_iter().filter(|name| !name.is_empty()) {
+            let found = folder.ancestors().map(|above| above.join(name)).find(|path| path.is_file());
+            read_json::<Tables>(&found.unwrap_or_else(|| name.into()))?.add_to(&mut config);
+        }
+        let disable: Vec<_> = self.buildifier_disable.iter().filter_map(|name| rewrite_named(name)).collect();
+        // buildifier counts these sorts as unsafe, like those that a comment asks for.
+        let allowed =
+            self.allowsort.iter().filter(|entry| entry.contains('.') && !disable.contains(&Rewrite::KeepSorted));
+        let sorted_attributes = allowed.filter(|entry| !config.forbids_sorting(entry)).cloned().collect();
+        config.extend(&FormatSection { sorted_attributes, disable, ..FormatSection::default() });
+        Ok(config)
+    }
+}
+
+impl Tables {
+    fn add_to(self, config: &mut FormatConfig) {
+        let entries = |tables: &[(&BTreeMap<String, bool>, bool)]| {
+            let matching =
+                tables.iter().flat_map(|&(table, wanted)| table.iter().filter(move |entry| *entry.1 == wanted));
+            matching.map(|entry| entry.0.clone()).collect()
+        };
+        config.extend(&FormatSection {
+            disable: Vec::new(),
+            label_attributes: entries(&[(&self.is_label_arg, true), (&self.label_denylist, false)]),
+            non_label_attributes: entries(&[(&self.is_label_arg, false), (&self.label_denylist, true)]),
+            sorted_attributes: entries(&[
+                (&self.is_sortable_list_arg, true),
+                (&self.sortable_allowlist, true),
+                (&self.sortable_denylist, false),
+            ]),
+            unsorted_attributes: entries(&[(&self.is_sortable_list_arg, false), (&self.sortable_denylist, true)]),
+            argument_order: self.name_priority,
+        });
+        config.strip_leading_slashes |= self.strip_label_leading_slashes;
+        config.relative_labels |= self.shorten_absolute_labels_to_relative;
+    }
+}
+
+/// The rewrite that buildifier calls `name`.
+fn rewrite_named(name: &str) -> Option<Rewrite> {
+    Some(match name {
+        "removeParens" => Rewrite::RemoveParens,
+        "callsort" => Rewrite::SortArguments,
+        "label" => Rewrite::ShortenLabels,
+        "listsort" => Rewrite::SortLists,
+        "unsafesort" => Rewrite::KeepSorted,
+        "multiplus" => Rewrite::JoinSums,
+        "loadTop" => Rewrite::LoadsOnTop,
+        "sameOriginLoad" => Rewrite::MergeLoads,
+        "sortLoadStatements" => Rewrite::SortLoads,
+        "loadsort" => Rewrite::SortLoadedSymbols,
+        "useRepoPositionalsSort" => Rewrite::SortUseRepo,
+        "formatdocstrings" => Rewrite::Docstrings,
+        "reorderarguments" => Rewrite::GroupArguments,
+        "editoctal" => Rewrite::Octals,
+        "editfloat" => Rewrite::Floats,
+        "collapseEmpty" => Rewrite::CollapseEmptyCalls,
+        _ => return None,
+    })
+}

@@ -1,0 +1,1 @@
+//! What sources import, and which target provides it.

@@ -1,0 +1,1 @@
+//! Labels, target patterns and package specifications. No I/O.

@@ -1,0 +1,36 @@
+//! What a pass hands back. A pass never prints and never writes.
+
+use std::path::PathBuf;
+
+use crate::finding::Finding;
+
+/// New text for one file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Change {
+    /// Relative to the folder that the pass ran in: for buildfix, the workspace's root.
+    pub path: PathBuf,
+    /// What the pass read. The file is not replaced if it holds anything else by then.
+    pub before: Vec<u8>,
+    pub after: Vec<u8>,
+}
+
+#[derive(Debug, Default)]
+pub struct Outcome {
+    /// At most one for each file, ordered by path.
+    pub changes: Vec<Change>,
+    pub findings: Vec<Finding>,
+    /// One line for each edit, saying why it was made.
+    pub notes: Vec<String>,
+    /// What the command was asked to print, such as a list of targets.
+    pub output: Vec<u8>,
+    /// Phrases for the one-line summary, such as "3 dependencies added".
+    pub summary: Vec<String>,
+    /// The changes only make sense together: a failure anywhere means that no file is written.
+    pub all_or_nothing: bool,
+}
+
+impl From<Finding> for Outcome {
+    fn from(finding: Finding) -> Outcome {
+        Outcome { findings: vec![finding], ..Outcome::default() }
+    }
+}

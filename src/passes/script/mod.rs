@@ -1,0 +1,1 @@
+//! Scripted edits in buildozer's language.
