@@ -1,5 +1,6 @@
 //! One module for each buildfix command.
 
+pub mod deps;
 mod outcome;
 pub mod script;
 

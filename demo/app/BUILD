@@ -1,0 +1,5 @@
+cc_binary(
+    name = "app",
+    srcs = ["main.cc"],
+    deps = ["//greet"],
+)

@@ -1,0 +1,4 @@
+#include "greet/greet.h"
+#include "text/text.h"
+
+int main() { greet(shout("world")); }

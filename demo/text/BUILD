@@ -1,0 +1,5 @@
+cc_library(
+    name = "text",
+    hdrs = ["text.h"],
+    visibility = ["//visibility:public"],
+)

@@ -1,0 +1,4 @@
+#pragma once
+#include <string>
+
+inline std::string shout(const std::string& words) { return words + "!"; }

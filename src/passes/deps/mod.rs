@@ -1,0 +1,1 @@
+//! `add-deps` and `remove-deps`.
