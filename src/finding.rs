@@ -16,6 +16,17 @@ pub enum Severity {
     Notice,
 }
 
+impl Severity {
+    pub fn is_error(self) -> bool {
+        self <= Severity::Error
+    }
+
+    /// The word that reports use.
+    pub fn name(self) -> &'static str {
+        if self.is_error() { "error" } else { "warning" }
+    }
+}
+
 /// Findings sort by their place.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Finding {

@@ -1,1 +1,3 @@
-fn main() {}
+fn main() -> std::process::ExitCode {
+    buildfmt::cli::buildfix_main()
+}

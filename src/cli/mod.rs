@@ -1,1 +1,45 @@
 //! Arguments, the file walk, reports and writing.
+
+pub mod args;
+mod buildfix;
+mod buildfmt;
+mod buildozer;
+pub mod deliver;
+pub mod diff;
+pub mod git;
+pub mod paths;
+pub mod progress;
+pub mod report;
+pub mod terminal;
+pub mod threads;
+pub mod write;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+pub use args::{Generate, Mode, ModeArgs, ReportArgs, ReportFormat};
+pub use deliver::{ChangeKind, deliver};
+pub use report::{Status, fail};
+
+/// Runs `buildfmt`, which takes buildifier's command line when it is called by that name.
+pub fn buildfmt_main() -> ExitCode {
+    let args: Vec<_> = std::env::args_os().collect();
+    threads::with_large_stack(|| buildfmt::main(args))
+}
+
+/// Runs `buildfix`, which takes buildozer's command line when it is called by that name.
+pub fn buildfix_main() -> ExitCode {
+    let args: Vec<_> = std::env::args_os().collect();
+    let main = if is_called(&args, "buildozer") { buildozer::main } else { buildfix::main };
+    threads::with_large_stack(|| {
+        threads::start_pool();
+        main(args)
+    })
+}
+
+/// Releases have names such as `buildifier-linux-amd64` and `buildifier.exe`, so the start of the name decides.
+fn is_called(args: &[OsString], name: &str) -> bool {
+    let program = args.first().and_then(|program| Path::new(program).file_name());
+    program.is_some_and(|program| program.as_encoded_bytes().starts_with(name.as_bytes()))
+}
