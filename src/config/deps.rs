@@ -1,11 +1,252 @@
-//! What steers `add-deps` and `remove-deps`: languages, and `resolve` rules.
+//! What steers `add-deps` and `remove-deps`: languages, `resolve` rules, and facts about the world.
 
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use regex::bytes::{Regex, RegexBuilder};
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
+
+use super::builtin;
+
+/// A regular expression in which `^` and `$` match at each line.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Pattern(pub Regex);
+
+impl TryFrom<String> for Pattern {
+    type Error = regex::Error;
+
+    fn try_from(text: String) -> Result<Pattern, regex::Error> {
+        RegexBuilder::new(&text).multi_line(true).crlf(true).build().map(Pattern)
+    }
+}
+
+/// A [`Pattern`] that captures a name in a group.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(try_from = "Pattern")]
+pub struct NamePattern(pub Regex);
+
+impl TryFrom<Pattern> for NamePattern {
+    type Error = &'static str;
+
+    fn try_from(Pattern(regex): Pattern) -> Result<NamePattern, &'static str> {
+        let has_group = regex.captures_len() > 1;
+        has_group.then_some(NamePattern(regex)).ok_or("the pattern needs a group, `(...)`, around the imported name")
+    }
+}
 
 /// One `[languages.NAME]` table.
 #[derive(Clone, Debug, Deserialize)]
-pub struct LanguageSection {}
+#[serde(deny_unknown_fields)]
+pub struct LanguageSection {
+    pub extensions: Vec<String>,
+    pub import: NamePattern,
+    /// Text in which nothing is an import: comments and strings.
+    pub skip: Option<Pattern>,
+    /// The rules that compile it. If empty, any rule of no other language that has such sources.
+    #[serde(default)]
+    pub kinds: Vec<String>,
+    /// The names under which a source is imported, with `{path}`, `{stem}` and `{file}` filled in.
+    #[serde(default = "default_provides")]
+    pub provides: Vec<String>,
+    /// What stands between folders in an imported name.
+    #[serde(default = "default_separator")]
+    pub separator: String,
+    /// Names that need no dependency, each with those below it.
+    #[serde(default)]
+    pub standard: Vec<String>,
+}
 
-/// One `[[resolve]]` table.
+fn default_provides() -> Vec<String> {
+    vec!["{path}".into(), "{file}".into()]
+}
+
+fn default_separator() -> String {
+    "/".into()
+}
+
+#[derive(Default, Deserialize)]
+struct LanguagesFile {
+    languages: BTreeMap<String, LanguageSection>,
+}
+
+pub fn builtin_languages() -> &'static BTreeMap<String, LanguageSection> {
+    static FILE: LazyLock<LanguagesFile> = LazyLock::new(|| builtin(include_str!("../../config/languages.toml")));
+    &FILE.languages
+}
+
+/// One `[[resolve]]` table, or a `# gazelle:resolve` comment.
 #[derive(Clone, Debug, Deserialize)]
-pub struct ResolveRule {}
+#[serde(try_from = "ResolveSection")]
+pub struct ResolveRule {
+    /// If absent, the rule is for every language.
+    pub language: Option<String>,
+    pub imports: ImportMatcher,
+    /// Empty if the import needs no dependency.
+    pub label: String,
+}
+
+#[derive(Clone, Debug)]
+pub enum ImportMatcher {
+    Exact(String),
+    /// Matches the whole import. `$1` in the label stands for its first group.
+    Regex(regex::Regex),
+}
+
+impl ImportMatcher {
+    pub fn regex(pattern: &str) -> Result<ImportMatcher, regex::Error> {
+        regex::Regex::new(pattern)?;
+        regex::Regex::new(&format!("^(?:{pattern})$")).map(ImportMatcher::Regex)
+    }
+}
+
+impl ResolveRule {
+    pub fn label_for(&self, import: &str) -> Option<String> {
+        match &self.imports {
+            ImportMatcher::Exact(name) => (name == import).then(|| self.label.clone()),
+            ImportMatcher::Regex(regex) => regex.captures(import).map(|groups| {
+                let mut label = String::new();
+                groups.expand(&self.label, &mut label);
+                label
+            }),
+        }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ResolveSection {
+    language: Option<String>,
+    import: Option<String>,
+    pattern: Option<String>,
+    label: String,
+}
+
+impl TryFrom<ResolveSection> for ResolveRule {
+    type Error = String;
+
+    fn try_from(section: ResolveSection) -> Result<ResolveRule, String> {
+        let imports = match (section.import, section.pattern) {
+            (Some(name), None) => ImportMatcher::Exact(name),
+            (None, Some(pattern)) => ImportMatcher::regex(&pattern).map_err(|error| error.to_string())?,
+            _ => return Err("a resolve rule needs either `import` or `pattern`".into()),
+        };
+        if !(section.label.is_empty() || section.label.starts_with("//") || section.label.starts_with('@')) {
+            return Err(format!("the label `{}` must start with `//` or `@`", section.label));
+        }
+        Ok(ResolveRule { language: section.language, imports, label: section.label })
+    }
+}
+
+/// A set that is written as one string of words.
+#[derive(Default, Deserialize)]
+#[serde(from = "String")]
+pub struct Words(FxHashSet<String>);
+
+impl From<String> for Words {
+    fn from(text: String) -> Words {
+        Words(text.split_whitespace().map(String::from).collect())
+    }
+}
+
+impl Words {
+    pub fn contains(&self, word: &str) -> bool {
+        self.0.contains(word)
+    }
+}
+
+/// `config/standard-libraries.toml`.
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct StandardLibraries {
+    pub c: Words,
+    pub c_system: Words,
+    pub java: Words,
+    pub java_lang: Words,
+    pub python: Words,
+    pub go: Words,
+}
+
+pub fn standard_libraries() -> &'static StandardLibraries {
+    static DATA: LazyLock<StandardLibraries> =
+        LazyLock::new(|| builtin(include_str!("../../config/standard-libraries.toml")));
+    &DATA
+}
+
+/// `config/platforms.toml`.
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Platforms {
+    pub platforms: Vec<Platform>,
+    pub optional_macros: Vec<String>,
+    pub go_processors: Vec<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Platform {
+    pub constraint: Option<String>,
+    pub macros: Vec<String>,
+    pub go: String,
+    pub go_tags: Vec<String>,
+}
+
+pub fn platforms() -> &'static Platforms {
+    static DATA: LazyLock<Platforms> = LazyLock::new(|| builtin(include_str!("../../config/platforms.toml")));
+    &DATA
+}
+
+/// `config/well-known.toml`.
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct WellKnown {
+    pub repositories: FxHashMap<String, Vec<String>>,
+    pub proto: FxHashMap<String, String>,
+    pub go_modules: FxHashMap<String, String>,
+    pub python_distributions: FxHashMap<String, String>,
+    pub java_artifacts: FxHashMap<String, String>,
+}
+
+pub fn well_known() -> &'static WellKnown {
+    static DATA: LazyLock<WellKnown> = LazyLock::new(|| builtin(include_str!("../../config/well-known.toml")));
+    &DATA
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn error<T: serde::de::DeserializeOwned + std::fmt::Debug>(text: &str) -> String {
+        toml::from_str::<T>(text).unwrap_err().message().to_string()
+    }
+
+    #[test]
+    fn the_builtin_data_is_valid() {
+        assert!(builtin_languages().contains_key("example"));
+        assert!(standard_libraries().python.contains("typing"));
+        assert!((1..32).contains(&platforms().platforms.len()));
+        assert!(well_known().proto.contains_key("google/protobuf/any.proto"));
+    }
+
+    #[test]
+    fn a_bad_language_is_refused() {
+        assert!(error::<LanguageSection>("extensions = []\nimport = '('").contains("unclosed group"));
+        assert!(error::<LanguageSection>("extensions = []\nimport = 'use'").contains("needs a group"));
+        assert!(error::<LanguageSection>("extension = []").contains("unknown field"));
+    }
+
+    #[test]
+    fn a_bad_resolve_rule_is_refused() {
+        assert!(error::<ResolveRule>("label = '//a'").contains("either"));
+        assert!(error::<ResolveRule>("pattern = 'a)(b'\nlabel = '//a'").contains("unopened group"));
+        assert!(error::<ResolveRule>("import = 'a'\nlabel = 'a'").contains("must start"));
+    }
+
+    #[test]
+    fn a_pattern_matches_the_whole_import_and_fills_the_label() {
+        let rule: ResolveRule = toml::from_str("pattern = 'zq/(.*)\\.h'\nlabel = '@squash//:$1'").unwrap();
+        assert_eq!(rule.label_for("zq/core.h").as_deref(), Some("@squash//:core"));
+        assert_eq!(rule.label_for("my/zq/core.h"), None);
+    }
+}

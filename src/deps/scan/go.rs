@@ -1,0 +1,81 @@
+//! Go's import declarations, and the build constraints of their file.
+
+use bstr::ByteSlice;
+
+use super::tokens::{Token, Tokens};
+use super::{Form, Import, Scanned, Scanner};
+use crate::config::deps::platforms;
+use crate::deps::guard::Guard;
+
+pub struct GoScanner;
+
+impl Scanner for GoScanner {
+    fn scan_text(&self, path: &str, text: &[u8]) -> Scanned {
+        let header = &text[..Tokens::new(text).next().map_or(0, |(offset, _)| offset)];
+        let guard = name_constraint(path) & comment_constraint(header);
+        let mut scanned = Scanned::default();
+        for (offset, token) in Tokens::new(text) {
+            match token {
+                Token::String(name) => scanned.imports.push(Import { guard, ..Import::new(name, Form::Plain, offset) }),
+                // Imports come before every other declaration, and nothing else there is a string.
+                Token::Word(b"func" | b"var" | b"const" | b"type") => break,
+                _ => {}
+            }
+        }
+        scanned
+    }
+}
+
+fn tag(name: &[u8]) -> Guard {
+    let is_name = |tag: &String| tag.as_bytes() == name;
+    match name {
+        b"ignore" => Guard::NEVER,
+        _ => Guard::of_systems(|platform| is_name(&platform.go) || platform.go_tags.iter().any(is_name)),
+    }
+}
+
+/// What `_linux.go` or `_linux_arm64_test.go` at the end of a name asks for.
+fn name_constraint(path: &str) -> Guard {
+    let name = path.rsplit('/').next().unwrap_or(path).trim_end_matches(".go");
+    let mut suffixes: Vec<_> = name.strip_suffix("_test").unwrap_or(name).split('_').skip(1).collect();
+    let processor = suffixes.pop_if(|last| platforms().go_processors.iter().any(|known| known == last));
+    let system = suffixes.pop().filter(|last| platforms().platforms.iter().any(|platform| platform.go == *last));
+    system.map_or(Guard::ALWAYS, |name| tag(name.as_bytes())) & processor.map_or(Guard::ALWAYS, |_| Guard::UNKNOWN)
+}
+
+fn comment_constraint(header: &[u8]) -> Guard {
+    if let Some(expression) = header.lines().find_map(|line| line.strip_prefix(b"//go:build ")) {
+        return Guard::parse(expression, &tag);
+    }
+    // In the older form, a space means "or" and a comma "and".
+    let older = header.lines().filter_map(|line| line.strip_prefix(b"// +build "));
+    let expressions = older.map(|line| line.trim_ascii().replace(" ", "||").replace(",", "&&"));
+    expressions.fold(Guard::ALWAYS, |guard, expression| guard & Guard::parse(&expression, &tag))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::names;
+    use super::*;
+
+    fn guard(path: &str, header: &str) -> Option<Guard> {
+        let text = format!("{header}\npackage p\nimport \"a\"");
+        GoScanner.scan(path, text.as_bytes()).imports.first().map(|import| import.guard)
+    }
+
+    #[test]
+    fn every_spelling_of_an_import() {
+        let text = "package p\nimport \"a\"\nimport (\n x \"b\" // \"no\"\n _ `c`; . \"d\"\n)\nvar s = \"no\"";
+        assert_eq!(names(&GoScanner, text), ["a", "b", "c", "d"]);
+    }
+
+    #[test]
+    fn names_and_comments_constrain_a_file() {
+        assert_eq!(guard("p/a_windows_test.go", ""), Some(tag(b"windows")));
+        assert_eq!(guard("p/windows.go", ""), Some(Guard::ALWAYS));
+        assert_eq!(guard("a_linux_arm64.go", ""), Some(tag(b"linux") & Guard::UNKNOWN));
+        assert_eq!(guard("a.go", "//go:build !windows"), Some(!tag(b"windows")));
+        assert_eq!(guard("a.go", "// +build linux darwin"), Some(tag(b"linux") | tag(b"darwin")));
+        assert_eq!(guard("a.go", "//go:build ignore"), None);
+    }
+}
