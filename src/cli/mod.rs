@@ -3,6 +3,7 @@
 pub mod args;
 mod buildfix;
 mod buildfmt;
+mod buildifier;
 mod buildozer;
 pub mod deliver;
 pub mod diff;
@@ -10,8 +11,10 @@ pub mod git;
 pub mod paths;
 pub mod progress;
 pub mod report;
+mod source;
 pub mod terminal;
 pub mod threads;
+mod walk;
 pub mod write;
 
 use std::ffi::OsString;
@@ -25,7 +28,8 @@ pub use report::{Status, fail};
 /// Runs `buildfmt`, which takes buildifier's command line when it is called by that name.
 pub fn buildfmt_main() -> ExitCode {
     let args: Vec<_> = std::env::args_os().collect();
-    threads::with_large_stack(|| buildfmt::main(args))
+    let main = if is_called(&args, "buildifier") { buildifier::main } else { buildfmt::main };
+    threads::with_large_stack(|| main(args))
 }
 
 /// Runs `buildfix`, which takes buildozer's command line when it is called by that name.

@@ -44,11 +44,22 @@ impl FileType {
 
 /// Whether a walk takes a file of this name for Starlark. Letter case matters: `build` is usually a script.
 pub fn is_starlark_name(name: &[u8]) -> bool {
-    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix.as_bytes()));
-    let ends = |suffixes: &[&str]| suffixes.iter().any(|suffix| name.ends_with(suffix.as_bytes()));
-    matches!(name, b"BUILD" | b"WORKSPACE" | b"WORKSPACE.bzlmod" | b"REPO.bazel" | b"VENDOR.bazel")
-        || ends(&[".bzl", ".sky", ".star", ".BUILD", ".BUILD.bazel", ".MODULE.bazel"])
-        || ends(&[".bazel", ".oss"]) && starts(&["BUILD.", "WORKSPACE.", "MODULE."])
+    is_buildifier_name(name)
+        || matches!(name, b"WORKSPACE.bzlmod" | b"REPO.bazel" | b"VENDOR.bazel")
+        || ends_with_any(name, &[".BUILD", ".BUILD.bazel", ".MODULE.bazel"])
+}
+
+/// Whether `buildifier -r` takes a file of this name.
+pub fn is_buildifier_name(name: &[u8]) -> bool {
+    matches!(name, b"BUILD" | b"WORKSPACE")
+        || ends_with_any(name, &[".bzl", ".sky", ".star"])
+        || ends_with_any(name, &[".bazel", ".oss"])
+            && ["BUILD.", "WORKSPACE.", "MODULE."].iter().any(|prefix| name.starts_with(prefix.as_bytes()))
+}
+
+#[inline]
+fn ends_with_any(name: &[u8], suffixes: &[&str]) -> bool {
+    suffixes.iter().any(|suffix| name.ends_with(suffix.as_bytes()))
 }
 
 #[cfg(test)]

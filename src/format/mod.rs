@@ -16,7 +16,7 @@ use std::fmt;
 use std::path::Path;
 
 pub use comments::{Directive, Switch, line_before};
-pub use file_type::{FileType, is_starlark_name};
+pub use file_type::{FileType, is_buildifier_name, is_starlark_name};
 pub use line_ending::choose as line_ending;
 pub use order::compare_list_items;
 

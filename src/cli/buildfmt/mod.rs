@@ -1,8 +1,183 @@
-//! The `buildfmt` command line.
+//! The `buildfmt` command.
 
+mod args;
+mod selection;
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::ffi::OsString;
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-pub fn main(_args: Vec<OsString>) -> ExitCode {
-    super::fail("this command is not available").into()
+use args::Args;
+use clap::{CommandFactory, Parser};
+use selection::{Scope, Selection};
+
+use super::deliver::{Preview, Previewer, files_changed};
+use super::progress::with_progress;
+use super::report::Report;
+use super::walk::{Found, Progress, Rules, Trouble, walk};
+use super::{ChangeKind, Mode, ReportFormat, Status, fail, source, write};
+use crate::finding::{Finding, Severity};
+use crate::format::{FileType, Style, format};
+use crate::passes::Change;
+
+pub fn main(args: Vec<OsString>) -> ExitCode {
+    let args = Args::parse_from(args);
+    match args.generate {
+        Some(file) => file.print(Args::command()),
+        None => run(args).unwrap_or_else(fail),
+    }
+    .into()
+}
+
+fn run(mut args: Args) -> Result<Status, String> {
+    let reads_stdin = reads_stdin(&args)?;
+    if args.paths.is_empty() {
+        args.paths.push(".".into());
+    }
+    let folder = Path::new(".").canonicalize().map_err(|error| format!("cannot find the current folder: {error}"))?;
+    let selection = Selection::new(&args, &folder)?;
+    let (mode, report) = (args.mode.mode(), Report::new(args.report.format));
+    let previewer = Previewer {
+        mode: mode.unwrap_or(Mode::Diff),
+        format: args.report.format,
+        kind: ChangeKind { code: "format", command: "buildfmt -w" },
+        palette: report.palette(),
+    };
+    let run = Run { folder, mode, previewer };
+    if reads_stdin {
+        return Ok(run.finish(report, run.stdin(args.stdin_path, &selection).map(Ok), 1));
+    }
+    let progress = Progress::default();
+    let results = with_progress(
+        "files",
+        || progress.get(),
+        || walk(&args.paths, &selection, &progress, |file| run.file(&file, source::read_file(file.path))),
+    );
+    Ok(run.finish(report, results, progress.get().0))
+}
+
+fn reads_stdin(args: &Args) -> Result<bool, &'static str> {
+    let has_dash = args.paths.iter().any(|path| path == Path::new("-"));
+    let reads_stdin = has_dash || args.paths.is_empty() && args.since.is_none();
+    if has_dash && (args.paths.len() > 1 || args.since.is_some()) {
+        Err("`-` cannot be used with other paths or with --since")
+    } else if !reads_stdin && args.stdin_path.is_some() {
+        Err("--stdin-path cannot be used with files or folders")
+    } else if reads_stdin && args.mode.mode() == Some(Mode::Write) {
+        Err("-w cannot change standard input: name files or folders, as in `buildfmt -w .`")
+    } else if reads_stdin && !has_dash && std::io::stdin().is_terminal() {
+        Err("name files or folders, as in `buildfmt --diff .`, or `-` for standard input; see `buildfmt --help`")
+    } else {
+        Ok(reads_stdin)
+    }
+}
+
+struct Run<'a> {
+    folder: PathBuf,
+    mode: Option<Mode>,
+    previewer: Previewer<'a>,
+}
+
+/// What there is to tell about a file. Nothing is kept of one that was formatted already.
+enum Told {
+    /// Its formatted text was asked for.
+    Text(Vec<u8>),
+    /// It was written, or it would be.
+    Changed(Preview),
+    Failed(Box<Finding>),
+}
+
+impl Run<'_> {
+    fn stdin(&self, path: Option<PathBuf>, selection: &Selection) -> Option<Told> {
+        let path = path.unwrap_or_else(|| "<stdin>".into());
+        let absolute = self.folder.join(&path);
+        let absolute = absolute.canonicalize().ok().filter(|_| !absolute.is_symlink()).unwrap_or(absolute);
+        match (selection.start(&absolute, false), source::read_stdin()) {
+            (None, Ok(text)) => self.prints_text(true).then_some(Told::Text(text)),
+            (scope, text) => {
+                let scope = &scope.unwrap_or_else(|| selection.plain_scope(&self.folder));
+                self.file(&Found { path: &path, is_named: true, scope }, text)
+            }
+        }
+    }
+
+    fn prints_text(&self, is_named: bool) -> bool {
+        is_named && self.mode.is_none() && self.previewer.format == ReportFormat::Text
+    }
+
+    fn file(&self, file: &Found<Scope>, text: std::io::Result<Vec<u8>>) -> Option<Told> {
+        self.try_file(file, text).unwrap_or_else(|finding| Some(Told::Failed(finding)))
+    }
+
+    fn try_file(&self, file: &Found<Scope>, text: std::io::Result<Vec<u8>>) -> Result<Option<Told>, Box<Finding>> {
+        let path = file.path;
+        let config = &file.scope.config.as_ref().map_err(Box::clone)?.format;
+        let before = text.map_err(|error| Finding::io(path, "read the file", &error))?;
+        let package = source::package(path, config);
+        let style = Style { file_type: FileType::of(path), config, package: package.as_deref() };
+        let after = match format(&before, style).map_err(|error| error.to_finding(path, &before))? {
+            text if self.prints_text(file.is_named) => return Ok(Some(Told::Text(text.into_owned()))),
+            Cow::Borrowed(_) => return Ok(None),
+            Cow::Owned(text) => text,
+        };
+        if self.mode == Some(Mode::Write) {
+            write::replace(path, &before, &after).map_err(|error| write::failure(path, &error))?;
+            return Ok(Some(Told::Changed(Preview::default())));
+        }
+        let change = Change { path: self.shortened(path), before, after };
+        Ok(Some(Told::Changed(self.previewer.preview(&self.folder, &change))))
+    }
+
+    fn shortened(&self, path: &Path) -> PathBuf {
+        path.strip_prefix(&self.folder).unwrap_or(path).to_owned()
+    }
+
+    fn finish(
+        &self,
+        mut report: Report,
+        results: impl IntoIterator<Item = Result<Told, Trouble>>,
+        seen: usize,
+    ) -> Status {
+        let (mut changed, mut failed, mut printed) = (0, 0, 0);
+        // One bad settings file fails many files.
+        let mut reported = BTreeSet::new();
+        for result in results {
+            match result {
+                Ok(Told::Text(text)) => {
+                    printed += 1;
+                    report.print(&text);
+                }
+                Ok(Told::Changed(preview)) => {
+                    changed += 1;
+                    report.print(&preview.text);
+                    for finding in preview.findings {
+                        report.finding(&Finding { severity: Severity::Notice, ..finding });
+                    }
+                }
+                Ok(Told::Failed(finding)) => {
+                    failed += 1;
+                    if reported.insert(finding.clone()) {
+                        report.finding(&Finding { file: self.shortened(&finding.file), ..*finding });
+                    }
+                }
+                Err(Trouble { path, error, is_harmless: false }) => {
+                    report.finding(&Finding::io(&path, "read it", &error))
+                }
+                Err(Trouble { path, error, is_harmless: true }) => {
+                    report.finding(&Finding::new(path, Severity::Notice, "skipped", format!("skipped: {error}")));
+                }
+            }
+        }
+        if changed > 0 && matches!(self.mode, Some(Mode::Diff | Mode::Check)) {
+            report.raise(Status::Findings);
+        }
+        if self.prints_text(true) && printed + failed == seen && seen > 0 {
+            return report.finish(&[]);
+        }
+        let formatted = seen - changed - failed - printed;
+        report.finish(&[files_changed(changed, self.previewer.mode), format!("{formatted} already formatted")])
+    }
 }

@@ -1,0 +1,15 @@
+- id: buildfmt
+  name: buildfmt
+  description: Format Bazel files
+  entry: buildfmt -w --force-exclude
+  language: rust
+  files: '(^|/)(BUILD|WORKSPACE|WORKSPACE\.bzlmod|(REPO|VENDOR)\.bazel|(BUILD|WORKSPACE|MODULE)(\.[^/]*)?\.(bazel|oss))$|\.(bzl|sky|star|BUILD|BUILD\.bazel|MODULE\.bazel)$'
+  require_serial: true
+
+- id: buildfix
+  name: buildfix
+  description: Fix the labels, dependencies and formatting of the targets that own the changed files
+  entry: buildfix all
+  language: rust
+  types: [text]
+  require_serial: true

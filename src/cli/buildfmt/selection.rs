@@ -1,0 +1,168 @@
+//! Which files `buildfmt` takes, and with which settings.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Args;
+use crate::cli::{git, walk};
+use crate::config::{BUILDIFIER_FILE, CONFIG_FILE, Config, Configs};
+use crate::finding::Finding;
+use crate::format::is_starlark_name;
+
+pub struct Selection {
+    configs: Configs,
+    working_folder: PathBuf,
+    /// The patterns of `--exclude`.
+    exclude: Gitignore,
+    force_exclude: bool,
+    /// With `--since`: the files that changed, and the folders above them.
+    changed: Option<FxHashSet<PathBuf>>,
+    /// The folders above the named paths: the scope in each, and whether a walk from above would skip it.
+    above: Mutex<FxHashMap<PathBuf, (Scope, bool)>>,
+}
+
+#[derive(Clone)]
+pub struct Scope {
+    pub config: Result<Arc<Config>, Box<Finding>>,
+    /// Outermost first.
+    gitignores: Arc<[Arc<Gitignore>]>,
+    bazel_ignored: Arc<FxHashSet<PathBuf>>,
+    /// Where the patterns of `--exclude` start.
+    exclude_root: Arc<Path>,
+}
+
+impl Selection {
+    /// `working_folder` is the real path of the current folder.
+    pub fn new(args: &Args, working_folder: &Path) -> Result<Selection, String> {
+        let mut exclude = GitignoreBuilder::new(".");
+        for pattern in &args.exclude {
+            let pattern = pattern.strip_prefix('.').filter(|rest| rest.starts_with('/')).unwrap_or(pattern);
+            exclude.add_line(None, pattern).map_err(|error| format!("--exclude: {error}"))?;
+        }
+        let changed = args.since.as_ref().map(|revision| {
+            // The paths may be in another repository than the current folder.
+            let first = args.paths.first().and_then(|path| path.canonicalize().ok());
+            let folder = first.as_ref().and_then(|path| path.ancestors().find(|above| above.is_dir()));
+            let files = git::changed_files(folder.unwrap_or(working_folder), revision)?;
+            Ok::<_, String>(files.iter().flat_map(|file| file.ancestors()).map(Path::to_owned).collect())
+        });
+        Ok(Selection {
+            configs: Configs::default(),
+            working_folder: working_folder.to_owned(),
+            exclude: exclude.build().map_err(|error| format!("--exclude: {error}"))?,
+            force_exclude: args.force_exclude,
+            changed: changed.transpose()?,
+            above: Mutex::default(),
+        })
+    }
+
+    /// The scope in `folder` if there were no ignore files.
+    pub fn plain_scope(&self, folder: &Path) -> Scope {
+        Scope {
+            config: self.configs.in_folder(folder),
+            gitignores: Arc::default(),
+            bazel_ignored: Arc::default(),
+            exclude_root: self.working_folder.as_path().into(),
+        }
+    }
+
+    /// The scope in `folder`, and whether a walk from the top of the file system would have skipped it.
+    fn scope_from_above(&self, folder: &Path) -> (Scope, bool) {
+        let mut known = self.above.lock().unwrap_or_else(PoisonError::into_inner);
+        let unknown: Vec<_> = folder.ancestors().take_while(|above| !known.contains_key(*above)).collect();
+        for folder in unknown.into_iter().rev() {
+            let (outer, is_skipped) = match folder.parent().and_then(|parent| known.get(parent)) {
+                Some((outer, is_skipped)) => (outer.clone(), *is_skipped || self.is_excluded(outer, folder, true)),
+                None => (self.plain_scope(folder), false),
+            };
+            let has = |name: &str| folder.join(name).exists();
+            let scope = walk::Rules::enter(self, &outer, folder, &has);
+            known.insert(folder.to_owned(), (scope, is_skipped && !has(".git")));
+        }
+        known[folder].clone()
+    }
+
+    fn is_excluded(&self, scope: &Scope, path: &Path, is_folder: bool) -> bool {
+        let mut matches = scope.gitignores.iter().rev().map(|file| file.matched(path, is_folder));
+        let by_option = || {
+            let relative = path.strip_prefix(&scope.exclude_root);
+            relative.is_ok_and(|path| path != Path::new("") && self.exclude.matched(path, is_folder).is_ignore())
+        };
+        matches.find(|found| !found.is_none()).is_some_and(|found| found.is_ignore())
+            || !scope.bazel_ignored.is_empty() && scope.bazel_ignored.contains(path)
+            || scope.config.as_ref().is_ok_and(|config| config.excludes(path, is_folder))
+            || !self.exclude.is_empty() && by_option()
+    }
+
+    fn is_unchanged(&self, path: &Path) -> bool {
+        self.changed.as_ref().is_some_and(|changed| !changed.contains(path))
+    }
+}
+
+impl walk::Rules for Selection {
+    type Scope = Scope;
+
+    fn takes_name(&self, name: &[u8]) -> bool {
+        is_starlark_name(name)
+    }
+
+    fn start(&self, path: &Path, is_folder: bool) -> Option<Scope> {
+        let parent = path.parent().unwrap_or(path);
+        if self.is_unchanged(path) {
+            return None;
+        }
+        if !is_folder && !self.force_exclude {
+            return Some(self.plain_scope(parent));
+        }
+        let (mut scope, is_skipped) = self.scope_from_above(parent);
+        if self.force_exclude && (is_skipped || self.is_excluded(&scope, path, is_folder)) {
+            return None;
+        }
+        if !path.starts_with(&self.working_folder) {
+            scope.exclude_root = path.into();
+        }
+        Some(scope)
+    }
+
+    fn enter(&self, outer: &Scope, folder: &Path, has: &dyn Fn(&str) -> bool) -> Scope {
+        let mut scope = outer.clone();
+        if has(CONFIG_FILE) || has(BUILDIFIER_FILE) {
+            scope.config = self.configs.in_folder(folder);
+        }
+        if has(".git") {
+            // A repository does not obey the ignore files of the one around it.
+            scope.gitignores = read_gitignore(folder, ".git/info/exclude").into_iter().collect();
+        }
+        if has(".gitignore") {
+            scope.gitignores = scope.gitignores.iter().cloned().chain(read_gitignore(folder, ".gitignore")).collect();
+        }
+        if has(".bazelignore") {
+            let entries = read_entries(&folder.join(".bazelignore"));
+            Arc::make_mut(&mut scope.bazel_ignored).extend(entries.iter().map(|entry| folder.join(entry.trim())));
+        }
+        scope
+    }
+
+    fn skips(&self, scope: &Scope, path: &Path, is_folder: bool) -> bool {
+        self.is_unchanged(path) || self.is_excluded(scope, path, is_folder)
+    }
+}
+
+/// The lines of an ignore file that are not blank or comments.
+fn read_entries(path: &Path) -> Vec<String> {
+    let bytes = if path.is_file() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };
+    let text = crate::text::decode(&bytes);
+    text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with('#')).map(str::to_owned).collect()
+}
+
+fn read_gitignore(folder: &Path, name: &str) -> Option<Arc<Gitignore>> {
+    let mut builder = GitignoreBuilder::new(folder);
+    for line in read_entries(&folder.join(name)) {
+        // As in git, a malformed pattern matches nothing.
+        let _ = builder.add_line(None, &line);
+    }
+    builder.build().ok().filter(|patterns| !patterns.is_empty()).map(Arc::new)
+}

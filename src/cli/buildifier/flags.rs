@@ -1,0 +1,181 @@
+//! buildifier's command line, and the keys of `.buildifier.json` that give its defaults.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use crate::config::{BUILDIFIER_FILE, BuildifierSettings, read_json};
+use crate::format::FileType;
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Flags {
+    #[serde(rename = "type")]
+    file_type: Option<String>,
+    format: String,
+    mode: String,
+    diff_mode: bool,
+    lint: String,
+    warnings: String,
+    pub recursive: bool,
+    pub verbose: bool,
+    pub diff_command: String,
+    pub multi_diff: bool,
+    pub path: String,
+    #[serde(flatten)]
+    pub formatting: BuildifierSettings,
+    #[serde(skip)]
+    pub config: String,
+    #[serde(skip)]
+    pub help: bool,
+    #[serde(skip)]
+    pub version: bool,
+    #[serde(skip)]
+    pub files: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Check,
+    Diff,
+    Fix,
+    PrintIfChanged,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Diagnostics {
+    Text,
+    Json,
+}
+
+/// The flags that take one of a few words.
+#[derive(Clone, Copy)]
+pub struct Choices {
+    pub mode: Mode,
+    /// `None` leaves it to the file's name.
+    pub file_type: Option<FileType>,
+    pub diagnostics: Option<Diagnostics>,
+}
+
+enum Slot<'f> {
+    Switch(&'f mut bool),
+    Text(&'f mut String),
+    List(&'f mut Vec<String>),
+}
+
+impl Flags {
+    /// Applies `args` as a Go program reads them: one dash or two, and no flag after the first file.
+    pub fn with(mut self, mut args: &[OsString]) -> Result<Flags, String> {
+        while let Some(flag) = args.first().map(|flag| flag.to_string_lossy()).filter(|flag| flag.len() > 1) {
+            let Some(body) = flag.strip_prefix("--").or(flag.strip_prefix('-')) else { break };
+            args = &args[1..];
+            if body.is_empty() {
+                break;
+            }
+            let (name, attached) = body.split_once('=').map_or((body, None), |(name, value)| (name, Some(value)));
+            let mut value = || {
+                let value = attached.map(str::to_owned);
+                let value = value.or_else(|| Some(args.split_off_first()?.to_string_lossy().into_owned()));
+                value.ok_or_else(|| format!("flag needs an argument: -{name}"))
+            };
+            match self.slot(name).ok_or_else(|| format!("flag provided but not defined: -{name}"))? {
+                Slot::Text(text) => *text = value()?,
+                Slot::List(list) => list.push(value()?),
+                Slot::Switch(switch) => match attached.unwrap_or("true") {
+                    "1" | "t" | "T" | "true" | "True" | "TRUE" => *switch = true,
+                    "0" | "f" | "F" | "false" | "False" | "FALSE" => *switch = false,
+                    other => return Err(format!("invalid boolean value {other:?} for -{name}: parse error")),
+                },
+            }
+        }
+        Ok(Flags { files: args.iter().map(PathBuf::from).collect(), ..self })
+    }
+
+    fn slot(&mut self, name: &str) -> Option<Slot<'_>> {
+        Some(match name {
+            "add_tables" => Slot::Text(&mut self.formatting.add_tables),
+            "allowsort" => Slot::List(&mut self.formatting.allowsort),
+            "buildifier_disable" => Slot::List(&mut self.formatting.buildifier_disable),
+            "config" => Slot::Text(&mut self.config),
+            "d" => Slot::Switch(&mut self.diff_mode),
+            "diff_command" => Slot::Text(&mut self.diff_command),
+            "format" => Slot::Text(&mut self.format),
+            "h" | "help" => Slot::Switch(&mut self.help),
+            "lint" => Slot::Text(&mut self.lint),
+            "mode" => Slot::Text(&mut self.mode),
+            "multi_diff" => Slot::Switch(&mut self.multi_diff),
+            "path" => Slot::Text(&mut self.path),
+            "r" => Slot::Switch(&mut self.recursive),
+            "tables" => Slot::Text(&mut self.formatting.tables),
+            "type" => Slot::Text(self.file_type.get_or_insert_default()),
+            "v" => Slot::Switch(&mut self.verbose),
+            "version" => Slot::Switch(&mut self.version),
+            "warnings" => Slot::Text(&mut self.warnings),
+            _ => return None,
+        })
+    }
+
+    /// The defaults from the file that `-config` or the environment names, or else from the nearest above `folder`.
+    pub fn defaults(&self, folder: &Path) -> Result<Flags, String> {
+        let named = Some(self.config.as_str()).filter(|name| !name.is_empty()).map(PathBuf::from);
+        let path = named.or_else(|| std::env::var_os("BUILDIFIER_CONFIG").map(PathBuf::from));
+        let nearest = || folder.ancestors().map(|above| above.join(BUILDIFIER_FILE)).find(|path| path.is_file());
+        match path.or_else(nearest).filter(|path| path != Path::new("") && path != Path::new("off")) {
+            Some(path) => read_json(&path).map_err(|finding| super::one_line(&finding)),
+            None => Ok(Flags::default()),
+        }
+    }
+
+    pub fn choices(&self) -> Result<Choices, String> {
+        let file_type = match self.file_type.as_deref().unwrap_or("auto") {
+            "auto" => None,
+            "build" => Some(FileType::Build),
+            "bzl" => Some(FileType::Bzl),
+            "workspace" => Some(FileType::Workspace),
+            "module" => Some(FileType::Module),
+            "default" => Some(FileType::Generic),
+            other => {
+                return Err(unrecognized(
+                    "input type",
+                    other,
+                    "types are build, bzl, workspace, default, module, auto",
+                ));
+            }
+        };
+        let diagnostics = match self.format.as_str() {
+            "" => None,
+            "text" => Some(Diagnostics::Text),
+            "json" => Some(Diagnostics::Json),
+            other => return Err(unrecognized("format", other, "types are text, json")),
+        };
+        if diagnostics.is_some() && self.mode != "check" {
+            return Err("cannot specify --format without --mode=check".into());
+        }
+        let mode = match (self.mode.as_str(), self.diff_mode) {
+            ("", true) | ("diff", false) => Mode::Diff,
+            (_, true) => return Err("cannot specify both -d and -mode flags".into()),
+            ("" | "fix", _) => Mode::Fix,
+            ("check", _) => Mode::Check,
+            ("print_if_changed", _) => Mode::PrintIfChanged,
+            (other, _) => return Err(unrecognized("mode", other, "modes are check, diff, fix, print_if_changed")),
+        };
+        match self.lint.as_str() {
+            "" | "off" => {}
+            lint @ ("warn" | "fix") => {
+                return Err(format!(
+                    "-lint={lint} is not supported: this is buildfmt, which has no linter; use -lint=off"
+                ));
+            }
+            other => return Err(unrecognized("lint mode", other, "modes are warn and fix")),
+        }
+        if self.files.len() > 1 && (!self.path.is_empty() || mode == Mode::PrintIfChanged) {
+            return Err("can only format one file when using -path flag or -mode=print_if_changed".into());
+        }
+        Ok(Choices { mode, file_type, diagnostics })
+    }
+}
+
+fn unrecognized(what: &str, value: &str, valid: &str) -> String {
+    format!("unrecognized {what} {value}; valid {valid}")
+}

@@ -1,0 +1,206 @@
+//! `buildfmt` on a file system that is hostile, or shared with others.
+
+mod common;
+
+use std::process::Stdio;
+
+use common::Sandbox;
+
+const OLD: &str = "x=1\n";
+const NEW: &str = "x = 1\n";
+
+fn many_files(count: usize) -> Sandbox {
+    Sandbox::with((0..count).map(|index| (format!("{}/{index}.bzl", index % 7), OLD)))
+}
+
+#[test]
+fn a_kill_leaves_each_file_wholly_old_or_wholly_new() {
+    let sandbox = many_files(1000);
+    let mut child = sandbox.command("buildfmt -w .").stderr(Stdio::null()).spawn().unwrap();
+    while child.try_wait().unwrap().is_none() && (0..7).all(|at| sandbox.read(format!("{at}/{at}.bzl")) == OLD) {}
+    child.kill().and_then(|()| child.wait()).unwrap();
+    let mut files = sandbox.files();
+    files.retain(|name, _| name.ends_with(".bzl"));
+    assert_eq!(files.len(), 1000);
+    assert!(files.values().all(|text| text == OLD.as_bytes() || text == NEW.as_bytes()));
+}
+
+#[test]
+fn two_runs_at_once_both_succeed() {
+    let sandbox = many_files(300);
+    let runs = [(); 2].map(|()| sandbox.command("buildfmt -w .").stderr(Stdio::null()).spawn().unwrap());
+    assert!(runs.map(|mut run| run.wait().unwrap().success()) == [true; 2]);
+    assert_eq!(sandbox.files().into_values().collect::<Vec<_>>(), [NEW.as_bytes(); 300]);
+}
+
+#[test]
+fn one_thread_and_many_agree() {
+    let sandbox = many_files(200);
+    sandbox.write("3/BUILD", "(");
+    assert_eq!(sandbox.run("RAYON_NUM_THREADS=1 buildfmt -d ."), sandbox.run("RAYON_NUM_THREADS=8 buildfmt -d ."));
+}
+
+#[test]
+fn a_closed_pipe_is_quiet_and_keeps_the_status() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let sandbox = many_files(3);
+    let output = sandbox.command("buildfmt --diff .").stdout(writer).output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert_eq!(output.stderr, b"3 files would change, 0 already formatted\n");
+}
+
+#[test]
+fn a_read_only_file_is_left_and_does_not_stop_the_others() {
+    let sandbox = Sandbox::with([("a.bzl", OLD), ("b.bzl", OLD)]);
+    let mut permissions = sandbox.path("a.bzl").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(sandbox.path("a.bzl"), permissions).unwrap();
+    let run = sandbox.run("buildfmt -w .");
+    assert!(
+        run.exit == 2 && run.stderr.contains("a.bzl:1:1: error: cannot write the file: it is read-only"),
+        "{run:?}"
+    );
+    assert_eq!([sandbox.read("a.bzl"), sandbox.read("b.bzl")], [OLD, NEW]);
+}
+
+#[test]
+fn encodings_pass_through_or_are_named() {
+    let utf16: Vec<u8> = "\u{FEFF}x=1\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let sandbox = Sandbox::with([("latin.bzl", &b"x='\xE9' #\xE0\xA0\n"[..]), ("wide.bzl", &utf16)]);
+    let run = sandbox.run("buildfmt -w .");
+    assert!(run.exit == 2 && run.stderr.contains("UTF-16LE"), "{run:?}");
+    assert_eq!(sandbox.files()["latin.bzl"], b"x = \"\xE9\"  #\xE0\xA0\n");
+    assert_eq!(sandbox.files()["wide.bzl"], utf16);
+}
+
+/// Applies the output of `--diff` with git, and requires the result of `-w`.
+fn assert_patch_applies(make: impl Fn() -> Sandbox, paths: &str) {
+    let (patched, written) = (make(), make());
+    let patch = patched.command(&format!("buildfmt --diff {paths}")).output().unwrap().stdout;
+    let applied = patched.run_in("", "git init -q && git apply", &patch);
+    assert_eq!(applied.exit, 0, "{applied:?}\n{}", String::from_utf8_lossy(&patch));
+    assert_eq!(written.run(&format!("buildfmt -w {paths}")).exit, 0);
+    assert_eq!(patched.files(), written.files());
+}
+
+#[test]
+fn git_applies_every_patch() {
+    let hunks: String = (0..40)
+        .map(|at| ["f(a,\nb)\n", "\n\n\n", "x = 1\n", "y = 1\n# z\n".repeat(4).as_str()][at * at % 7 % 4].to_owned())
+        .collect();
+    let files: [(&str, &[u8]); 7] = [
+        ("with space/é.bzl", b"x=1\n"),
+        ("crlf.bzl", b"a = 1\r\nb=2\r\nc = 3\r\n"),
+        ("no-newline.bzl", b"a = 1\nb = 2"),
+        ("lone-cr.bzl", b"a = '''\r'''\nb='\xE9'\n"),
+        ("emptied.bzl", b"\n\n"),
+        ("marked.bzl", b"\xEF\xBB\xBFa = 1\n"),
+        ("BUILD", hunks.as_bytes()),
+    ];
+    assert_patch_applies(|| Sandbox::with(files), ".");
+}
+
+#[cfg(unix)]
+mod unix {
+    use std::fs::{self, Permissions};
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
+    use std::process::Command;
+
+    use super::*;
+
+    #[test]
+    fn mode_and_owner_are_kept() {
+        let sandbox = Sandbox::with([("BUILD", OLD)]);
+        let path = sandbox.path("BUILD");
+        fs::set_permissions(&path, Permissions::from_mode(0o751)).unwrap();
+        // Only root may do this. For others the owner is their own, before and after.
+        let _ = chown(&path, Some(1234), Some(5678));
+        let facts = || path.metadata().map(|file| (file.mode(), file.uid(), file.gid())).unwrap();
+        let before = facts();
+        sandbox.run("buildfmt -w .");
+        assert_eq!((sandbox.read("BUILD").as_str(), facts()), (NEW, before));
+    }
+
+    #[test]
+    fn a_walk_writes_nothing_outside_its_folders() {
+        let sandbox = Sandbox::with([("out/BUILD", OLD), ("in/shared.txt", OLD), ("in/real.bzl", OLD)]);
+        let links = [
+            ("bazel-out", "../out"),
+            ("BUILD", "../out/BUILD"),
+            ("circle", "."),
+            ("loop.bzl", "loop.bzl"),
+            ("dangling.bzl", "nothing"),
+            ("folder.bzl", "../out"),
+            ("a.bzl", "shared.txt"),
+            ("b.bzl", "shared.txt"),
+            ("c.bzl", "real.bzl"),
+        ];
+        links.iter().for_each(|(name, target)| symlink(target, sandbox.path("in").join(name)).unwrap());
+        assert_eq!(sandbox.run("buildfmt --check in").stdout, "in/a.bzl\nin/real.bzl\n");
+        let run = sandbox.run("buildfmt -w in");
+        assert!(run.exit == 0 && run.stderr.contains("in/dangling.bzl:1:1: warning: skipped"), "{run:?}");
+        assert_eq!(["out/BUILD", "in/shared.txt", "in/real.bzl"].map(|name| sandbox.read(name)), [OLD, NEW, NEW]);
+        assert!(links.iter().all(|(name, _)| sandbox.path("in").join(name).is_symlink()));
+    }
+
+    #[test]
+    fn a_named_link_is_followed_and_stays_a_link() {
+        let make = || {
+            let sandbox = Sandbox::with([("real/file", OLD)]);
+            symlink("real/file", sandbox.path("BUILD")).unwrap();
+            sandbox
+        };
+        assert_patch_applies(make, "BUILD");
+        let sandbox = make();
+        sandbox.run("buildfmt -w BUILD");
+        assert!(sandbox.path("BUILD").is_symlink() && sandbox.read("real/file") == NEW);
+    }
+
+    #[test]
+    fn a_fifo_never_blocks() {
+        let sandbox = Sandbox::with([("a.bzl", OLD)]);
+        let fifos = ["BUILD", ".gitignore", ".bazelignore", "buildfmt.toml"].map(|name| sandbox.path(name));
+        assert!(Command::new("mkfifo").args(fifos).status().unwrap().success());
+        assert_eq!((sandbox.run("buildfmt -w .").exit, sandbox.read("a.bzl").as_str()), (0, NEW));
+        assert_eq!(sandbox.run("buildfmt BUILD").exit, 2);
+    }
+
+    #[test]
+    fn a_failing_write_leaves_the_old_file_and_nothing_else() {
+        let large = OLD.repeat(10_000);
+        let sandbox = Sandbox::with([("large.bzl", large.as_str()), ("small.bzl", OLD)]);
+        // A limit on the size of files fails a write midway, as a full disk does.
+        let mut command = Command::new("sh");
+        command.args(["-c", "trap '' XFSZ; ulimit -f 8; exec \"$0\" -w ."]).arg(sandbox.program("buildfmt"));
+        assert_eq!(command.current_dir(sandbox.path("")).output().unwrap().status.code(), Some(2));
+        assert_eq!(sandbox.files().into_values().collect::<Vec<_>>(), [large.as_bytes(), NEW.as_bytes()]);
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn odd_names_are_formatted_patched_and_shown_harmlessly() {
+        use std::os::unix::ffi::OsStrExt;
+        let names = [&b"caf\xE9/BUILD"[..], b"a\"b\\ c.bzl", b"line\n::error::\x1b.bzl"];
+        let make = || Sandbox::with(names.map(|name| (std::ffi::OsStr::from_bytes(name), OLD)));
+        assert_patch_applies(make, ".");
+        assert_eq!(make().run("buildfmt --check .").stdout.lines().count(), 3);
+        assert_eq!(make().run("buildfmt --check --format github .").stdout.lines().count(), 3);
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn output_that_cannot_be_written_is_an_error() {
+        let full = fs::File::options().write(true).open("/dev/full").unwrap();
+        let sandbox = Sandbox::with([("BUILD", OLD)]);
+        assert_eq!(sandbox.command("buildfmt BUILD").stdout(full).output().unwrap().status.code(), Some(2));
+    }
+
+    #[test]
+    fn buildifier_runs_a_diff_command_and_follows_its_status() {
+        let sandbox = Sandbox::with([("$(x).bzl", OLD)]);
+        let run = sandbox.run("buildifier -d -diff_command=cat $(x).bzl");
+        assert_eq!((run.exit, run.stdout), (0, [OLD, NEW].concat()));
+        assert_eq!(sandbox.run("buildifier -d -diff_command=false $(x).bzl").exit, 4);
+    }
+}
