@@ -1,10 +1,11 @@
 //! Sets the attributes of a call, and adds strings to their lists.
 
 use super::Editor;
-use super::items::{ItemLines, items_of};
-use crate::format::{Directive, compare_list_items};
+use super::items::items_of;
+use super::lines::is_marked_unsorted;
+use crate::format::compare_list_items;
 use crate::syntax::string::quote;
-use crate::syntax::{Argument, Call, Node, NodeKind, TokenKind};
+use crate::syntax::{Argument, BinaryOp, Call, Node, NodeKind, Span};
 
 /// Strings to add under one key of a `select()`.
 pub struct Branch {
@@ -87,13 +88,31 @@ impl Editor<'_> {
 
     /// Turns `value` into `value + term`.
     pub fn add_term(&mut self, value: Node, term: &[u8]) {
-        let binds_loosely =
-            matches!(value.kind(), NodeKind::Binary | NodeKind::Conditional | NodeKind::Lambda | NodeKind::Unary);
-        if binds_loosely && !value.is_sum() {
+        let binds_loosely = match value.kind() {
+            NodeKind::Binary => (value.child(0).and_then(Node::operator_after))
+                .is_none_or(|operator| operator.precedence() < BinaryOp::Add.precedence()),
+            kind => matches!(kind, NodeKind::Conditional | NodeKind::Lambda | NodeKind::Unary | NodeKind::BareTuple),
+        };
+        if binds_loosely {
             self.insert(value.span().start, "(");
             self.insert(value.span().end, ")");
         }
         self.insert(value.span().end, [b" + ", term].concat());
+    }
+
+    /// Removes the operands of `sum` that `is_removed` picks, with their comments. One must be left.
+    pub fn remove_terms(&mut self, sum: Node, is_removed: impl Fn(Node) -> bool) {
+        let (mut previous_end, mut is_leading) = (sum.span().start, true);
+        for term in sum.children() {
+            let span = term.span();
+            match (is_leading, is_removed(term)) {
+                (true, false) => self.overwrite(Span { start: sum.span().start, end: span.start }, ""),
+                (false, true) => self.overwrite(Span { start: previous_end, end: span.end }, ""),
+                _ => {}
+            }
+            is_leading &= is_removed(term);
+            previous_end = span.end;
+        }
     }
 
     /// Puts each string in its sorted place, or at the end of a list whose order matters.
@@ -130,12 +149,4 @@ impl Editor<'_> {
         filled.zip(lists).for_each(|(branch, list)| self.add_to_list(list, &branch.values, keeps_order));
         true
     }
-}
-
-/// Whether a `# do not sort` comment stands above or beside `node`, or after the bracket before it.
-fn is_marked_unsorted(node: Node) -> bool {
-    let (tree, lines) = (node.tree(), ItemLines::of(node));
-    let earlier = tree.tokens()[..node.first_token().index()].iter().rev();
-    let above = earlier.take_while(|token| token.kind == TokenKind::Comment).map(|token| token.span);
-    above.chain(lines.beside).any(|comment| Directive::DoNotSort.is_in(tree.text(comment)))
 }

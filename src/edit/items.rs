@@ -2,22 +2,64 @@
 
 use std::collections::BTreeMap;
 
-use super::{Editor, comments_in};
-use crate::format::Directive;
+use super::lines::{blanks_before, comments_before, is_list_directive, line_indent, next_line};
+use super::{Editor, ItemLines, comments_in};
 use crate::syntax::{Node, NodeId, NodeKind, Span, TokenKind};
+
+const INDENT: &[u8] = b"    ";
 
 /// What becomes of the comments of a removed item.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Comments {
-    /// They stay, on lines of their own.
+    /// They stay where they are.
     Keep,
     Drop,
+}
+
+/// An item to insert. Each comment is one line that starts with `#`.
+#[derive(Clone, Default)]
+pub struct NewItem {
+    pub above: Vec<Vec<u8>>,
+    pub code: Vec<u8>,
+    pub beside: Option<Vec<u8>>,
+}
+
+impl From<Vec<u8>> for NewItem {
+    fn from(code: Vec<u8>) -> NewItem {
+        NewItem { code, ..NewItem::default() }
+    }
+}
+
+impl NewItem {
+    /// Takes on the comments that go when `item` is removed with [`Comments::Drop`].
+    pub fn inherit_comments(&mut self, item: Node) {
+        let (tree, lines) = (item.tree(), ItemLines::of(item));
+        let comments = comments_in(tree, lines.own_above(tree)).map(|comment| tree.text(comment).to_vec());
+        let beside = lines.beside.map(|comment| tree.text(comment).to_vec());
+        self.above.extend(comments);
+        match &self.beside {
+            None => self.beside = beside,
+            Some(own) => self.above.extend(beside.filter(|other| other != own)),
+        }
+    }
+
+    pub fn has_comments(&self) -> bool {
+        !self.above.is_empty() || self.beside.is_some()
+    }
+
+    /// The item on lines of its own, with its comma.
+    pub fn lines(&self, indent: &[u8], newline: &[u8]) -> Vec<u8> {
+        let mut text: Vec<u8> = self.above.iter().flat_map(|comment| [indent, comment, newline].concat()).collect();
+        let beside = self.beside.as_ref().map(|comment| [b"  ", &comment[..]].concat()).unwrap_or_default();
+        text.extend([indent, &self.code, b",", &beside, newline].concat());
+        text
+    }
 }
 
 /// By index among the original items.
 #[derive(Default)]
 pub(super) struct ItemChanges {
-    inserted: BTreeMap<usize, Vec<Vec<u8>>>,
+    inserted: BTreeMap<usize, Vec<NewItem>>,
     removed: BTreeMap<usize, Comments>,
 }
 
@@ -27,9 +69,9 @@ pub fn items_of(container: Node<'_>) -> Vec<Node<'_>> {
 }
 
 impl Editor<'_> {
-    /// Inserts `text` before the item at `index`, or at the end. It may hold comment lines before the code.
-    pub fn insert_item(&mut self, container: Node, index: usize, text: Vec<u8>) {
-        self.containers.entry(container.id()).or_default().inserted.entry(index).or_default().push(text);
+    /// Inserts `item` before the one at `index`, or at the end.
+    pub fn insert_item(&mut self, container: Node, index: usize, item: impl Into<NewItem>) {
+        self.containers.entry(container.id()).or_default().inserted.entry(index).or_default().push(item.into());
     }
 
     pub fn remove_item(&mut self, container: Node, index: usize, comments: Comments) {
@@ -37,142 +79,38 @@ impl Editor<'_> {
     }
 }
 
-/// An item with the text that belongs to it.
-#[derive(Clone, Copy)]
-pub struct ItemLines {
-    pub code: Span,
-    pub comma: Option<Span>,
-    /// The white space before it, if it is first on its line.
-    pub indent: Option<Span>,
-    /// The comment lines directly above it. Empty, at the start of its line, if there are none.
-    pub above: Span,
-    /// The comment at the end of its line.
-    pub beside: Option<Span>,
-    /// Where its line ends, if no code follows it there.
-    pub line_end: Option<u32>,
-}
-
-impl ItemLines {
-    /// Also works for a statement.
-    pub fn of(item: Node) -> ItemLines {
-        let (tree, code) = (item.tree(), item.span());
-        let source = tree.source();
-        let comma = Some(item.next_token()).filter(|token| token.kind == TokenKind::Comma).map(|token| token.span);
-        let indent = blanks_before(source, code.start);
-        let mut above =
-            indent.map_or(Span { start: code.start, end: code.start }, |blanks| Span { end: blanks.start, ..blanks });
-        let earlier =
-            tree.tokens()[..item.first_token().index()].iter().rev().filter(|token| token.span.start < token.span.end);
-        for token in earlier.take_while(|token| token.kind == TokenKind::Comment) {
-            let gap = source.get(token.span.end as usize..above.start as usize).unwrap_or_default();
-            match blanks_before(source, token.span.start) {
-                Some(blanks) if memchr::memchr_iter(b'\n', gap).count() == 1 => above.start = blanks.start,
-                _ => break,
-            }
-        }
-        let is_adjacent = |comma: &Span| skip_blanks(source, code.end) == comma.start;
-        let next = skip_blanks(source, comma.filter(is_adjacent).unwrap_or(code).end);
-        let beside = comments_in(tree, Span { start: next, end: next + 1 }).next();
-        let end = beside.map_or(next, |comment| skip_blanks(source, comment.end));
-        let line_end = Some(end).filter(|&end| matches!(source.get(end as usize), None | Some(b'\r' | b'\n')));
-        ItemLines { code, comma, indent, above, beside, line_end }
-    }
-
-    /// From the comments above to the comment beside.
-    pub fn whole(&self) -> Span {
-        Span { start: self.above.start, end: self.beside.unwrap_or(self.code).end }
-    }
-
-    fn end_with_comma(&self) -> u32 {
-        self.comma.unwrap_or(self.code).end
-    }
-}
-
-fn is_blank(byte: &&u8) -> bool {
-    matches!(byte, b' ' | b'\t')
-}
-
-fn skip_blanks(source: &[u8], offset: u32) -> u32 {
-    offset + source[offset as usize..].iter().take_while(is_blank).count() as u32
-}
-
-/// The indentation before `offset`, if nothing else stands before it on its line.
-fn blanks_before(source: &[u8], offset: u32) -> Option<Span> {
-    let before = &source[..offset as usize];
-    let start = before.len() - before.iter().rev().take_while(is_blank).count();
-    matches!(crate::text::without_bom(&before[..start]).last(), None | Some(b'\n'))
-        .then(|| Span::new(start, before.len()))
-}
-
-/// The offset after the line ending at `offset`.
-pub(super) fn next_line(source: &[u8], offset: u32) -> u32 {
-    memchr::memchr(b'\n', &source[offset as usize..])
-        .map_or(source.len() as u32, |distance| offset + distance as u32 + 1)
-}
-
 pub(super) fn resolve(editor: &mut Editor, container: NodeId, mut changes: ItemChanges) {
     let container = editor.tree.node(container);
     let items = items_of(container);
+    changes.removed.split_off(&items.len());
     let kept: Vec<_> = (0..items.len()).filter(|index| !changes.removed.contains_key(index)).collect();
     let appended: Vec<_> =
         changes.inserted.split_off(&kept.last().map_or(0, |last| last + 1)).into_values().flatten().collect();
-    let layout = Layout { container, items: &items };
-    if changes.inserted.is_empty() && layout.shrink_to_one_line(editor, &changes.removed, &kept, &appended) {
+    let mut layout = Layout { editor, container, items: &items, indent: None };
+    if changes.inserted.is_empty() && layout.shrink_to_one_line(&changes.removed, &kept, &appended) {
         return;
     }
     for (&index, &comments) in &changes.removed {
-        remove(editor, ItemLines::of(items[index]), comments);
+        layout.remove(items[index], comments);
     }
-    for (index, texts) in changes.inserted {
-        let next = kept[kept.partition_point(|&kept| kept < index)];
-        texts.iter().for_each(|text| insert_before(editor, ItemLines::of(items[next]), text));
+    for (index, new) in changes.inserted {
+        layout.insert_before(items[kept[kept.partition_point(|&kept| kept < index)]], &new);
     }
     match kept.last() {
-        Some(&last) => layout.finish_end(editor, last, &appended),
-        None => layout.fill(editor, &appended),
+        Some(&last) => layout.finish_end(items[last], kept.len(), &appended),
+        None => layout.fill(&appended),
     }
 }
 
-fn remove(editor: &mut Editor, item: ItemLines, comments: Comments) {
-    let (tree, source) = (editor.tree, editor.tree.source());
-    let with_comma = Span { start: item.code.start, end: skip_blanks(source, item.end_with_comma()) };
-    if let (Some(indent), Some(line_end)) = (item.indent, item.line_end) {
-        let end = next_line(source, line_end.max(item.end_with_comma()));
-        let steers_list = comments_in(tree, item.above).any(|comment| is_list_directive(tree.text(comment)));
-        if comments == Comments::Drop {
-            return editor
-                .overwrite(Span { start: if steers_list { indent.start } else { item.above.start }, end }, "");
-        } else if item.beside.is_none() && item.end_with_comma() <= line_end {
-            return editor.replace(Span { start: indent.start, end }, inner_comments(editor, item.code));
-        }
-    }
-    let kept = if comments == Comments::Keep { inner_comments(editor, with_comma) } else { Vec::new() };
-    editor.overwrite(with_comma, kept);
-}
-
-fn inner_comments(editor: &Editor, span: Span) -> Vec<u8> {
-    comments_in(editor.tree, span).flat_map(|comment| [editor.tree.text(comment), editor.newline].concat()).collect()
-}
-
-fn is_list_directive(comment: &[u8]) -> bool {
-    Directive::KeepSorted.is_in(comment) || Directive::DoNotSort.is_in(comment)
-}
-
-fn insert_before(editor: &mut Editor, next: ItemLines, text: &[u8]) {
-    let tree = editor.tree;
-    let Some(indent) = next.indent else { return editor.insert(next.code.start, [text, b", "].concat()) };
-    // Comments stay with the item below them, except those that speak of the whole list.
-    let heading = comments_in(tree, next.above).rfind(|&comment| is_list_directive(tree.text(comment)));
-    let at = heading.map_or(next.above.start, |comment| next_line(tree.source(), comment.end));
-    editor.insert(at, [tree.text(indent), text, b",", editor.newline].concat());
-}
-
-struct Layout<'a, 't> {
+struct Layout<'a, 'e, 't> {
+    editor: &'a mut Editor<'e>,
     container: Node<'t>,
     items: &'a [Node<'t>],
+    /// For an item that needs a line of its own. Worked out once, when first needed.
+    indent: Option<Vec<u8>>,
 }
 
-impl Layout<'_, '_> {
+impl Layout<'_, '_, '_> {
     fn interior(&self) -> Span {
         let (tree, span) = (self.container.tree(), self.container.span());
         let open = match self.container.kind() {
@@ -183,73 +121,135 @@ impl Layout<'_, '_> {
         Span { start: open.end, end: span.end - 1 }
     }
 
-    /// Brackets left with one item or none close up around it, as the formatter would write them afresh.
-    fn shrink_to_one_line(
-        &self,
-        editor: &mut Editor,
-        removed: &BTreeMap<usize, Comments>,
-        kept: &[usize],
-        appended: &[Vec<u8>],
-    ) -> bool {
-        let (tree, interior) = (editor.tree, self.interior());
-        let is_dropped = |comment: Span| {
-            let index = self.items.partition_point(|&item| ItemLines::of(item).whole().end < comment.end);
-            removed.get(&index) == Some(&Comments::Drop)
-                && ItemLines::of(self.items[index]).whole().contains(comment)
-                && (kept.is_empty() || !is_list_directive(tree.text(comment)))
+    fn item_indent(&mut self) -> Vec<u8> {
+        let (tree, items, start) = (self.container.tree(), self.items, self.interior().start);
+        let of_neighbour = || items.iter().find_map(|item| blanks_before(tree.source(), item.span().start));
+        let find = || match of_neighbour() {
+            Some(indent) => tree.text(indent).to_vec(),
+            None => [line_indent(tree.source(), start), INDENT].concat(),
         };
-        let kept_code = kept.first().map(|&index| self.items[index].span());
-        let is_stray = |&comment: &Span| !kept_code.is_some_and(|code| code.contains(comment)) && !is_dropped(comment);
+        self.indent.get_or_insert_with(find).clone()
+    }
+
+    fn lines(&self, new: &[NewItem], indent: &[u8]) -> Vec<u8> {
+        new.iter().flat_map(|item| item.lines(indent, self.editor.newline)).collect()
+    }
+
+    /// Comments need line breaks, even in the middle of a line.
+    fn lines_within_line(&mut self, new: &[NewItem]) -> Vec<u8> {
+        let indent = self.item_indent();
+        [self.editor.newline, &self.lines(new, &indent), &indent].concat()
+    }
+
+    /// Brackets left with one item or none close up around it, as the formatter would write them afresh.
+    fn shrink_to_one_line(&mut self, removed: &BTreeMap<usize, Comments>, kept: &[usize], added: &[NewItem]) -> bool {
         if removed.is_empty()
-            || kept.len() + appended.len() > 1
+            || kept.len() + added.len() > 1
+            || added.iter().any(NewItem::has_comments)
             || self.container.kind() == NodeKind::Tuple
-            || comments_in(tree, interior).any(|comment| is_stray(&comment))
         {
             return false;
         }
+        let (tree, interior) = (self.editor.tree, self.interior());
+        let kept_code = kept.first().map(|&index| self.items[index].span());
+        let dropped = removed.iter().filter(|removal| *removal.1 == Comments::Drop).map(|(&index, _)| {
+            let lines = ItemLines::of(self.items[index]);
+            let is_emptied = kept.is_empty() && added.is_empty();
+            if is_emptied { lines.whole() } else { Span { start: lines.own_above(tree).start, ..lines.whole() } }
+        });
+        let accounted_for: usize = dropped.chain(kept_code).map(|span| comments_in(tree, span).count()).sum();
+        if accounted_for < comments_in(tree, interior).count() {
+            return false;
+        }
         let code = kept_code.unwrap_or(Span { start: interior.end, end: interior.end });
-        editor.overwrite(Span { start: interior.start, end: code.start }, appended.concat());
+        let text = added.first().map(|item| item.code.clone()).unwrap_or_default();
+        self.editor.overwrite(Span { start: interior.start, end: code.start }, text);
         if code.end < interior.end {
-            editor.overwrite(Span { start: code.end, end: interior.end }, "");
+            self.editor.overwrite(Span { start: code.end, end: interior.end }, "");
         }
         true
     }
 
+    fn remove(&mut self, item: Node, comments: Comments) {
+        let (tree, lines) = (item.tree(), ItemLines::of(item));
+        let inner: Vec<_> = comments_in(tree, lines.code).collect();
+        if comments == Comments::Drop {
+            comments_in(tree, lines.own_above(tree)).chain(lines.beside).for_each(|span| self.editor.erase(span));
+        }
+        if comments == Comments::Drop || inner.is_empty() {
+            self.editor.erase(lines.code);
+        } else {
+            let line_break = [self.editor.newline, &self.item_indent()].concat();
+            let kept: Vec<u8> = inner.iter().flat_map(|&comment| [tree.text(comment), &line_break].concat()).collect();
+            self.editor.replace(lines.code, kept);
+        }
+        // The parser lets a doubled comma through.
+        let later = tree.tokens()[item.last_token().index() + 1..].iter();
+        let commas = later.filter(|token| token.kind != TokenKind::Comment);
+        commas.take_while(|token| token.kind == TokenKind::Comma).for_each(|comma| self.editor.erase(comma.span));
+    }
+
+    fn insert_before(&mut self, next: Node, new: &[NewItem]) {
+        let (tree, lines) = (next.tree(), ItemLines::of(next));
+        let Some(indent) = lines.indent else {
+            let text = match new.iter().any(NewItem::has_comments) {
+                true => self.lines_within_line(new),
+                false => new.iter().flat_map(|item| [&item.code[..], b", "].concat()).collect(),
+            };
+            return self.editor.insert(lines.code.start, text);
+        };
+        // Comment lines stay with the item below them, except those that speak of the whole list.
+        let is_of_next = |&comment: &Span| {
+            !is_list_directive(tree.text(comment)) && blanks_before(tree.source(), comment.start).is_some()
+        };
+        let top = comments_before(next).take_while(is_of_next).last().unwrap_or(lines.code);
+        let end_above = tree.source()[..top.start as usize].trim_ascii_end().len() as u32;
+        self.editor.insert(next_line(tree.source(), end_above), self.lines(new, tree.text(indent)));
+    }
+
     /// Appends after the last kept item, and leaves a trailing comma only where there was one.
-    fn finish_end(&self, editor: &mut Editor, last_kept: usize, appended: &[Vec<u8>]) {
-        let (source, last) = (editor.tree.source(), ItemLines::of(self.items[last_kept]));
+    fn finish_end(&mut self, last: Node, kept: usize, new: &[NewItem]) {
+        let (tree, last) = (last.tree(), ItemLines::of(last));
+        let is_lone_tuple = self.container.kind() == NodeKind::Tuple && kept + new.len() == 1;
         let had_trailing_comma = self.items.last().is_some_and(|item| item.next_token().kind == TokenKind::Comma);
-        if let (Some(indent), Some(line_end)) = (last.indent, last.line_end) {
-            if last.comma.is_none() && !appended.is_empty() {
-                editor.insert(last.code.end, ",");
-            }
-            let at = next_line(source, line_end.max(last.end_with_comma())).min(self.interior().end);
-            for text in appended {
-                editor.insert(at, [editor.tree.text(indent), text, b",", editor.newline].concat());
-            }
-            return;
+        if is_lone_tuple && last.comma.is_none() {
+            self.editor.insert(last.code.end, ",");
         }
-        let gap = last.indent.map_or(b" ".to_vec(), |indent| [editor.newline, editor.tree.text(indent)].concat());
-        for text in appended {
-            editor.insert(last.code.end, [b",", &gap[..], text].concat());
+        let has_own_line = last.line_end.is_some() && (last.indent.is_some() || last.beside.is_some());
+        let comma_is_below = last.comma.zip(last.line_end).is_some_and(|(comma, line_end)| comma.start > line_end);
+        if let Some(line_end) = last.line_end.filter(|_| has_own_line && !comma_is_below) {
+            if last.comma.is_none() && !new.is_empty() {
+                self.editor.insert(last.code.end, ",");
+            }
+            let indent = last.indent.map_or_else(|| self.item_indent(), |indent| tree.text(indent).to_vec());
+            return self.editor.insert(next_line(tree.source(), line_end), self.lines(new, &indent));
         }
-        if let Some(comma) = last.comma.filter(|_| !had_trailing_comma && self.container.kind() != NodeKind::Tuple) {
-            let end = if last.line_end.is_some() { comma.end } else { skip_blanks(source, comma.end) };
-            editor.replace(Span { start: comma.start, end }, "");
+        if new.iter().any(NewItem::has_comments) || comma_is_below && last.beside.is_some() && !new.is_empty() {
+            let text = [if last.comma.is_none() { &b","[..] } else { b"" }, &self.lines_within_line(new)].concat();
+            return self.editor.insert(last.comma.unwrap_or(last.code).end, text);
+        }
+        let gap = last.indent.map_or(b" ".to_vec(), |indent| [self.editor.newline, tree.text(indent)].concat());
+        new.iter().for_each(|item| self.editor.insert(last.code.end, [b",", &gap[..], &item.code].concat()));
+        if let Some(comma) = last.comma.filter(|_| !had_trailing_comma && !is_lone_tuple) {
+            self.editor.erase(comma);
         }
     }
 
     /// Puts items into brackets that keep none of their own.
-    fn fill(&self, editor: &mut Editor, texts: &[Vec<u8>]) {
+    fn fill(&mut self, new: &[NewItem]) {
         let close = self.interior().end;
-        match blanks_before(editor.tree.source(), close) {
-            Some(indent) => texts.iter().for_each(|text| {
-                editor.insert(indent.start, [editor.tree.text(indent), b"    ", text, b",", editor.newline].concat());
-            }),
-            None if texts.len() == 1 && self.container.kind() == NodeKind::Tuple => {
-                editor.insert(close, [&texts[0][..], b","].concat());
-            }
-            None => editor.insert(close, texts.join(&b", "[..])),
+        if let Some(closing_indent) = blanks_before(self.editor.tree.source(), close) {
+            let indent = self.item_indent();
+            return self.editor.insert(closing_indent.start, self.lines(new, &indent));
         }
+        let text = match new {
+            _ if new.iter().any(NewItem::has_comments) => {
+                let (indent, outer) = (self.item_indent(), line_indent(self.editor.tree.source(), close));
+                [self.editor.newline, &self.lines(new, &indent), outer].concat()
+            }
+            [only] if self.container.kind() == NodeKind::Tuple => [&only.code[..], b","].concat(),
+            _ => new.iter().map(|item| &item.code[..]).collect::<Vec<_>>().join(&b", "[..]),
+        };
+        self.editor.insert(close, text);
     }
 }

@@ -1,7 +1,11 @@
 //! The smallest text edits on a tree. Bytes outside an edit do not change.
 
 mod attribute;
+mod erase;
 mod items;
+mod lines;
+#[cfg(test)]
+mod properties;
 mod statements;
 #[cfg(test)]
 mod tests;
@@ -13,13 +17,16 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 pub use attribute::{Branch, list_text, select_entries, sum_terms};
-pub use items::{Comments, ItemLines, items_of};
+pub use items::{Comments, NewItem, items_of};
+pub use lines::{
+    ItemLines, blanks_before, comments_before, is_list_directive, is_marked_unsorted, line_indent, next_line,
+};
 pub use statements::statement_chunks;
 pub use tidy::keep_formatted;
 
 use crate::config::{FormatConfig, LineEnding};
 use crate::syntax::string::{Literal, quote};
-use crate::syntax::{Node, NodeId, Span, SyntaxError, TokenKind, Tree, parse, tokenize};
+use crate::syntax::{Node, NodeId, NodeKind, Span, SyntaxError, TokenKind, Tree, parse};
 
 struct Edit {
     span: Span,
@@ -34,6 +41,7 @@ pub struct Editor<'t> {
     config: &'t FormatConfig,
     newline: &'static [u8],
     edits: Vec<Edit>,
+    erased: Vec<Span>,
     /// Changes to the items of one list or call are worked out together, because they share commas.
     containers: IndexMap<NodeId, items::ItemChanges>,
 }
@@ -58,7 +66,7 @@ impl fmt::Display for EditError {
 impl<'t> Editor<'t> {
     pub fn new(tree: &'t Tree<'t>, config: &'t FormatConfig) -> Editor<'t> {
         let newline = crate::format::line_ending(tree, LineEnding::Auto);
-        Editor { tree, config, newline, edits: Vec::new(), containers: IndexMap::new() }
+        Editor { tree, config, newline, edits: Vec::new(), erased: Vec::new(), containers: IndexMap::new() }
     }
 
     pub fn tree(&self) -> &'t Tree<'t> {
@@ -66,7 +74,7 @@ impl<'t> Editor<'t> {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.edits.is_empty() && self.containers.is_empty()
+        self.edits.is_empty() && self.erased.is_empty() && self.containers.is_empty()
     }
 
     pub fn newline(&self) -> &'static [u8] {
@@ -103,10 +111,18 @@ impl<'t> Editor<'t> {
     }
 
     /// The edited text, once it has been parsed again and has all its comments.
-    pub fn finish(mut self) -> Result<Vec<u8>, EditError> {
+    pub fn finish(self) -> Result<Vec<u8>, EditError> {
+        self.finish_tree().map(|tree| tree.source().to_vec())
+    }
+
+    /// Like [`Editor::finish`], for a caller that goes on editing.
+    pub fn finish_tree(mut self) -> Result<Tree<'static>, EditError> {
         for (container, changes) in std::mem::take(&mut self.containers) {
             items::resolve(&mut self, container, changes);
         }
+        let erased = std::mem::take(&mut self.erased);
+        erase::resolve(&mut self, erased);
+        self.edits.retain(|edit| edit.span.start < edit.span.end || !edit.text.is_empty());
         self.edits.sort_by_key(|edit| edit.span);
         self.edits.dedup_by(|a, b| a.span == b.span && a.text == b.text && a.span.start != a.span.end);
         let (source, mut copied) = (self.tree.source(), 0);
@@ -116,9 +132,10 @@ impl<'t> Editor<'t> {
             text.extend(&edit.text);
             copied = edit.span.end as usize;
         }
-        text.extend(&source[copied..]);
-        self.check_comments(&parse(&text[..]).map_err(EditError::Unparsable)?)?;
-        Ok(text)
+        text.extend(source.get(copied..).ok_or(EditError::Overlap)?);
+        let result = parse(text).map_err(EditError::Unparsable)?;
+        self.check_comments(&result)?;
+        Ok(result)
     }
 
     fn check_comments(&self, result: &Tree) -> Result<(), EditError> {
@@ -144,10 +161,10 @@ pub fn comments_in<'t>(tree: &'t Tree, span: Span) -> impl DoubleEndedIterator<I
 
 /// Whether `text` is one expression and nothing else, so that it is safe to write as a value.
 pub fn is_expression(text: &[u8]) -> bool {
-    let has_comment = tokenize(text).iter().any(|token| token.kind == TokenKind::Comment);
-    let is_one_item = |tree: Tree| {
-        let list = tree.root().child(0).filter(|list| list.text().len() == text.len() + 2);
-        list.is_some_and(|list| list.kind() == crate::syntax::NodeKind::List && list.children().len() == 1)
+    let is_all_of_text = |tree: Tree| {
+        let item = tree.root().child(0).filter(|list| list.kind() == NodeKind::List).and_then(|list| list.child(0));
+        let is_value = |item: Node| !matches!(item.kind(), NodeKind::Star | NodeKind::StarStar | NodeKind::Keyword);
+        tree.comments().next().is_none() && item.is_some_and(|item| is_value(item) && item.text() == text.trim_ascii())
     };
-    !has_comment && !text.trim_ascii_end().ends_with(b",") && parse([b"[", text, b"]"].concat()).is_ok_and(is_one_item)
+    parse([b"[", text, b"]"].concat()).is_ok_and(is_all_of_text)
 }

@@ -1,7 +1,7 @@
 //! Divides a file into its top-level statements, each with its comments.
 
 use super::Editor;
-use super::items::{ItemLines, next_line};
+use super::lines::{ItemLines, next_line};
 use crate::syntax::{Node, Span, Tree};
 
 /// For each top-level statement: its whole lines, with the comment lines directly above and the line ending.

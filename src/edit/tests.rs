@@ -50,6 +50,26 @@ fn removal_takes_commas_and_lines_along() {
 }
 
 #[test]
+fn a_comma_on_the_next_line_does_not_take_its_neighbours_along() {
+    let leading = "r( deps=[\n a # x\n , b # y\n , c\n] )";
+    assert_eq!(remove(leading, &[0], Comments::Drop), "r( deps=[\n b # y\n , c\n] )");
+    assert_eq!(remove(leading, &[2], Comments::Drop), "r( deps=[\n a # x\n , b # y\n] )");
+}
+
+#[test]
+fn a_comment_stays_beside_its_item() {
+    assert_eq!(add("r( deps=['a', # x\n] )", "b"), "r( deps=['a', # x\n    \"b\",\n] )");
+    assert_eq!(add("r( deps=[\n 'a',\n\n # x\n 'c',\n] )", "b"), "r( deps=[\n 'a',\n \"b\",\n\n # x\n 'c',\n] )");
+}
+
+#[test]
+fn a_new_statement_is_formatted_beside_a_changed_one_that_was_not() {
+    let style = Style::new(FileType::Build, FormatConfig::builtin());
+    let tidied = keep_formatted(b"r( name='a' )\n", b"r( name='a', x=1 )\nr( name='b' )\n".to_vec(), style);
+    assert_eq!(tidied, b"r( name='a', x=1 )\nr(name = \"b\")\n");
+}
+
+#[test]
 fn an_edit_that_would_lose_a_comment_is_refused() {
     let tree = parse(&b"[a, # x\n]"[..]).unwrap();
     let mut editor = Editor::new(&tree, FormatConfig::builtin());
@@ -60,7 +80,7 @@ fn an_edit_that_would_lose_a_comment_is_refused() {
 #[test]
 fn only_one_whole_expression_is_a_value() {
     assert!(is_expression(b"glob([\"*.cc\"]) + A"));
-    for text in ["a, b", "a] + [b", "a # c\n", "", "a,", "x for x in y"] {
+    for text in ["a, b", "a] + [b", "a # c\n", "", "a,", "x for x in y", ",a", "*a", "a]\n[b"] {
         assert!(!is_expression(text.as_bytes()), "{text}");
     }
 }

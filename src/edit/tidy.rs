@@ -2,72 +2,96 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashSet;
-use similar::{Algorithm, DiffTag, capture_diff_slices};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::statement_chunks;
 use crate::format::{Style, Switch, format};
-use crate::syntax::{Span, Tree, parse};
+use crate::syntax::{Node, NodeKind, Span, Tree, parse};
 
 /// Formats all of `edited` if `original` was formatted, and otherwise each changed statement that was.
 pub fn keep_formatted(original: &[u8], edited: Vec<u8>, style: Style) -> Vec<u8> {
-    if is_formatted(original, style) {
-        return format(&edited, style).map(Cow::into_owned).unwrap_or(edited);
+    if edited == original {
+        return edited;
     }
-    tidy_statements(original, &edited, style).unwrap_or(edited)
+    let tidied = match format(original, style) {
+        Ok(Cow::Borrowed(_)) => format(&edited, style).ok().map(Cow::into_owned),
+        _ => tidy_statements(original, &edited, style),
+    };
+    tidied.unwrap_or(edited)
 }
 
-fn is_formatted(text: &[u8], style: Style) -> bool {
-    matches!(format(text, style), Ok(Cow::Borrowed(_)))
+/// The lines of one top-level statement.
+#[derive(Clone, Copy)]
+struct Statement<'t> {
+    span: Span,
+    text: &'t [u8],
+    /// What tells it from the others, before and after an edit.
+    identity: Option<&'t [u8]>,
+}
+
+fn statements<'t>(tree: &'t Tree) -> Vec<Statement<'t>> {
+    let mut nodes = tree.root().children();
+    let statement = |span: Span| {
+        let identity = nodes.find(|node| span.contains(node.span())).and_then(identity);
+        Statement { span, text: tree.text(span), identity }
+    };
+    statement_chunks(tree).into_iter().map(statement).collect()
+}
+
+/// A rule's name, or else the function called, the variable assigned or the file loaded.
+fn identity(statement: Node<'_>) -> Option<&[u8]> {
+    let name = statement.as_call().and_then(|call| call.keyword("name")).map(|name| name.value);
+    let is_headed = matches!(statement.kind(), NodeKind::Call | NodeKind::Assign | NodeKind::Load | NodeKind::Def);
+    name.or(statement.child(0).filter(|_| is_headed)).map(Node::text)
 }
 
 fn tidy_statements(original: &[u8], edited: &[u8], style: Style) -> Option<Vec<u8>> {
     let (before, after) = (parse(original).ok()?, parse(edited).ok()?);
-    let spans = statement_chunks(&after);
-    let old: Vec<_> = statement_chunks(&before).into_iter().map(|span| before.text(span)).collect();
-    let new: Vec<_> = spans.iter().map(|&span| after.text(span)).collect();
-    let switches = switches(&after);
+    let switches: Vec<_> =
+        after.comments().filter_map(|comment| Some((comment, Switch::of(after.text(comment))?))).collect();
     let is_switched_off = |span: Span| {
         let passed = switches.partition_point(|(comment, _)| comment.start < span.end);
         passed > 0 && switches[passed - 1].1 == Switch::Off
     };
     let (mut text, mut copied) = (Vec::with_capacity(edited.len()), 0);
-    for index in changed_from_formatted(&old, &new, style).into_iter().filter(|&index| !is_switched_off(spans[index])) {
-        let formatted = format(new[index], style).ok()?;
-        text.extend(&edited[copied..spans[index].start as usize]);
-        text.extend(if new[index].ends_with(b"\n") { &formatted } else { formatted.trim_ascii_end() });
-        copied = spans[index].end as usize;
+    for statement in changed_from_formatted(&statements(&before), &statements(&after), style) {
+        let Some(formatted) = format(statement.text, style).ok().filter(|_| !is_switched_off(statement.span)) else {
+            continue;
+        };
+        text.extend(&edited[copied..statement.span.start as usize]);
+        text.extend(if statement.text.ends_with(b"\n") { &formatted } else { formatted.trim_ascii_end() });
+        copied = statement.span.end as usize;
     }
     text.extend(&edited[copied..]);
     Some(text)
 }
 
-fn switches(tree: &Tree) -> Vec<(Span, Switch)> {
-    tree.comments().filter_map(|comment| Some((comment, Switch::of(tree.text(comment))?))).collect()
+/// The statements of `new` that are new, or replace ones that were formatted.
+fn changed_from_formatted<'t>(old: &[Statement<'t>], new: &[Statement<'t>], style: Style) -> Vec<Statement<'t>> {
+    let was_formatted = |old: &Statement| {
+        format(old.text, style).is_ok_and(|formatted| formatted.trim_ascii_end() == old.text.trim_ascii_end())
+    };
+    let (old, new) = (only_in(old, new), only_in(new, old));
+    let mut by_identity: FxHashMap<_, Vec<bool>> = FxHashMap::default();
+    let identities: FxHashSet<_> = new.iter().map(|statement| statement.identity).collect();
+    let mut renamed = Vec::new();
+    for statement in old.iter().rev() {
+        match identities.contains(&statement.identity) {
+            true => by_identity.entry(statement.identity).or_default().push(was_formatted(statement)),
+            false => renamed.push(was_formatted(statement)),
+        }
+    }
+    // Statements that changed their identity pair up in order, unless some were added or deleted as well.
+    let pairs_up = old.len() == new.len();
+    let all_were_formatted = !renamed.contains(&false);
+    let mut follows_formatted = |statement: &Statement<'t>| {
+        let own = by_identity.get_mut(&statement.identity).and_then(Vec::pop);
+        own.or_else(|| renamed.pop().filter(|_| pairs_up)).unwrap_or(all_were_formatted)
+    };
+    new.into_iter().filter(|statement| follows_formatted(statement)).collect()
 }
 
-/// The indexes in `new` of statements that are new, or replace ones that were formatted.
-fn changed_from_formatted(old: &[&[u8]], new: &[&[u8]], style: Style) -> Vec<usize> {
-    let was_formatted =
-        |text: &&[u8]| format(text, style).is_ok_and(|formatted| formatted.trim_ascii_end() == text.trim_ascii_end());
-    let pairs = |old_range: std::ops::Range<usize>, new_range: std::ops::Range<usize>| -> Vec<usize> {
-        if old_range.len() != new_range.len() {
-            return if old[old_range].iter().all(was_formatted) { new_range.collect() } else { Vec::new() };
-        }
-        old_range
-            .zip(new_range)
-            .filter(|&(from, to)| old[from] != new[to] && was_formatted(&old[from]))
-            .map(|pair| pair.1)
-            .collect()
-    };
-    if old.len() == new.len() {
-        return pairs(0..old.len(), 0..new.len());
-    }
-    let untouched: FxHashSet<_> = old.iter().collect();
-    let changes =
-        capture_diff_slices(Algorithm::Patience, old, new).into_iter().filter(|change| change.tag() != DiffTag::Equal);
-    changes
-        .flat_map(|change| pairs(change.old_range(), change.new_range()))
-        .filter(|&index| !untouched.contains(&new[index]))
-        .collect()
+fn only_in<'t>(these: &[Statement<'t>], others: &[Statement]) -> Vec<Statement<'t>> {
+    let others: FxHashSet<_> = others.iter().map(|statement| statement.text.trim_ascii_end()).collect();
+    these.iter().copied().filter(|statement| !others.contains(statement.text.trim_ascii_end())).collect()
 }
