@@ -265,11 +265,12 @@ impl<'t> Draft<'t> {
     pub fn opening(&self, id: NodeId) -> u32 {
         match self[id].kind {
             NodeKind::Call => self.token_at_or_after(self[self.child(id, 0)].span.end, b'('),
+            NodeKind::Load => self.token_at_or_after(self[id].span.start, b'('),
             _ => self[id].span.start,
         }
     }
 
-    /// The offset of the next `punctuation` outside comments, when only punctuation can come before it.
+    /// The offset of the next `punctuation` outside comments, when no string can come before it.
     fn token_at_or_after(&self, mut offset: u32, punctuation: u8) -> u32 {
         let mut in_comment = false;
         for &byte in &self.tree.source()[offset as usize..] {
@@ -301,7 +302,7 @@ impl<'t> Draft<'t> {
                 self[id].shape = self.shape_of(id, self.arguments(id));
             }
             List | Set | Dict | Tuple | Paren | Comprehension => self[id].shape = self.shape_of(id, self.children(id)),
-            Load if self.same_line(self[id].span.start, self[id].span.end) => self[id].shape = Shape::Compact,
+            Load if self.same_line(self.opening(id), self[id].span.end) => self[id].shape = Shape::Compact,
             _ => {}
         }
     }

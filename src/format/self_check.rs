@@ -111,11 +111,8 @@ impl Meaning<'_> {
     fn of_call(&self, node: Node) -> u64 {
         let Some(call) = node.as_call() else { return 0 };
         let (rule, config) = (call.callee.without_parens().text(), self.style.config);
-        if self.style.file_type == FileType::Module && rule == b"use_repo" {
-            let mut arguments: Vec<_> = node.children().map(|child| self.known(child)).collect();
-            return of_set(&mut arguments);
-        }
-        let (mut positional, mut named) = (self.known(call.callee), 0u64);
+        let is_unordered = self.style.file_type == FileType::Module && rule == b"use_repo";
+        let (mut positional, mut named, mut repositories) = (self.known(call.callee), 0u64, Vec::new());
         for argument in call.arguments() {
             let value = match argument.name {
                 Some(name) if self.style.file_type.is_declarative() => {
@@ -127,10 +124,11 @@ impl Meaning<'_> {
             };
             match argument.node.kind() {
                 NodeKind::Keyword | NodeKind::Star | NodeKind::StarStar => named = named.wrapping_add(value),
+                _ if is_unordered => repositories.push(value),
                 _ => positional = mix(positional, value),
             }
         }
-        mix(positional, named)
+        mix(positional, named ^ of_set(&mut repositories))
     }
 
     fn of_value(&self, node: Node, freedom: Freedom) -> u64 {
@@ -194,16 +192,17 @@ fn of_operands<'t>(binary: Node<'t>, first: usize, of_operand: impl Fn(Node<'t>)
     mix(ordered(5, operators), ordered(6, binary.children().skip(first).map(of_operand)))
 }
 
-/// The strings that are added up at the start of `node`, as one, and how many they are.
+/// A lone string, or the parts of a label that are added up at the start of `node`, as one, and how many they are.
 fn joined_strings(node: Node<'_>) -> (Cow<'_, [u8]>, usize) {
     let node = node.without_parens();
     if node.kind() != NodeKind::Binary {
         return node.string().map_or((Cow::Borrowed(b""), 0), |value| (value, 1));
     }
-    let mut is_added = true;
+    let mut is_added =
+        node.child(0).and_then(|first| first.without_parens().string()).is_some_and(|first| first.starts_with(b"//"));
     let strings: Vec<_> = (node.children())
         .map_while(|operand| {
-            let value = operand.without_parens().string().filter(|_| is_added);
+            let value = operand.without_parens().string().filter(|text| is_added && !text.contains(&b' '));
             is_added = operand.operator_after() == Some(BinaryOp::Add);
             value
         })

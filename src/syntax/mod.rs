@@ -1,6 +1,8 @@
 //! Bytes to a lossless tree. Knows Starlark, and nothing of Bazel.
 
 mod error;
+#[cfg(any(test, fuzzing))]
+pub mod generator;
 mod lexer;
 mod parser;
 mod span;

@@ -103,6 +103,9 @@ fn find_anchors(draft: &Draft) -> Vec<Anchors> {
             kind => {
                 anchors[first].starts_here = id;
                 anchors[last].ends_here = id;
+                if let Some(name) = node.child(0).filter(|_| kind == Keyword) {
+                    anchors[name.last_token().index()].ends_here = Some(name.id());
+                }
                 if matches!(kind, Call | Load | List | Set | Dict | Tuple | Paren | Comprehension) {
                     anchors[last].closes_here = id;
                 }

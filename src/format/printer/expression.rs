@@ -56,7 +56,9 @@ impl Printer<'_> {
             Tuple => self.brackets(id, Brackets::Tuple, children),
             Paren => self.brackets(id, Brackets::Paren, children),
             BareTuple => {
+                let outer = std::mem::replace(&mut self.in_bare_tuple, true);
                 self.joined(children, ", ");
+                self.in_bare_tuple = outer;
                 self.write(if children.len() == 1 { "," } else { "" });
             }
             Entry | Typed => self.joined(children, ": "),
@@ -176,7 +178,12 @@ impl Printer<'_> {
             self.comments_above_expression(base);
             base = draft.child(base, 0);
         }
-        self.expression(base);
+        // `1.real` would start a float.
+        let first_link = inner_links.last().unwrap_or(&outermost);
+        match (draft[base].kind, draft[*first_link].kind) {
+            (NodeKind::Int, NodeKind::Dot) => self.operand(base, true),
+            _ => self.expression(base),
+        }
         for &link in inner_links.iter().rev() {
             self.suffix(link);
             self.comments_behind(link);

@@ -20,6 +20,7 @@ pub fn print(draft: &Draft) -> Vec<u8> {
         in_block: false,
         open_lists: 0,
         open_subscripts: 0,
+        in_bare_tuple: false,
         line_end_comments: Vec::new(),
     };
     printer.file();
@@ -37,6 +38,8 @@ struct Printer<'d> {
     /// Open brackets other than a subscript's. Outside them, a line is continued with a backslash.
     open_lists: u32,
     open_subscripts: u32,
+    /// In `a, b[c]` the subscript's brackets count like any others.
+    in_bare_tuple: bool,
     /// Comments that wait for the end of the current line.
     line_end_comments: Vec<Span>,
 }
@@ -79,7 +82,7 @@ impl Printer<'_> {
 
     /// Continues an expression on the next line.
     fn continue_line(&mut self) {
-        if self.open_lists > 0 {
+        if self.open_lists > 0 || self.in_bare_tuple && self.open_subscripts > 0 {
             return self.newline();
         }
         self.write(" \\");

@@ -64,6 +64,7 @@ pub fn merge(draft: &mut Draft) {
             Some(first) => {
                 merged.entry(first).or_insert_with(|| draft.children(first).to_vec()).extend(draft.arguments(id));
                 hand_over_comments(draft, id, first);
+                draft[id].kind = NodeKind::Absent;
             }
             None => kept.push(id),
         }

@@ -47,7 +47,7 @@ fn respell(draft: &mut Draft, symbol: &LoadedSymbol) {
     }
     if id != string {
         draft[string].starts_line = false;
-        if symbol.local == symbol.original && !draft[string].has_comments() {
+        if symbol.local == symbol.original && !draft.children(id).iter().any(|&part| draft[part].has_comments()) {
             draft.replace_with(id, string);
         }
     }
