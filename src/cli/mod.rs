@@ -8,6 +8,7 @@ mod buildozer;
 pub mod deliver;
 pub mod diff;
 pub mod git;
+mod go_flags;
 pub mod paths;
 pub mod progress;
 pub mod report;
@@ -29,7 +30,8 @@ pub use report::{Status, fail};
 pub fn buildfmt_main() -> ExitCode {
     let args: Vec<_> = std::env::args_os().collect();
     let main = if is_called(&args, "buildifier") { buildifier::main } else { buildfmt::main };
-    threads::with_large_stack(|| main(args))
+    // The main stack of Unix is ample for formatting, and starting a thread takes as long as formatting a file.
+    if cfg!(unix) { main(args) } else { threads::with_large_stack(|| main(args)) }
 }
 
 /// Runs `buildfix`, which takes buildozer's command line when it is called by that name.
@@ -37,7 +39,7 @@ pub fn buildfix_main() -> ExitCode {
     let args: Vec<_> = std::env::args_os().collect();
     let main = if is_called(&args, "buildozer") { buildozer::main } else { buildfix::main };
     threads::with_large_stack(|| {
-        threads::start_pool();
+        threads::join_pool();
         main(args)
     })
 }

@@ -3,6 +3,8 @@
 use std::process::ExitCode;
 use std::thread;
 
+use rayon::ThreadPoolBuilder;
+
 /// Only the part that is used takes memory.
 const STACK_SIZE: usize = 64 << 20;
 
@@ -14,8 +16,19 @@ pub fn with_large_stack(main: impl FnOnce() -> ExitCode + Send) -> ExitCode {
     })
 }
 
-/// Sets up rayon, with the calling thread as one of its workers. `RAYON_NUM_THREADS` sets their number.
-pub fn start_pool() {
-    // This fails only if there is a pool already, or no thread can be had. rayon copes with both.
-    let _ = rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).use_current_thread().build_global();
+/// Sets up rayon, with the calling thread as one of its workers. It needs a large stack of its own.
+pub fn join_pool() {
+    start(ThreadPoolBuilder::new().use_current_thread());
+}
+
+/// Sets up rayon, and waits while its workers run `work`.
+pub fn in_pool(work: impl FnOnce() + Send) {
+    start(ThreadPoolBuilder::new());
+    rayon::scope(|_| work());
+}
+
+/// `RAYON_NUM_THREADS` sets the number of workers.
+fn start(pool: ThreadPoolBuilder) {
+    // This fails if there is a pool already, which then serves.
+    let _ = pool.stack_size(STACK_SIZE).build_global();
 }

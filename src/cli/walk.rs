@@ -71,10 +71,7 @@ pub fn walk<R: Rules, T: Send>(
     match &starts[..] {
         // One file is done sooner than threads are started.
         [(place, false)] => walk.start(place, false),
-        _ => {
-            super::threads::start_pool();
-            starts.par_iter().for_each(|(place, is_folder)| walk.start(place, *is_folder));
-        }
+        _ => super::threads::in_pool(|| starts.par_iter().for_each(|(place, is_folder)| walk.start(place, *is_folder))),
     }
     walk.follow_links();
     let mut results = walk.results.into_inner().unwrap_or_else(PoisonError::into_inner);

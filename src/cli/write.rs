@@ -4,6 +4,8 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Write};
+#[cfg(unix)]
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -85,12 +87,10 @@ impl<'c> Staged<'c> {
         }
         let create = |path: &Path| create_like(path, metadata.as_ref());
         let mut file = tempfile::Builder::new().prefix(".buildfmt-").suffix(".tmp").make_in(folder, create)?;
-        file.as_file_mut().write_all(after)?;
-        if let Some(metadata) = &metadata {
-            #[cfg(unix)]
-            keep_owner(file.as_file(), metadata);
-            file.as_file().set_permissions(metadata.permissions())?;
+        if let Some(original) = &metadata {
+            make_like(file.as_file(), original)?;
         }
+        file.as_file_mut().write_all(after)?;
         Ok(Staged { temporary: file.into_temp_path(), target, is_new: metadata.is_none(), before, after })
     }
 
@@ -111,22 +111,26 @@ impl<'c> Staged<'c> {
     }
 }
 
-/// Creates a file that no more people can read than can read the `original`.
+/// Creates a file with no more permissions than the `original` has.
 fn create_like(path: &Path, #[cfg_attr(not(unix), expect(unused))] original: Option<&Metadata>) -> io::Result<File> {
     let mut options = File::options();
     #[cfg(unix)]
-    if original.is_some() {
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    if let Some(original) = original {
+        options.mode(original.mode() & 0o777);
     }
     options.write(true).create_new(true).open(path)
 }
 
-/// Only root may give a file away. Anyone else keeps at least its group, if they are in it.
-#[cfg(unix)]
-fn keep_owner(file: &File, original: &Metadata) {
-    use std::os::unix::fs::{MetadataExt, fchown};
-    let _ =
-        fchown(file, Some(original.uid()), Some(original.gid())).or_else(|_| fchown(file, None, Some(original.gid())));
+/// Gives `file` the owner and the permissions of the `original`. Mostly it has them, and looking costs less.
+fn make_like(file: &File, original: &Metadata) -> io::Result<()> {
+    let created = file.metadata()?;
+    #[cfg(unix)]
+    if (created.uid(), created.gid()) != (original.uid(), original.gid()) {
+        // Only root may give a file away. Anyone else keeps at least its group, if they are in it.
+        let group = Some(original.gid());
+        let _ = fchown(file, Some(original.uid()), group).or_else(|_| fchown(file, None, group));
+    }
+    if created.permissions() == original.permissions() { Ok(()) } else { file.set_permissions(original.permissions()) }
 }
 
 /// Keeps another run from comparing and replacing the same file at the same moment. Fails if we may not write it.

@@ -120,6 +120,7 @@ impl FormatConfig {
 struct AttributeTable<T> {
     attributes: FxHashMap<Box<[u8]>, AttributeEntry<T>>,
     whole_rules: FxHashMap<Box<[u8]>, T>,
+    longest_entry: usize,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -131,6 +132,7 @@ struct AttributeEntry<T> {
 impl<T: Copy + Default> AttributeTable<T> {
     fn set(&mut self, entry: &str, value: T) {
         let key = |name: &str| Box::from(name.as_bytes());
+        self.longest_entry = self.longest_entry.max(entry.len());
         match entry.rsplit_once('.') {
             Some((rule, "*")) => drop(self.whole_rules.insert(key(rule), value)),
             Some((rule, name)) => drop(self.attributes.entry(key(name)).or_default().by_rule.insert(key(rule), value)),
@@ -140,6 +142,8 @@ impl<T: Copy + Default> AttributeTable<T> {
 
     #[inline]
     fn get(&self, rule: &[u8], attribute: &[u8]) -> T {
+        // The callee of a long chain is no rule, and hashing it for each link would take quadratic time.
+        let rule = if rule.len() > self.longest_entry { b"" } else { rule };
         let entry = self.attributes.get(attribute);
         let specific = entry.and_then(|entry| entry.by_rule.get(rule)).or_else(|| self.whole_rules.get(rule));
         specific.or(entry.map(|entry| &entry.anywhere)).copied().unwrap_or_default()

@@ -45,7 +45,11 @@ pub struct Draft<'t> {
     pub root: NodeId,
     /// Every call, outermost last. Most rewrites start from these.
     pub calls: Vec<NodeId>,
+    /// Whether the source has no backslash and no CR, so that each string is just what stands between its quotes.
+    pub has_plain_strings: bool,
     items: Vec<Item>,
+    /// The items that are not words, strings or named arguments: few, so they are quick to search.
+    structures: Vec<NodeId>,
     children: Vec<NodeId>,
     comments: Vec<Comments>,
     /// The item for which each entry of `comments` was made.
@@ -111,6 +115,8 @@ impl<'t> Draft<'t> {
             style,
             root: tree.root().id(),
             calls: Vec::new(),
+            has_plain_strings: memchr::memchr2(b'\\', b'\r', tree.source()).is_none(),
+            structures: Vec::with_capacity(items.len() / 3),
             items,
             children: tree.child_ids().to_vec(),
             comments: vec![Comments::default()],
@@ -118,6 +124,11 @@ impl<'t> Draft<'t> {
             new_texts: vec![Vec::new()],
         };
         for id in draft.ids() {
+            match draft[id].kind {
+                NodeKind::String | NodeKind::Name | NodeKind::Ident => continue,
+                NodeKind::Keyword => {}
+                _ => draft.structures.push(id),
+            }
             draft.note_line_breaks(id);
         }
         draft
@@ -127,8 +138,9 @@ impl<'t> Draft<'t> {
         (0..self.items.len() as u32).map(NodeId)
     }
 
+    /// The items of a `kind` other than words, strings and named arguments.
     pub fn ids_of(&self, kind: NodeKind) -> Vec<NodeId> {
-        self.ids().filter(|&id| self[id].kind == kind).collect()
+        self.structures.iter().copied().filter(|&id| self[id].kind == kind).collect()
     }
 
     pub fn children(&self, id: NodeId) -> &[NodeId] {
@@ -187,7 +199,11 @@ impl<'t> Draft<'t> {
 
     #[inline]
     pub fn string(&self, id: NodeId) -> Option<Cow<'_, [u8]>> {
-        (self[id].kind == NodeKind::String).then(|| Literal::new(self.text(id)).value())
+        if self[id].kind != NodeKind::String {
+            return None;
+        }
+        let literal = Literal::new(self.text(id));
+        Some(if self.has_plain_strings && self[id].new_text == 0 { literal.body.into() } else { literal.value() })
     }
 
     pub fn ident(&self, id: NodeId) -> Option<&'t [u8]> {

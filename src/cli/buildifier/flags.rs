@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use crate::cli::go_flags::{self, Slot};
 use crate::config::{BUILDIFIER_FILE, BuildifierSettings, read_json};
 use crate::format::FileType;
 
@@ -58,38 +59,10 @@ pub struct Choices {
     pub diagnostics: Option<Diagnostics>,
 }
 
-enum Slot<'f> {
-    Switch(&'f mut bool),
-    Text(&'f mut String),
-    List(&'f mut Vec<String>),
-}
-
 impl Flags {
-    /// Applies `args` as a Go program reads them: one dash or two, and no flag after the first file.
-    pub fn with(mut self, mut args: &[OsString]) -> Result<Flags, String> {
-        while let Some(flag) = args.first().map(|flag| flag.to_string_lossy()).filter(|flag| flag.len() > 1) {
-            let Some(body) = flag.strip_prefix("--").or(flag.strip_prefix('-')) else { break };
-            args = &args[1..];
-            if body.is_empty() {
-                break;
-            }
-            let (name, attached) = body.split_once('=').map_or((body, None), |(name, value)| (name, Some(value)));
-            let mut value = || {
-                let value = attached.map(str::to_owned);
-                let value = value.or_else(|| Some(args.split_off_first()?.to_string_lossy().into_owned()));
-                value.ok_or_else(|| format!("flag needs an argument: -{name}"))
-            };
-            match self.slot(name).ok_or_else(|| format!("flag provided but not defined: -{name}"))? {
-                Slot::Text(text) => *text = value()?,
-                Slot::List(list) => list.push(value()?),
-                Slot::Switch(switch) => match attached.unwrap_or("true") {
-                    "1" | "t" | "T" | "true" | "True" | "TRUE" => *switch = true,
-                    "0" | "f" | "F" | "false" | "False" | "FALSE" => *switch = false,
-                    other => return Err(format!("invalid boolean value {other:?} for -{name}: parse error")),
-                },
-            }
-        }
-        Ok(Flags { files: args.iter().map(PathBuf::from).collect(), ..self })
+    pub fn with(mut self, args: &[OsString]) -> Result<Flags, String> {
+        let files = go_flags::read(&mut self, Flags::slot, args)?;
+        Ok(Flags { files: files.iter().map(PathBuf::from).collect(), ..self })
     }
 
     fn slot(&mut self, name: &str) -> Option<Slot<'_>> {

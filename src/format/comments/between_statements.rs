@@ -140,7 +140,9 @@ impl<'d> Placer<'d, '_> {
             }
             let Some(next) = next else { break };
             self.take_while(|_, comment| comment.start < next.end);
-            span.end = self.end_of_line(next.end);
+            if next.end > span.end {
+                span.end = self.end_of_line(next.end);
+            }
             inside.extend(rest.split_off_first());
         }
         let item = self.draft.add(NodeKind::Block, span);

@@ -129,11 +129,16 @@ impl Printer<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn comments_behind(&mut self, id: NodeId) {
         if self.draft[id].has_comments() {
-            let comments = self.draft.comments(id);
-            self.line_end_comments.extend(comments.suffix.iter().chain(&comments.after_operand));
+            self.defer_comments(id);
         }
+    }
+
+    #[cold]
+    fn defer_comments(&mut self, id: NodeId) {
+        let comments = self.draft.comments(id);
+        self.line_end_comments.extend(comments.suffix.iter().chain(&comments.after_operand));
     }
 }

@@ -53,12 +53,12 @@ pub fn merge(draft: &mut Draft) {
     let (mut kept, mut history, mut first_loads) = (Vec::new(), History::default(), FxHashMap::default());
     let mut merged: FxHashMap<NodeId, Vec<NodeId>> = FxHashMap::default();
     for id in draft.children(draft.root).to_vec() {
-        let position =
-            if is_load(draft, id) { *first_loads.entry(module(draft, id)).or_insert(kept.len()) } else { kept.len() };
-        let first = kept.get(position).copied().filter(|&first| {
-            ![first, id].iter().any(|&load| draft.is_marked(load, Directive::DoNotMergeLoad))
-                && history.allows_move(draft, id, position)
-        });
+        let may_merge = !draft.is_marked(id, Directive::DoNotMergeLoad);
+        let own = (kept.len(), may_merge);
+        let (position, first_may_merge) =
+            if is_load(draft, id) { *first_loads.entry(module(draft, id)).or_insert(own) } else { own };
+        let first = kept.get(position).copied();
+        let first = first.filter(|_| may_merge && first_may_merge && history.allows_move(draft, id, position));
         history.record(draft, id, if first.is_some() { position } else { kept.len() });
         match first {
             Some(first) => {

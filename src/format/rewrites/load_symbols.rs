@@ -31,6 +31,12 @@ pub fn sort(draft: &mut Draft) {
                 children.push(symbol.node.id());
             }
         }
+        for &id in &children {
+            if draft[id].has_comments() {
+                // Inherited comments go back into the order in which they were written.
+                draft.comments_mut(id).before.sort();
+            }
+        }
         draft.set_children(load, &children);
     }
 }
@@ -58,7 +64,7 @@ fn hand_over_comments(draft: &mut Draft, dropped: NodeId, heir: NodeId) {
         inherit_suffix(draft, heir, id);
         let above = draft.take_comments(id).before;
         if !above.is_empty() {
-            draft.comments_mut(heir).before.splice(0..0, above);
+            draft.comments_mut(heir).before.extend(above);
         }
     }
 }

@@ -9,10 +9,12 @@ use crate::syntax::NodeKind;
 use crate::syntax::string::{Literal, Piece, push_escaped};
 
 pub fn prefer_double(draft: &mut Draft) {
-    let has_backslashes = memchr::memchr(b'\\', draft.tree.source()).is_some();
+    if draft.has_plain_strings && memchr::memchr(b'\'', draft.tree.source()).is_none() {
+        return;
+    }
     for id in draft.ids() {
         if matches!(draft[id].kind, NodeKind::String | NodeKind::Bytes)
-            && (has_backslashes || draft.text(id).last() != Some(&b'"'))
+            && (draft.text(id).last() != Some(&b'"') || !draft.has_plain_strings && draft.text(id).contains(&b'\\'))
             && let Some(text) = respelled(Literal::new(draft.text(id)))
         {
             draft.set_text(id, text);

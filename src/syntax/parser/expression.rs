@@ -29,7 +29,16 @@ impl Parser<'_> {
     }
 
     /// An expression with no bare comma.
+    #[inline]
     pub(super) fn test(&mut self) -> Parsed {
+        // Most expressions in a BUILD file are one string before a comma.
+        if self.kind == TokenKind::String && self.second() == TokenKind::Comma {
+            return self.string(NodeKind::String);
+        }
+        self.conditional()
+    }
+
+    fn conditional(&mut self) -> Parsed {
         self.nested(|parser| {
             let start = parser.start();
             parser.binary(0)?;
@@ -172,14 +181,22 @@ impl Parser<'_> {
         Ok(())
     }
 
+    #[inline]
     fn string(&mut self, kind: NodeKind) -> Parsed {
+        if self.has_backslash {
+            self.check_escapes()?;
+        }
+        self.leaf(kind);
+        Ok(())
+    }
+
+    fn check_escapes(&self) -> Parsed {
         let literal = Literal::new(self.text());
         if literal.has_escapes()
             && let Some(Piece::Invalid(escape)) = literal.pieces().find(|piece| matches!(piece, Piece::Invalid(_)))
         {
             return Err(self.error(format!("expected a valid character code in the escape `{}`", escape.as_bstr())));
         }
-        self.leaf(kind);
         Ok(())
     }
 

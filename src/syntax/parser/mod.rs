@@ -48,6 +48,8 @@ struct Parser<'p> {
     children: Vec<NodeId>,
     pending: Vec<NodeId>,
     depth: u32,
+    /// Without a backslash in the file, no string needs a look inside.
+    has_backslash: bool,
 }
 
 /// Where a node begins.
@@ -70,6 +72,7 @@ impl<'p> Parser<'p> {
             children: Vec::with_capacity(capacity),
             pending: Vec::with_capacity(64),
             depth: 0,
+            has_backslash: memchr::memchr(b'\\', source).is_some(),
         };
         parser.move_to(0);
         parser.previous = parser.at;
@@ -134,7 +137,8 @@ impl<'p> Parser<'p> {
     #[inline]
     fn finish(&mut self, start: Start, kind: NodeKind) {
         let (first_child, child_count) = (self.children.len() as u32, (self.pending.len() - start.pending) as u32);
-        self.children.extend(self.pending.drain(start.pending..));
+        self.children.extend_from_slice(&self.pending[start.pending..]);
+        self.pending.truncate(start.pending);
         self.push(kind, start.token, first_child, child_count);
     }
 
