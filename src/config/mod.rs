@@ -3,6 +3,7 @@
 mod buildifier;
 pub mod deps;
 mod format;
+mod kinds;
 mod lookup;
 
 use std::collections::BTreeMap;
@@ -14,6 +15,7 @@ use serde::de::DeserializeOwned;
 
 pub use buildifier::{BuildifierSettings, read_json};
 pub use format::{FormatConfig, LineEnding, Rewrite};
+pub use kinds::{Kind, Role};
 pub use lookup::{BUILDIFIER_FILE, CONFIG_FILE, Configs};
 
 use crate::finding::{Finding, Severity};
@@ -56,6 +58,7 @@ struct ConfigFile {
     format: format::FormatSection,
     labels: LabelsSection,
     all: AllSection,
+    kinds: BTreeMap<String, kinds::ActsLike>,
     languages: BTreeMap<String, deps::LanguageSection>,
     resolve: Vec<deps::ResolveRule>,
 }
@@ -87,6 +90,7 @@ pub struct Config {
     /// The user's own, without the built-in ones.
     pub languages: BTreeMap<String, deps::LanguageSection>,
     pub resolve: Vec<deps::ResolveRule>,
+    kinds: BTreeMap<String, kinds::ActsLike>,
     exclude: Gitignore,
 }
 
@@ -109,6 +113,7 @@ impl Config {
             passes: file.all.passes,
             languages: file.languages,
             resolve: file.resolve,
+            kinds: file.kinds,
             exclude,
         }
     }
@@ -128,6 +133,11 @@ impl Config {
         }
         let exclude = exclude.build().map_err(|error| invalid(&error.to_string(), 0..0))?;
         Ok(Config::new(file, format, exclude))
+    }
+
+    /// The kind that `[kinds]` says a rule or macro of this name acts like.
+    pub fn acts_like(&self, name: &str) -> Option<&'static Kind> {
+        self.kinds.get(name).map(|entry| entry.0)
     }
 
     /// Whether `exclude` names this absolute path itself.

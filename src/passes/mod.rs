@@ -1,6 +1,7 @@
 //! One module for each buildfix command.
 
 pub mod deps;
+pub mod edits;
 mod outcome;
 pub mod script;
 

@@ -1,0 +1,65 @@
+//! Turns the edits of a pass into checked changes.
+
+use std::collections::BTreeMap;
+
+use crate::config::FormatConfig;
+use crate::edit::{Editor, keep_formatted};
+use crate::finding::{Finding, Severity};
+use crate::format::{FileType, Style};
+use crate::workspace::{SourceFile, Workspace};
+
+use super::{Change, Outcome};
+
+/// Runs `edit` on a file, and keeps formatted what was formatted. `None` if that changes nothing.
+pub fn edit_file<'f>(
+    workspace: &Workspace,
+    file: &'f SourceFile,
+    config: &'f FormatConfig,
+    edit: impl FnOnce(&mut Editor<'f>),
+) -> Result<Option<Change>, Box<Finding>> {
+    let mut editor = Editor::new(&file.tree, config);
+    edit(&mut editor);
+    if editor.is_empty() {
+        return Ok(None);
+    }
+    let failure = |code, message: String| Finding::new(&file.path, Severity::Failure, code, message);
+    if workspace.root().join(&file.path).canonicalize().is_ok_and(|real| !real.starts_with(workspace.root())) {
+        return Err(failure("io", "left untouched, because it is a link to a file outside the workspace".into()).into());
+    }
+    let edited = editor.finish().map_err(|error| {
+        failure("self-check", format!("left untouched, because {error}"))
+            .with_help("this is a bug in buildfix: please report it with the file")
+    })?;
+    let before = file.tree.source();
+    let after = keep_formatted(before, edited, Style::new(FileType::of(&file.path), config));
+    Ok((after != before).then(|| Change { path: file.path.clone(), before: before.to_vec(), after }))
+}
+
+/// The view in which `changes` have been made.
+pub fn after(workspace: &Workspace, changes: &[Change]) -> Workspace {
+    workspace.with_changes(changes.iter().map(|change| (change.path.clone(), change.after.clone())))
+}
+
+impl Outcome {
+    /// Takes in what [`edit_file`] gave.
+    pub fn record(&mut self, edited: Result<Option<Change>, Box<Finding>>) {
+        match edited {
+            Ok(change) => self.changes.extend(change),
+            Err(finding) => self.findings.push(*finding),
+        }
+    }
+
+    /// Adds the outcome of a pass that ran on the text that this one left.
+    pub fn then(&mut self, later: Outcome) {
+        let mut changes: BTreeMap<_, _> = self.changes.drain(..).map(|change| (change.path.clone(), change)).collect();
+        for change in later.changes {
+            let before = changes.remove(&change.path).map_or(change.before, |earlier| earlier.before);
+            changes.insert(change.path.clone(), Change { before, ..change });
+        }
+        self.changes = changes.into_values().filter(|change| change.before != change.after).collect();
+        self.findings.extend(later.findings);
+        self.notes.extend(later.notes);
+        self.output.extend(later.output);
+        self.summary.extend(later.summary);
+    }
+}

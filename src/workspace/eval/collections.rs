@@ -1,0 +1,310 @@
+//! Lists, tuples, sets and dicts: making, reading and changing them.
+//!
+//! A change made in doubt does not happen. It makes the collection open, or the entry unknown.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::Evaluator;
+use super::call::Arguments;
+use super::value::{Content, Entries, Items, Mutable, SequenceKind, Value};
+use crate::workspace::Site;
+
+type List = Arc<Mutable<Vec<Value>>>;
+type Dict = Arc<Mutable<Entries>>;
+
+/// The position that an index means in something of this length. Negative ones count from the end.
+fn position(index: &Value, length: usize) -> Option<usize> {
+    let index = index.as_int()?;
+    usize::try_from(if index < 0 { index + length as i64 } else { index }).ok().filter(|&position| position < length)
+}
+
+impl Evaluator<'_> {
+    pub(super) fn sequence(&self, kind: SequenceKind, mut items: Items) -> Value {
+        if matches!(kind, SequenceKind::Set | SequenceKind::Depset) {
+            let mut seen = FxHashSet::default();
+            items.known.retain(|item| item.key().is_none_or(|key| seen.insert(key)));
+        }
+        Value::Sequence(kind, Mutable::new(self.owner, items))
+    }
+
+    pub(super) fn list(&self, items: Items) -> Value {
+        self.sequence(SequenceKind::List, items)
+    }
+
+    pub(super) fn tuple(&self, items: Vec<Value>) -> Value {
+        self.sequence(SequenceKind::Tuple, Content::new(items, false))
+    }
+
+    pub(super) fn dict(&self, entries: Content<Entries>) -> Value {
+        Value::Dict(Mutable::new(self.owner, entries))
+    }
+
+    /// What iterating over `value` gives.
+    pub(super) fn items(&mut self, value: &Value) -> Items {
+        let items = match value {
+            _ if self.halt.is_some() => Content::new(Vec::new(), true),
+            Value::Sequence(_, list) => list.read().clone(),
+            Value::Dict(dict) => {
+                let dict = dict.read();
+                Content::new(dict.known.values().map(|entry| entry.0.clone()).collect(), dict.is_open)
+            }
+            _ => Content::new(Vec::new(), true),
+        };
+        self.spend(items.known.len());
+        items
+    }
+
+    /// The entries of a dict, or of a list of pairs.
+    pub(super) fn entries(&mut self, value: &Value) -> Content<Entries> {
+        match value {
+            Value::Dict(dict) if self.spend(dict.read().known.len()) => dict.read().clone(),
+            _ => {
+                let pairs = self.items(value);
+                self.entries_from_pairs(&pairs)
+            }
+        }
+    }
+
+    pub(super) fn entries_from_pairs(&mut self, pairs: &Items) -> Content<Entries> {
+        let mut entries = Content::new(Entries::default(), pairs.is_open);
+        for pair in pairs.known.iter() {
+            match &self.items(pair).known[..] {
+                [key, value] => entries.insert(key.clone(), value.clone()),
+                _ => entries.is_open = true,
+            }
+        }
+        entries
+    }
+
+    pub(super) fn append_all(&mut self, items: &mut Items, more: &Value) {
+        let mut more = self.items(more);
+        items.is_open |= more.is_open;
+        if self.allows_items(items.known.len() + more.known.len(), 0) {
+            items.known.append(&mut more.known);
+        }
+    }
+
+    /// Runs `run` on a value that no other code has seen, where doubt does not matter.
+    pub(super) fn in_no_doubt(&mut self, run: impl FnOnce(&mut Self)) {
+        let doubts = std::mem::take(&mut self.doubts);
+        run(self);
+        self.doubts = doubts;
+    }
+
+    pub(super) fn extend_list(&mut self, list: &List, more: &Value) {
+        let (mut items, length) = (self.items(more), list.read().known.len());
+        if list.owner != self.owner || !self.allows_items(length + items.known.len(), 0) {
+            return;
+        }
+        if self.doubts > 0 {
+            self.read_text(more);
+            items = Content::new(Vec::new(), true);
+        }
+        let mut list = list.write();
+        list.is_open |= items.is_open;
+        list.known.append(&mut items.known);
+    }
+
+    /// Changes a list by position. If that cannot be done for sure, nothing in the list stays known.
+    fn rearrange(&mut self, list: &List, change: impl FnOnce(&mut Vec<Value>) -> Option<Value>) -> Value {
+        if list.owner != self.owner || !self.spend(list.read().known.len() / 64) {
+            return Value::Unknown;
+        }
+        let is_sure = self.doubts == 0 && !list.read().is_open;
+        let result = if is_sure { change(&mut list.write().known) } else { None };
+        result.unwrap_or_else(|| {
+            self.read_text(&Value::Sequence(SequenceKind::List, list.clone()));
+            *list.write() = Content::new(Vec::new(), true);
+            Value::Unknown
+        })
+    }
+
+    pub(super) fn update_dict(&mut self, dict: &Dict, entries: &Content<Entries>) {
+        entries.known.values().for_each(|(key, value)| self.set_entry(dict, key.clone(), value.clone()));
+        if entries.is_open && dict.owner == self.owner {
+            dict.write().is_open = true;
+        }
+    }
+
+    fn set_entry(&mut self, dict: &Dict, key: Value, mut value: Value) {
+        let length = dict.read().known.len();
+        if dict.owner != self.owner || !self.allows_items(length + 1, 1) {
+            return;
+        }
+        if self.doubts > 0 {
+            let old = self.lookup(dict, &key).flatten().unwrap_or_default();
+            value = self.either(old, value);
+        }
+        dict.write().insert(key, value);
+    }
+
+    /// `None` if it is not known whether the key is there.
+    pub(super) fn lookup(&mut self, dict: &Dict, key: &Value) -> Option<Option<Value>> {
+        self.read_text(key);
+        let (found, is_open) =
+            Some(dict.read()).map(|dict| (key.key().map(|key| dict.known.get(&key).cloned()), dict.is_open))?;
+        match found? {
+            Some((stored_key, value)) => {
+                self.read_text(&stored_key);
+                Some(Some(value))
+            }
+            None => (!is_open).then_some(None),
+        }
+    }
+
+    pub(super) fn item(&mut self, container: &Value, index: &Value, site: &Site) -> Value {
+        let found = match container {
+            Value::Dict(dict) => self.lookup(dict, index).flatten(),
+            Value::Sequence(_, list) => {
+                let list = list.read();
+                position(index, list.known.len()).filter(|_| !list.is_open).map(|at| list.known[at].clone())
+            }
+            Value::Str(string) => {
+                self.read_text(container);
+                position(index, string.text.len())
+                    .and_then(|at| string.text.get(at..=at))
+                    .map(|text| Value::string(text, site))
+            }
+            _ => None,
+        };
+        found.unwrap_or_else(|| {
+            self.read_text(container);
+            Value::Unknown
+        })
+    }
+
+    pub(super) fn set_item(&mut self, container: &Value, index: Value, value: Value) {
+        match container {
+            Value::Dict(dict) => self.set_entry(dict, index, value),
+            Value::Sequence(SequenceKind::List, list) => drop(self.rearrange(list, |items| {
+                position(&index, items.len()).map(|at| std::mem::replace(&mut items[at], value))
+            })),
+            _ => self.read_text(&value),
+        }
+    }
+
+    pub(super) fn slice(&mut self, value: &Value, bounds: &[Value; 3], site: &Site) -> Option<Value> {
+        if let Value::Str(string) = value {
+            self.read_text(value);
+            let bytes = Some(string.text.as_bytes()).filter(|bytes| self.allows_bytes(bytes.len()))?;
+            let text = String::from_utf8(slice_positions(bounds, bytes.len())?.map(|at| bytes[at]).collect());
+            return Some(Value::string(text.ok()?, site));
+        }
+        let (Value::Sequence(kind, _), items) = (value, self.items(value)) else { return None };
+        let is_copy = bounds.iter().all(Value::is_none);
+        let positions = slice_positions(bounds, items.known.len()).filter(|_| is_copy || !items.is_open)?;
+        Some(self.sequence(*kind, Content::new(positions.map(|at| items.known[at].clone()).collect(), items.is_open)))
+    }
+
+    pub(super) fn sequence_method(
+        &mut self,
+        kind: SequenceKind,
+        list: &List,
+        name: &str,
+        arguments: &Arguments,
+    ) -> Value {
+        let (whole, first) = (Value::Sequence(kind, list.clone()), arguments.at(0));
+        match name {
+            "append" => self.extend_list(list, &self.tuple(vec![first.clone()])),
+            "extend" => self.extend_list(list, first),
+            "add" if self.contains(&whole, first) == Some(true) => {}
+            "add" => self.extend_list(list, &self.tuple(vec![first.clone()])),
+            "to_list" => {
+                let items = self.items(&whole);
+                return self.list(items);
+            }
+            "index" | "remove" | "discard" => {
+                let items = self.items(&whole);
+                let mut answers = items.known.iter().map(|item| self.equal(item, first)).enumerate();
+                let at = answers.find(|(_, equal)| *equal != Some(false)).and_then(|(at, equal)| equal.map(|_| at));
+                if name == "index" {
+                    return at.filter(|_| !items.is_open).map_or(Value::Unknown, |at| Value::Int(at as i64));
+                }
+                self.rearrange(list, |items| Some(items.remove(at?)));
+            }
+            "pop" => {
+                let index = arguments.positional.first().cloned().unwrap_or(Value::Int(-1));
+                return self.rearrange(list, |items| Some(items.remove(position(&index, items.len())?)));
+            }
+            "insert" => drop(self.rearrange(list, |items| {
+                let at = slice_positions(&[Value::None, first.clone(), Value::None], items.len())?.count();
+                items.insert(at, arguments.at(1).clone());
+                Some(Value::None)
+            })),
+            "clear" => drop(self.rearrange(list, |items| Some(Value::Int(items.drain(..).count() as i64)))),
+            _ => return self.rearrange(list, |_| None),
+        }
+        Value::None
+    }
+
+    pub(super) fn dict_method(&mut self, dict: &Dict, name: &str, arguments: &Arguments) -> Value {
+        let (key, fallback) = (arguments.at(0), arguments.get(1, "default").cloned().unwrap_or(Value::None));
+        match name {
+            "get" => self.lookup(dict, key).map_or(Value::Unknown, |found| found.unwrap_or(fallback)),
+            "pop" => {
+                let Some(found) = self.lookup(dict, key) else { return Value::Unknown };
+                if found.is_some() && self.doubts > 0 {
+                    self.set_entry(dict, key.clone(), Value::Unknown);
+                } else if let Some(key) =
+                    key.key().filter(|_| dict.owner == self.owner && self.spend(dict.read().known.len() / 8))
+                {
+                    dict.write().known.shift_remove(&key);
+                }
+                found.unwrap_or(fallback)
+            }
+            "setdefault" => self.lookup(dict, key).map_or(Value::Unknown, |found| {
+                found.unwrap_or_else(|| {
+                    self.set_entry(dict, key.clone(), fallback.clone());
+                    fallback
+                })
+            }),
+            "update" => {
+                let entries = self.entries_of_arguments(arguments);
+                self.update_dict(dict, &entries);
+                Value::None
+            }
+            "keys" | "values" | "items" => {
+                let entries = self.entries(&Value::Dict(dict.clone()));
+                let part = |(key, value): &(Value, Value)| match name {
+                    "keys" => key.clone(),
+                    "values" => value.clone(),
+                    _ => self.tuple(vec![key.clone(), value.clone()]),
+                };
+                self.list(Content::new(entries.known.values().map(part).collect(), entries.is_open))
+            }
+            _ => {
+                self.read_text(&Value::Dict(dict.clone()));
+                if dict.owner == self.owner {
+                    *dict.write() = Content::new(Entries::default(), name != "clear" || self.doubts > 0);
+                }
+                Value::Unknown
+            }
+        }
+    }
+
+    /// What `dict(...)` makes of these arguments.
+    pub(super) fn entries_of_arguments(&mut self, arguments: &Arguments) -> Content<Entries> {
+        let mut entries = arguments.positional.first().map(|first| self.entries(first)).unwrap_or_default();
+        entries.is_open |= arguments.has_unknown_named;
+        for (name, value) in &arguments.named {
+            entries.insert(Value::Str(name.clone()), value.clone());
+        }
+        entries
+    }
+}
+
+fn slice_positions(bounds: &[Value; 3], length: usize) -> Option<impl Iterator<Item = usize> + use<>> {
+    let length = length as i64;
+    let step = if bounds[2].is_none() { 1 } else { bounds[2].as_int().filter(|&step| step != 0)? };
+    let (low, high) = if step > 0 { (0, length) } else { (-1, length - 1) };
+    let bound = |value: &Value, default| match value {
+        Value::None => Some(default),
+        _ => value.as_int().map(|index| if index < 0 { index + length } else { index }.clamp(low, high)),
+    };
+    let (start, end) = if step > 0 { (low, high) } else { (high, low) };
+    let (start, end) = (bound(&bounds[0], start)?, bound(&bounds[1], end)?);
+    let positions = std::iter::successors(Some(start), move |at| at.checked_add(step));
+    Some(positions.take_while(move |&at| if step > 0 { at < end } else { at > end }).map(|at| at as usize))
+}

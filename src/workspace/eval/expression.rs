@@ -1,0 +1,278 @@
+//! Evaluates expressions.
+
+use std::sync::Arc;
+
+use super::release::Nested;
+use super::scope::Scope;
+use super::statement::Flow;
+use super::value::{Content, External, Items, SequenceKind, Value};
+use super::{Evaluator, Frame};
+use crate::syntax::{BinaryOp, Node, NodeKind, TokenKind};
+use crate::workspace::Site;
+
+/// The text of a name or a string. What is not UTF-8 is Latin-1.
+pub fn text_of(bytes: &[u8]) -> Arc<str> {
+    str::from_utf8(bytes).map_or_else(|_| crate::text::decode(bytes).into(), Arc::from)
+}
+
+impl Evaluator<'_> {
+    pub(super) fn eval(&mut self, frame: &Frame, node: Node) -> Value {
+        self.nested(|this| this.eval_node(frame, node))
+    }
+
+    pub(super) fn eval_child(&mut self, frame: &Frame, node: Node, index: usize) -> Value {
+        node.child(index).map_or(Value::None, |child| self.eval(frame, child))
+    }
+
+    /// Evaluates an expression whose result is not used. If it is a call to something unknown, it was made to
+    /// declare targets.
+    pub(super) fn eval_for_effect(&mut self, frame: &Frame, node: Node) {
+        let is_unknown = match self.eval(frame, node) {
+            list @ Value::Sequence(..) => self.items(&list).known.iter().any(Value::is_unknown),
+            value => value.is_unknown(),
+        };
+        if is_unknown {
+            self.lose_track();
+        }
+    }
+
+    fn eval_node(&mut self, frame: &Frame, node: Node) -> Value {
+        match node.kind() {
+            NodeKind::String => Value::string(text_of(&node.string().unwrap_or_default()), &frame.site(node)),
+            NodeKind::Ident => frame.scope.get(node.text()).unwrap_or_else(|| self.predeclared(frame, node.text())),
+            NodeKind::Int => parse_int(&text_of(node.text()), 0).map_or(Value::Unknown, Value::Int),
+            NodeKind::Paren => self.eval_child(frame, node, 0),
+            NodeKind::List => self.display(frame, node, SequenceKind::List),
+            NodeKind::Tuple | NodeKind::BareTuple => self.display(frame, node, SequenceKind::Tuple),
+            NodeKind::Dict => {
+                let mut entries = Content::default();
+                for entry in node.children() {
+                    entries.insert(self.eval_child(frame, entry, 0), self.eval_child(frame, entry, 1));
+                }
+                self.dict(entries)
+            }
+            // A dict comprehension collects pairs first.
+            NodeKind::Entry => self.display(frame, node, SequenceKind::Tuple),
+            NodeKind::Comprehension => self.comprehension(frame, node),
+            NodeKind::Call | NodeKind::Dot | NodeKind::Index | NodeKind::Slice => self.chain(frame, node),
+            NodeKind::Unary => self.unary(frame, node),
+            NodeKind::Binary => self.binary_chain(frame, node),
+            NodeKind::Conditional => self.conditional(frame, &node.children().collect::<Vec<_>>()),
+            NodeKind::Lambda => self.function(frame, node),
+            _ => Value::Unknown,
+        }
+    }
+
+    fn predeclared(&self, frame: &Frame, name: &[u8]) -> Value {
+        match name {
+            b"True" => Value::Bool(true),
+            b"False" => Value::Bool(false),
+            b"None" => Value::None,
+            _ => {
+                let name = text_of(name);
+                let in_build_file = self.package.is_some() && self.statement.is_in(&frame.file);
+                if super::builtins::is_builtin(&name, in_build_file) {
+                    return Value::Builtin(name);
+                }
+                Value::External(Arc::new(External { file: None, local_name: name.clone(), name }))
+            }
+        }
+    }
+
+    fn display(&mut self, frame: &Frame, node: Node, kind: SequenceKind) -> Value {
+        let items = node.children().map(|item| self.eval(frame, item)).collect();
+        self.sequence(kind, Content::new(items, false))
+    }
+
+    fn chain(&mut self, frame: &Frame, outermost: Node) -> Value {
+        let links: Vec<_> = outermost.chain().collect();
+        let mut value = Value::Unknown;
+        for &link in links.iter().rev() {
+            value = match link.kind() {
+                NodeKind::Call => {
+                    let arguments = self.arguments(frame, link);
+                    self.call(&value, arguments)
+                }
+                NodeKind::Dot => self.field(&value, &text_of(link.child(1).map_or(b"", Node::text)), &frame.site(link)),
+                NodeKind::Index => {
+                    let index = self.eval_child(frame, link, 1);
+                    self.item(&value, &index, &frame.site(link))
+                }
+                NodeKind::Slice => {
+                    let bounds = [1, 2, 3].map(|index| self.eval_child(frame, link, index));
+                    self.slice(&value, &bounds, &frame.site(link)).unwrap_or_default()
+                }
+                _ => self.eval(frame, link),
+            };
+        }
+        value
+    }
+
+    pub(super) fn field(&mut self, object: &Value, name: &str, site: &Site) -> Value {
+        match object {
+            Value::Struct(fields) => fields.get(name).cloned().unwrap_or_default(),
+            Value::Builtin(module) => super::builtins::member(module, name),
+            Value::External(symbol) if self.allows_bytes(symbol.name.len() * 2) => {
+                let extend = |path: &str| Arc::from(format!("{path}.{name}"));
+                let (name, local_name) = (extend(&symbol.name), extend(&symbol.local_name));
+                Value::External(Arc::new(External { file: symbol.file.clone(), name, local_name }))
+            }
+            Value::Label(_) if !matches!(name, "relative" | "same_package_label") => {
+                self.label_field(object, name, site)
+            }
+            Value::Str(_) | Value::Sequence(..) | Value::Dict(_) | Value::Label(_) => {
+                Value::Method(Arc::new((Nested(object.clone()), name.into())))
+            }
+            _ => Value::Unknown,
+        }
+    }
+
+    fn unary(&mut self, frame: &Frame, node: Node) -> Value {
+        let operand = self.eval_child(frame, node, 0);
+        let number = match frame.file.tree.token(node.first_token()).kind {
+            TokenKind::Not => return Value::from_answer(operand.truth().map(|truth| !truth)),
+            TokenKind::Minus => operand.as_int().and_then(i64::checked_neg),
+            TokenKind::Tilde => operand.as_int().map(|number| !number),
+            _ => operand.as_int(),
+        };
+        number.map_or(Value::Unknown, Value::Int)
+    }
+
+    fn binary_chain(&mut self, frame: &Frame, node: Node) -> Value {
+        let operands: Vec<_> = node.children().collect();
+        if let Some(operator @ (BinaryOp::And | BinaryOp::Or)) = operands[0].operator_after() {
+            return self.short_circuit(frame, &operands, operator == BinaryOp::Or);
+        }
+        let (site, mut result) = (frame.site(node), self.eval(frame, operands[0]));
+        let mut rest = operands.windows(2).map(|pair| (pair[0].operator_after(), pair[1])).peekable();
+        while let Some((Some(operator), operand)) = rest.next() {
+            let mut terms = vec![result, self.eval(frame, operand)];
+            result = if operator == BinaryOp::Add {
+                // All terms at once, so that a long sum is copied once.
+                while let Some((_, operand)) = rest.next_if(|(next, _)| *next == Some(BinaryOp::Add)) {
+                    terms.push(self.eval(frame, operand));
+                }
+                self.sum(&terms, &site)
+            } else {
+                self.binary(&terms[0], operator, &terms[1], &site)
+            };
+        }
+        result
+    }
+
+    /// `or` stops at the first true operand, and `and` at the first false one.
+    fn short_circuit(&mut self, frame: &Frame, operands: &[Node], stops_at: bool) -> Value {
+        let mut value = Value::Unknown;
+        for (index, &operand) in operands.iter().enumerate() {
+            value = self.eval(frame, operand);
+            match value.truth() {
+                Some(truth) if truth == stops_at => break,
+                None if index + 1 < operands.len() => {
+                    let rest = |this: &mut Self| {
+                        this.nested(|this| this.short_circuit(frame, &operands[index + 1..], stops_at))
+                    };
+                    return self.one_of(frame, |_| value, rest);
+                }
+                _ => {}
+            }
+        }
+        value
+    }
+
+    fn conditional(&mut self, frame: &Frame, mut parts: &[Node]) -> Value {
+        while let [value, condition, rest @ ..] = parts {
+            match self.eval(frame, *condition).truth() {
+                Some(true) => return self.eval(frame, *value),
+                Some(false) => parts = rest,
+                None => {
+                    return self.one_of(
+                        frame,
+                        |this| this.eval(frame, *value),
+                        |this| this.nested(|this| this.conditional(frame, rest)),
+                    );
+                }
+            }
+        }
+        parts.first().map_or(Value::Unknown, |&otherwise| self.eval(frame, otherwise))
+    }
+
+    fn one_of(
+        &mut self,
+        frame: &Frame,
+        first: impl FnOnce(&mut Self) -> Value,
+        second: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        // An expression binds no variable, so there are none to merge.
+        let empty = Frame { file: frame.file.clone(), scope: Scope::new(None) };
+        match self.both_ways(&empty, |this| Flow::Return(first(this)), |this| Flow::Return(second(this))) {
+            Flow::Return(value) => value,
+            _ => Value::Unknown,
+        }
+    }
+
+    fn comprehension(&mut self, frame: &Frame, node: Node) -> Value {
+        let parts: Vec<_> = node.children().collect();
+        let inner = Frame { file: frame.file.clone(), scope: Scope::new(Some(&frame.scope)) };
+        let mut items = Items::default();
+        self.clauses(&inner, parts[0], &parts[1..], &mut items);
+        if parts[0].kind() != NodeKind::Entry {
+            return self.list(items);
+        }
+        let entries = self.entries_from_pairs(&items);
+        self.dict(entries)
+    }
+
+    fn clauses(&mut self, frame: &Frame, body: Node, clauses: &[Node], items: &mut Items) {
+        let Some((&clause, rest)) = clauses.split_first() else {
+            let item = self.eval(frame, body);
+            if self.allows_items(items.known.len() + 1, 1) {
+                items.known.push(item);
+            }
+            return;
+        };
+        self.nested(|this| {
+            let value = this.eval_child(frame, clause, clause.children().len() - 1);
+            let variables = clause.child(0).filter(|_| clause.kind() == NodeKind::ForClause);
+            let turns = match (variables, value.truth()) {
+                (Some(_), _) => this.items(&value),
+                (None, truth) => {
+                    Content::new(Vec::from_iter((truth == Some(true)).then_some(Value::None)), truth.is_none())
+                }
+            };
+            let turn = |this: &mut Self, item: Value, items: &mut Items| {
+                variables.into_iter().for_each(|variables| this.assign(frame, variables, item.clone()));
+                this.clauses(frame, body, rest, items);
+            };
+            turns.known.iter().for_each(|item| turn(this, item.clone(), items));
+            if turns.is_open {
+                let mut doubtful = Items::default();
+                this.doubts += 1;
+                turn(this, Value::Unknown, &mut doubtful);
+                this.doubts -= 1;
+                this.recover();
+                doubtful.known.iter().for_each(|item| this.read_text(item));
+                items.is_open = true;
+            }
+        });
+    }
+}
+
+/// With `base` 0, the prefix tells the base.
+pub fn parse_int(text: &str, base: u32) -> Option<i64> {
+    let (sign, digits) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
+    let prefixed = [("0x", 16), ("0X", 16), ("0o", 8), ("0O", 8), ("0b", 2), ("0B", 2)]
+        .into_iter()
+        .find_map(|(prefix, radix)| Some((digits.strip_prefix(prefix).filter(|_| base == 0 || base == radix)?, radix)));
+    let is_old_octal = base == 0 && digits.starts_with('0');
+    let (digits, radix) = prefixed.unwrap_or((
+        digits,
+        if is_old_octal {
+            8
+        } else if base == 0 {
+            10
+        } else {
+            base
+        },
+    ));
+    i64::from_str_radix(digits, Some(radix).filter(|radix| (2..=36).contains(radix))?).ok()?.checked_mul(sign)
+}

@@ -1,0 +1,340 @@
+//! Defines rules and macros, and turns calls of them into the package's targets.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::Evaluator;
+use super::call::{Arguments, required_parameters};
+use super::release::Nested;
+use super::value::{AttributeSchema, Content, External, Items, Rule, Value};
+use crate::config::{Kind, Role};
+use crate::finding::Severity;
+use crate::label::{Label, check_target_name};
+use crate::workspace::package::Name;
+use crate::workspace::{Attribute, Declaration, Definition, Site, Target};
+
+/// What is known of the rule behind a call.
+struct Class<'r> {
+    name: Arc<str>,
+    kind: Option<&'static Kind>,
+    definition: Definition,
+    rule: Option<&'r Rule>,
+}
+
+impl Class<'_> {
+    /// The role of an attribute, and whether that is a guess.
+    fn role(&self, attribute: &str) -> (Role, bool) {
+        match (self.rule.and_then(|rule| rule.attributes.get(attribute)), self.kind) {
+            (Some(schema), _) => (schema.role, false),
+            (None, Some(kind)) => (kind.role(attribute), false),
+            (None, None) => {
+                let role = if matches!(attribute, "out" | "outs") { Role::Outputs } else { Role::common(attribute) };
+                (role, role != Role::Visibility && self.rule.is_none_or(|rule| !rule.has_all_attributes))
+            }
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    /// `attr.label_list(...)` and its relatives.
+    pub(super) fn define_attribute(&mut self, type_name: &str, arguments: &Arguments) -> Value {
+        let role = match type_name {
+            "label" | "label_list" => Role::Labels,
+            "label_keyed_string_dict" => Role::LabelKeys,
+            "string_keyed_label_dict" | "label_list_dict" => Role::LabelValues,
+            "output" | "output_list" => Role::Outputs,
+            _ => Role::Text,
+        };
+        let default = arguments.named("default").cloned().unwrap_or_else(|| match type_name {
+            "string" => Value::string("", &arguments.site),
+            "bool" => Value::Bool(false),
+            "int" => Value::Int(0),
+            _ if type_name.ends_with("_dict") => self.dict(Content::default()),
+            _ if type_name.ends_with("_list") => self.list(Items::default()),
+            _ => Value::None,
+        });
+        Value::AttributeSchema(Arc::new(AttributeSchema { role, default: Nested(default) }))
+    }
+
+    pub(super) fn define_rule(&mut self, is_macro: bool, arguments: &Arguments) -> Value {
+        let given = |name| arguments.named(name).filter(|value| !value.is_none());
+        let entries = given("attrs").map(|attrs| self.entries(attrs)).unwrap_or_default();
+        let schemas = entries.known.values().filter_map(|entry| match entry {
+            (Value::Str(name), Value::AttributeSchema(schema)) => Some((name.text.clone(), schema.clone())),
+            _ => None,
+        });
+        let attributes: FxHashMap<_, _> = schemas.collect();
+        let inherits = arguments.has_unknown_named || given("parent").is_some() || given("inherit_attrs").is_some();
+        let outputs = given("outputs").map(|outputs| self.entries(outputs)).unwrap_or_default();
+        Value::Rule(Arc::new(Rule {
+            name: OnceLock::new(),
+            has_all_attributes: !entries.is_open && attributes.len() == entries.known.len() && !inherits,
+            attributes,
+            is_test: given("test").and_then(Value::truth) == Some(true),
+            outputs: Content::new(outputs.known.values().map(|entry| entry.1.clone()).collect(), outputs.is_open),
+            implementation: is_macro.then(|| Nested(arguments.get(0, "implementation").cloned().unwrap_or_default())),
+        }))
+    }
+
+    pub(super) fn call_rule(&mut self, rule: &Rule, arguments: Arguments) -> Value {
+        if let Some(implementation) = &rule.implementation {
+            return self.call_symbolic_macro(rule, implementation, arguments);
+        }
+        let name = rule.name.get().cloned().unwrap_or_else(|| "rule".into());
+        let kind = self.package.as_ref().and_then(|package| package.config.acts_like(&name));
+        self.declare(&Class { name, kind, definition: Definition::Local, rule: Some(rule) }, &arguments)
+    }
+
+    fn call_symbolic_macro(&mut self, rule: &Rule, implementation: &Value, mut arguments: Arguments) -> Value {
+        let (Value::Function(function), Some(package)) = (implementation, &self.package) else { return Value::Unknown };
+        let (here, home) = (Label::new(&package.path, ""), &function.definition.file.package);
+        for (name, schema) in &rule.attributes {
+            let given = arguments.named(name).filter(|value| !value.is_none());
+            let (value, base) = given.map_or((&*schema.default, Label::new(home, "")), |value| (value, here.clone()));
+            let value = if schema.role == Role::Labels { self.as_labels(value, &base) } else { value.clone() };
+            arguments.set(name, value);
+        }
+        // What it does not declare, it inherits, and gets as `None`.
+        for name in required_parameters(function) {
+            if arguments.named(&name).is_none() {
+                arguments.set(&name, Value::None);
+            }
+        }
+        let stated = arguments
+            .named("visibility")
+            .filter(|value| !value.is_none())
+            .or(self.default_visibility.as_ref())
+            .cloned();
+        let caller = self.symbolic_macro.replace(home.clone());
+        let own_package = self.list(Content::new(
+            vec![Value::string(format!("{}:__pkg__", caller.as_ref().unwrap_or(&here.package)), &arguments.site)],
+            false,
+        ));
+        let visibility = self.sum(&Vec::from_iter(stated.into_iter().chain([own_package])), &arguments.site);
+        arguments.set("visibility", visibility);
+        self.call_function(function, arguments);
+        self.symbolic_macro = caller;
+        Value::None
+    }
+
+    /// A symbolic macro gets `Label` objects for the strings of a label attribute.
+    fn as_labels(&mut self, value: &Value, base: &Label) -> Value {
+        let Value::Sequence(..) = value else { return self.make_label(value, base).unwrap_or_else(|| value.clone()) };
+        let mut items = self.items(value);
+        for item in items.known.iter_mut() {
+            *item = self.make_label(item, base).unwrap_or_else(|| item.clone());
+        }
+        self.list(items)
+    }
+
+    pub(super) fn declare_external(
+        &mut self,
+        symbol: &External,
+        kind: Option<&'static Kind>,
+        arguments: Arguments,
+    ) -> Value {
+        let definition = if kind.is_some() { Definition::Known } else { Definition::Opaque };
+        if kind.is_none() && arguments.named("name").is_none() {
+            self.read_arguments(&arguments);
+            return Value::Unknown;
+        }
+        let is_renamed = kind.is_some_and(|kind| kind.name != *symbol.name);
+        if kind.is_none() || is_renamed {
+            // It may be a macro, with further targets named after this one.
+            self.lose_track();
+        }
+        self.declare(&Class { name: symbol.name.clone(), kind, definition, rule: None }, &arguments)
+    }
+
+    /// skylib makes a chain of aliases: `name`, `name_2`, and so on, one fewer than there are settings.
+    pub(super) fn declare_setting_group(&mut self, mut arguments: Arguments) -> Value {
+        let settings = ["match_any", "match_all"]
+            .map(|name| arguments.named(name).map(|list| self.items(list)).unwrap_or_default());
+        let count = settings.iter().map(|list| list.known.len()).sum();
+        if settings.iter().any(|list| list.is_open) {
+            self.lose_track();
+        }
+        if let Some(name) = arguments.positional.pop() {
+            arguments.set("name", name);
+        }
+        let class = Class {
+            name: "alias".into(),
+            kind: Kind::named("config_setting_group"),
+            definition: Definition::Known,
+            rule: None,
+        };
+        self.declare(&class, &arguments);
+        let Some(name) = arguments.named("name").and_then(Value::as_str) else { return Value::None };
+        for index in 2..count {
+            let mut link = Arguments::new(arguments.site.clone(), Vec::new());
+            link.set("name", Value::string(format!("{name}_{index}"), &arguments.site));
+            self.declare(&class, &link);
+        }
+        Value::None
+    }
+
+    fn declare(&mut self, class: &Class, arguments: &Arguments) -> Value {
+        let (Some(Value::Str(name)), Some(package)) = (arguments.named("name"), &self.package) else {
+            self.read_arguments(arguments);
+            return Value::Unknown;
+        };
+        let (label, index) = (Label::new(&package.path, name.text.clone()), package.targets.len());
+        let attributes = self.attributes(arguments, |name| class.role(name));
+        if let Err(error) = check_target_name(&name.text) {
+            self.reject(
+                &name.site,
+                "invalid-name",
+                format!("{:?} is no valid target name: {error}", name.text),
+                error.advice(),
+            );
+            return Value::None;
+        }
+        if !self.claim(&name.text, Name::Target(index), &name.site) {
+            arguments.named.iter().for_each(|(_, value)| self.read_text(value));
+            return Value::None;
+        }
+        let target = Target {
+            label,
+            class: class.name.clone(),
+            kind: class.kind,
+            definition: class.definition,
+            attributes,
+            has_all_attributes: !arguments.has_unknown_named,
+            call: self.outer_call.as_ref().unwrap_or(&arguments.site).clone(),
+            from_macro: self.outer_call.is_some(),
+            in_symbolic_macro: self.symbolic_macro.is_some(),
+            is_certain: self.doubts == 0,
+            is_test: class
+                .rule
+                .map_or_else(|| class.kind.is_some_and(|kind| kind.name.contains("test")), |rule| rule.is_test),
+        };
+        self.claim_outputs(&target, class, index);
+        self.package.iter_mut().zip([target]).for_each(|(package, target)| package.targets.push(target));
+        Value::None
+    }
+
+    fn attributes(&mut self, arguments: &Arguments, role: impl Fn(&str) -> (Role, bool)) -> Vec<Attribute> {
+        let package = self.package.as_ref().map(|package| package.path.clone()).unwrap_or_default();
+        let mut attributes = Vec::with_capacity(arguments.named.len());
+        for (name, value) in arguments.named.iter().filter(|(_, value)| !value.is_none()) {
+            let (role, is_guess) = role(&name.text);
+            attributes.push(Attribute { is_guess, ..self.attribute(name.text.clone(), role, value, &package) });
+        }
+        attributes
+    }
+
+    /// Takes a name in the package, unless it is taken.
+    fn claim(&mut self, name: &Arc<str>, owner: Name, site: &Site) -> bool {
+        let Some(package) = &mut self.package else { return false };
+        let holder = *package.names.entry(name.clone()).or_insert(owner);
+        let earlier = match holder {
+            _ if holder == owner => return true,
+            Name::Target(index) | Name::OutputOf(index) => package.targets.get_mut(index),
+            Name::Exported(_) => None,
+        };
+        // Two sides of an unknown condition may each make the target, with different attributes.
+        if let Some(earlier) = earlier.filter(|earlier| !earlier.is_certain || earlier.definition == Definition::Opaque)
+        {
+            earlier.has_all_attributes = false;
+            earlier.attributes.iter_mut().for_each(|attribute| attribute.is_complete &= &*attribute.name == "name");
+            return false;
+        }
+        let what = match holder {
+            Name::Target(index) => format!("the target at line {}", package.targets[index].call.line()),
+            Name::OutputOf(index) => format!("an output of {}", package.targets[index].label),
+            Name::Exported(_) => "an exported file".into(),
+        };
+        self.reject(
+            site,
+            "duplicate-target",
+            format!("the name {name:?} is already taken by {what}"),
+            "rename or remove one of them",
+        );
+        false
+    }
+
+    fn claim_outputs(&mut self, target: &Target, class: &Class, index: usize) {
+        let mut maybe: Vec<Arc<str>> = Vec::new();
+        for attribute in target.attributes.iter().filter(|attribute| attribute.role == Role::Outputs) {
+            if !attribute.is_complete {
+                self.lose_track();
+            }
+            for item in &attribute.items {
+                match item.label.as_ref().filter(|label| label.name != target.label.name) {
+                    Some(label) if attribute.is_guess => maybe.push(label.name.clone()),
+                    Some(label) => drop(self.claim(&label.name, Name::OutputOf(index), &item.site)),
+                    None => {}
+                }
+            }
+        }
+        maybe.extend(
+            class
+                .kind
+                .iter()
+                .flat_map(|kind| &kind.implicit)
+                .map(|pattern| pattern.replace("{name}", &target.label.name).into()),
+        );
+        for template in class.rule.iter().flat_map(|rule| rule.outputs.known.iter()) {
+            match template
+                .as_str()
+                .map(|template| template.replace("%{name}", &target.label.name))
+                .filter(|name| !name.contains("%{"))
+            {
+                Some(name) => maybe.push(name.into()),
+                None => self.lose_track(),
+            }
+        }
+        let Some(package) = &mut self.package else { return };
+        package.is_complete &= class.rule.is_none_or(|rule| rule.has_all_attributes && !rule.outputs.is_open);
+        package.possible_outputs.extend(maybe.into_iter().map(|name| (name, index)));
+    }
+
+    fn declaration(&mut self, arguments: &Arguments, role: impl Fn(&str) -> Role) -> Declaration {
+        Declaration {
+            attributes: self.attributes(arguments, |name| (role(name), false)),
+            has_all_attributes: !arguments.has_unknown_named && self.doubts == 0,
+            call: self.site_in_file(&arguments.site).clone(),
+        }
+    }
+
+    pub(super) fn declare_defaults(&mut self, arguments: &Arguments) -> Option<Value> {
+        let package = self.package.as_ref()?;
+        if package.defaults.is_some() {
+            self.reject(
+                &arguments.site,
+                "package-twice",
+                "package() is called a second time".into(),
+                "merge the two calls into one",
+            );
+            return Some(Value::None);
+        }
+        if let Some(rule) =
+            package.targets.iter().find(|target| target.is_rule() && target.definition != Definition::Opaque)
+        {
+            let message = format!("package() comes after the rule {}, to which its defaults may not apply", rule.label);
+            let finding = self.site_in_file(&arguments.site).finding(Severity::Warning, "package-after-rule", message);
+            self.problems.push(finding.with_help("move package() up, to just after the loads"));
+        }
+        let defaults =
+            self.declaration(arguments, |name| name.strip_prefix("default_").map_or(Role::Text, Role::common));
+        self.default_visibility = arguments.named("default_visibility").cloned();
+        self.package.as_mut()?.defaults = Some(defaults);
+        Some(Value::None)
+    }
+
+    pub(super) fn export_files(&mut self, given: &Arguments) -> Option<Value> {
+        let mut arguments = Arguments::new(given.site.clone(), Vec::new());
+        arguments.set("srcs", given.get(0, "srcs")?.clone());
+        arguments.set("visibility", given.get(1, "visibility").cloned().unwrap_or(Value::None));
+        let export = self.declaration(&arguments, |name| if name == "srcs" { Role::Text } else { Role::Visibility });
+        let package = self.package.as_mut()?;
+        let files = export.attribute("srcs")?;
+        package.is_complete &= files.is_complete;
+        for file in &files.items {
+            package.names.entry(file.text.clone()).or_insert(Name::Exported(package.exports.len()));
+        }
+        package.exports.push(export);
+        Some(Value::None)
+    }
+}

@@ -1,0 +1,250 @@
+//! Starlark values, of which any part may be unknown.
+
+use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::release::Nested;
+use super::scope::Scope;
+use super::{MAX_VALUE_DEPTH, Owner};
+use crate::config::Role;
+use crate::label::Label;
+use crate::workspace::Site;
+
+#[derive(Clone, Default)]
+pub enum Value {
+    #[default]
+    Unknown,
+    None,
+    Bool(bool),
+    Int(i64),
+    Str(Str),
+    Label(Arc<(Label, Site)>),
+    Sequence(SequenceKind, Arc<Mutable<Vec<Value>>>),
+    Dict(Arc<Mutable<Entries>>),
+    Struct(Arc<Nested<Fields>>),
+    /// A sum of plain values and `Branches`, with at least one of the latter.
+    Select(Arc<Nested<Vec<Value>>>),
+    /// One `select()` inside a `Select`.
+    Branches(Arc<Branches>),
+    Function(Arc<Function>),
+    /// A method and the value that it was taken from.
+    Method(Arc<(Nested<Value>, Box<str>)>),
+    /// A name that Starlark or Bazel provides, such as `len`, `native` or `attr.label`.
+    Builtin(Arc<str>),
+    /// A symbol whose definition is out of sight.
+    External(Arc<External>),
+    Rule(Arc<Rule>),
+    AttributeSchema(Arc<AttributeSchema>),
+    Provider,
+}
+
+#[derive(Clone)]
+pub struct Str {
+    pub text: Arc<str>,
+    pub site: Site,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SequenceKind {
+    List,
+    Tuple,
+    Set,
+    Depset,
+}
+
+pub type Entries = IndexMap<Key, (Value, Value), FxBuildHasher>;
+pub type Fields = IndexMap<Arc<str>, Value, FxBuildHasher>;
+
+pub struct Mutable<T: Default + 'static> {
+    pub owner: Owner,
+    content: RwLock<Content<T>>,
+}
+
+#[derive(Clone, Default)]
+pub struct Content<T: Default + 'static> {
+    pub known: Nested<T>,
+    /// There may be more, anywhere among what is known.
+    pub is_open: bool,
+}
+
+pub type Items = Content<Vec<Value>>;
+
+impl<T: Default> Content<T> {
+    pub fn new(known: T, is_open: bool) -> Content<T> {
+        Content { known: Nested(known), is_open }
+    }
+}
+
+impl<T: Default> Mutable<T> {
+    pub fn new(owner: Owner, content: Content<T>) -> Arc<Mutable<T>> {
+        Arc::new(Mutable { owner, content: RwLock::new(content) })
+    }
+
+    pub fn read(&self) -> RwLockReadGuard<'_, Content<T>> {
+        self.content.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn write(&self) -> RwLockWriteGuard<'_, Content<T>> {
+        self.content.write().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub struct Branches {
+    pub entries: Content<Vec<(Value, Value)>>,
+    pub site: Site,
+}
+
+pub struct Function {
+    /// A `Def` or a `Lambda`.
+    pub definition: Site,
+    pub scope: Arc<Scope>,
+    /// For each parameter.
+    pub defaults: Nested<Vec<Option<Value>>>,
+}
+
+pub struct External {
+    /// The file that it is loaded from. `None` for a global that nothing defines, such as a native rule.
+    pub file: Option<Label>,
+    /// With the fields taken from it: `selects.with_or`.
+    pub name: Arc<str>,
+    /// The name that the load gave it.
+    pub local_name: Arc<str>,
+}
+
+/// The result of `rule()` or `macro()`.
+pub struct Rule {
+    /// The first global that it is assigned to.
+    pub name: OnceLock<Arc<str>>,
+    pub attributes: FxHashMap<Arc<str>, Arc<AttributeSchema>>,
+    pub has_all_attributes: bool,
+    pub is_test: bool,
+    /// Templates such as `%{name}.out`.
+    pub outputs: Items,
+    /// Only a symbolic macro has one that is run.
+    pub implementation: Option<Nested<Value>>,
+}
+
+pub struct AttributeSchema {
+    pub role: Role,
+    pub default: Nested<Value>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Key {
+    None,
+    Bool(bool),
+    Int(i64),
+    Str(Arc<str>),
+    Label(Label),
+    Tuple(Vec<Key>),
+    /// Equal to no other: it holds the entry's index.
+    Unknown(usize),
+}
+
+impl Value {
+    pub fn string(text: impl Into<Arc<str>>, site: &Site) -> Value {
+        Value::Str(Str { text: text.into(), site: site.clone() })
+    }
+
+    pub fn as_str(&self) -> Option<&str> {
+        if let Value::Str(string) = self { Some(&string.text) } else { None }
+    }
+
+    pub fn as_int(&self) -> Option<i64> {
+        if let Value::Int(number) = *self { Some(number) } else { None }
+    }
+
+    pub fn is_none(&self) -> bool {
+        matches!(self, Value::None)
+    }
+
+    pub fn is_unknown(&self) -> bool {
+        matches!(self, Value::Unknown | Value::External(_))
+    }
+
+    pub fn from_answer(answer: Option<bool>) -> Value {
+        answer.map_or(Value::Unknown, Value::Bool)
+    }
+
+    pub fn truth(&self) -> Option<bool> {
+        let has_items = |count: usize, is_open: bool| if count > 0 { Some(true) } else { (!is_open).then_some(false) };
+        match self {
+            Value::Unknown | Value::External(_) => None,
+            Value::None => Some(false),
+            Value::Bool(truth) => Some(*truth),
+            Value::Int(number) => Some(*number != 0),
+            Value::Str(string) => Some(!string.text.is_empty()),
+            Value::Sequence(_, list) => Some(list.read()).and_then(|list| has_items(list.known.len(), list.is_open)),
+            Value::Dict(dict) => Some(dict.read()).and_then(|dict| has_items(dict.known.len(), dict.is_open)),
+            _ => Some(true),
+        }
+    }
+
+    /// `None` if it is not known or cannot be a key.
+    pub fn key(&self) -> Option<Key> {
+        self.key_within(&mut { MAX_VALUE_DEPTH })
+    }
+
+    fn key_within(&self, budget: &mut usize) -> Option<Key> {
+        *budget = budget.checked_sub(1)?;
+        Some(match self {
+            Value::None => Key::None,
+            Value::Bool(truth) => Key::Bool(*truth),
+            Value::Int(number) => Key::Int(*number),
+            Value::Str(string) => Key::Str(string.text.clone()),
+            Value::Label(label) => Key::Label(label.0.clone()),
+            Value::Sequence(SequenceKind::Tuple, tuple) => {
+                let tuple = Some(tuple.read()).filter(|tuple| !tuple.is_open)?;
+                Key::Tuple(tuple.known.iter().map(|item| item.key_within(budget)).collect::<Option<_>>()?)
+            }
+            _ => return None,
+        })
+    }
+
+    pub fn type_name(&self) -> Option<&'static str> {
+        Some(match self {
+            Value::None => "NoneType",
+            Value::Bool(_) => "bool",
+            Value::Int(_) => "int",
+            Value::Str(_) => "string",
+            Value::Label(_) => "Label",
+            Value::Sequence(SequenceKind::List, _) => "list",
+            Value::Sequence(SequenceKind::Tuple, _) => "tuple",
+            Value::Sequence(SequenceKind::Set, _) => "set",
+            Value::Sequence(SequenceKind::Depset, _) => "depset",
+            Value::Dict(_) => "dict",
+            Value::Struct(_) => "struct",
+            Value::Select(_) => "select",
+            Value::Function(_) => "function",
+            Value::Rule(_) => "rule",
+            _ => return None,
+        })
+    }
+
+    /// Whether both are the very same object.
+    pub fn is(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Sequence(_, a), Value::Sequence(_, b)) => Arc::ptr_eq(a, b),
+            (Value::Dict(a), Value::Dict(b)) => Arc::ptr_eq(a, b),
+            (Value::Struct(a), Value::Struct(b)) => Arc::ptr_eq(a, b),
+            (Value::Select(a), Value::Select(b)) => Arc::ptr_eq(a, b),
+            (Value::Function(a), Value::Function(b)) => Arc::ptr_eq(a, b),
+            (Value::External(a), Value::External(b)) => Arc::ptr_eq(a, b),
+            (Value::Rule(a), Value::Rule(b)) => Arc::ptr_eq(a, b),
+            (Value::Builtin(a), Value::Builtin(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+impl Content<Entries> {
+    pub fn insert(&mut self, key: Value, value: Value) {
+        let hashed = key.key().unwrap_or_else(|| {
+            self.is_open = true;
+            Key::Unknown(self.known.len())
+        });
+        self.known.entry(hashed).and_modify(|entry| entry.1 = value.clone()).or_insert((key, value));
+    }
+}

@@ -1,0 +1,165 @@
+//! One evaluated BUILD file.
+
+use std::ops::Deref;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Attribute, Definition, Site, SourceFile, Target};
+use crate::config::Config;
+use crate::finding::{Finding, Severity};
+use crate::label::{Label, PackagePath};
+use crate::syntax::NodeId;
+
+pub struct Package {
+    pub path: PackagePath,
+    /// The BUILD file, from the workspace's root.
+    pub build_file: PathBuf,
+    /// `None` if it could not be read or parsed.
+    pub file: Option<Arc<SourceFile>>,
+    pub config: Arc<Config>,
+    /// Rules and package groups, in the order in which they were made.
+    pub targets: Vec<Target>,
+    /// The arguments of `package()`.
+    pub defaults: Option<Declaration>,
+    /// Each `exports_files()`, whose files are its `srcs`.
+    pub exports: Vec<Declaration>,
+    /// The workspace's `.bzl` files that the BUILD file loads directly.
+    pub loads: Vec<Label>,
+    /// False if there may be targets that are not known.
+    pub is_complete: bool,
+    /// Failures, and what Bazel would reject while it loads the package.
+    pub problems: Vec<Finding>,
+    /// The strings of the BUILD file whose exact text something relies on: they were compared, cut up,
+    /// added to another, or given to a function that is not known.
+    pub read_as_text: FxHashSet<NodeId>,
+    pub(super) names: FxHashMap<Arc<str>, Name>,
+    /// Files that a target, given by its index, generates only in some cases. Any other use of the name wins.
+    pub(super) possible_outputs: FxHashMap<Arc<str>, usize>,
+    mentioned: OnceLock<FxHashSet<Arc<str>>>,
+}
+
+/// A call that has attributes and makes no rule.
+#[derive(Debug)]
+pub struct Declaration {
+    pub attributes: Vec<Attribute>,
+    pub has_all_attributes: bool,
+    pub call: Site,
+}
+
+impl Declaration {
+    pub fn attribute(&self, name: &str) -> Option<&Attribute> {
+        self.attributes.iter().find(|attribute| &*attribute.name == name)
+    }
+}
+
+/// What a package declares under one name, by index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Name {
+    Target(usize),
+    OutputOf(usize),
+    Exported(usize),
+}
+
+impl Package {
+    pub(super) fn new(path: PackagePath, build_file: PathBuf, config: Arc<Config>) -> Package {
+        Package {
+            path,
+            build_file,
+            file: None,
+            config,
+            targets: Vec::new(),
+            defaults: None,
+            exports: Vec::new(),
+            loads: Vec::new(),
+            is_complete: true,
+            problems: Vec::new(),
+            read_as_text: FxHashSet::default(),
+            names: FxHashMap::default(),
+            possible_outputs: FxHashMap::default(),
+            mentioned: OnceLock::new(),
+        }
+    }
+
+    pub fn target(self: &Arc<Self>, name: &str) -> Option<TargetRef> {
+        match self.names.get(name)? {
+            &Name::Target(index) => Some(TargetRef { package: self.clone(), index }),
+            _ => None,
+        }
+    }
+
+    pub fn target_refs(self: &Arc<Self>) -> impl Iterator<Item = TargetRef> + use<> {
+        let package = self.clone();
+        (0..self.targets.len()).map(move |index| TargetRef { package: package.clone(), index })
+    }
+
+    /// The names of its targets, generated files and exported files, in no order.
+    pub fn declared_names(&self) -> impl Iterator<Item = &Arc<str>> {
+        self.names.keys()
+    }
+
+    /// The attributes of its targets, of `package()` and of `exports_files()`.
+    pub fn all_attributes(&self) -> impl Iterator<Item = &Attribute> {
+        let declared = self.defaults.iter().chain(&self.exports).flat_map(|declaration| &declaration.attributes);
+        self.targets.iter().flat_map(|target| &target.attributes).chain(declared)
+    }
+
+    /// The names in this package that its own rules refer to. A file among them is a target without being exported.
+    pub fn mentioned(&self) -> &FxHashSet<Arc<str>> {
+        self.mentioned.get_or_init(|| {
+            let own = self.targets.iter().flat_map(Target::dependencies).filter(|label| label.is_in(&self.path));
+            own.map(|label| label.name.clone()).collect()
+        })
+    }
+
+    /// What kept the package from being evaluated in full.
+    pub fn failures(&self) -> impl Iterator<Item = &Finding> {
+        self.problems.iter().filter(|problem| problem.severity == Severity::Failure)
+    }
+}
+
+/// A target, with the package that holds it.
+#[derive(Clone)]
+pub struct TargetRef {
+    pub package: Arc<Package>,
+    pub index: usize,
+}
+
+impl Deref for TargetRef {
+    type Target = Target;
+
+    fn deref(&self) -> &Target {
+        &self.package.targets[self.index]
+    }
+}
+
+impl TargetRef {
+    /// The target's own attribute, or else the package's `default_` one. `Err` if it is not known which applies.
+    pub(super) fn own_or_default(&self, name: &str) -> Result<Option<&Attribute>, UnknownValue> {
+        match (self.attribute(name), &self.package.defaults) {
+            (Some(own), _) => Ok(Some(own)),
+            _ if self.definition == Definition::Opaque || !self.has_all_attributes => Err(UnknownValue),
+            (None, None) => Ok(None),
+            (None, Some(defaults)) => match defaults.attribute(&format!("default_{name}")) {
+                None if !defaults.has_all_attributes => Err(UnknownValue),
+                default => Ok(default),
+            },
+        }
+    }
+
+    /// `None` if it is not known.
+    pub fn is_testonly(&self) -> Option<bool> {
+        if self.is_test && self.attribute("testonly").is_none() {
+            return Some(true);
+        }
+        self.own_or_default("testonly").ok()?.map_or(Some(false), |flag| flag.number.map(|number| number != 0))
+    }
+
+    /// The text of its `deprecation`, if it is known to have one.
+    pub fn deprecation(&self) -> Option<&str> {
+        Some(&*self.own_or_default("deprecation").ok()??.string()?.text).filter(|text| !text.is_empty())
+    }
+}
+
+pub(super) struct UnknownValue;

@@ -1,0 +1,90 @@
+//! Which folders are packages.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use rayon::prelude::*;
+
+use super::{EntryKind, Package, Workspace};
+use crate::finding::Finding;
+use crate::label::PackagePath;
+
+impl Workspace {
+    /// Looks at this folder alone, whatever those above it say.
+    pub(super) fn build_file_in(&self, folder: &str) -> Option<&'static str> {
+        self.list(folder).build_file().filter(|_| !self.settings().deleted_packages.contains(folder))
+    }
+
+    pub(super) fn build_file_of(&self, package: &PackagePath) -> Option<&'static str> {
+        self.build_file_in(package.as_str()).filter(|_| self.owns(package))
+    }
+
+    pub fn is_package(&self, package: &PackagePath) -> bool {
+        self.build_file_of(package).is_some()
+    }
+
+    /// The nearest package at or above `folder`.
+    pub fn enclosing_package(&self, folder: &PackagePath) -> Option<PackagePath> {
+        std::iter::successors(Some(folder.clone()), PackagePath::parent).find(|above| self.is_package(above))
+    }
+
+    /// Whether `folder` is neither ignored nor part of a nested workspace.
+    pub fn owns(&self, folder: &PackagePath) -> bool {
+        !down_to(folder).any(|path| self.is_left_out(path))
+    }
+
+    pub(super) fn is_in_nested_workspace(&self, folder: &PackagePath) -> bool {
+        down_to(folder).any(|path| self.list(path).is_repository_root())
+    }
+
+    fn is_left_out(&self, folder: &str) -> bool {
+        self.settings().ignores(folder) || self.list(folder).is_repository_root()
+    }
+
+    /// `top` and the workspace's folders beneath it, in order. Links are not followed.
+    pub fn folders_under(&self, top: &PackagePath) -> Vec<PackagePath> {
+        let mut level = if self.owns(top) { vec![top.clone()] } else { Vec::new() };
+        let mut all = Vec::new();
+        while !level.is_empty() {
+            let children = level.par_iter().flat_map_iter(|folder| {
+                let listing = self.list(folder.as_str());
+                let real = listing.entries.iter().filter(|entry| entry.kind == EntryKind::Folder && !entry.is_link);
+                real.filter(|entry| &*entry.name != ".git")
+                    .filter_map(|entry| folder.join(&entry.name).ok())
+                    .collect::<Vec<_>>()
+            });
+            let next = children
+                .collect::<Vec<_>>()
+                .into_par_iter()
+                .filter(|child| !self.is_left_out(child.as_str()))
+                .collect();
+            all.append(&mut std::mem::replace(&mut level, next));
+        }
+        all.sort_unstable();
+        all
+    }
+
+    /// The packages at and beneath `top`, in order, and a failure for each folder that could not be read.
+    pub(super) fn package_paths_under(&self, top: &PackagePath) -> (Vec<PackagePath>, Vec<Finding>) {
+        let mut folders = self.folders_under(top);
+        let unreadable = |folder: &PackagePath| {
+            Some(Finding::io(Path::new(folder.as_str()), "read the folder", self.list(folder.as_str()).error.as_ref()?))
+        };
+        let failures = folders.iter().filter_map(unreadable).collect();
+        folders.retain(|folder| self.build_file_in(folder.as_str()).is_some());
+        self.shared.packages_found.fetch_max(folders.len(), Ordering::Relaxed);
+        (folders, failures)
+    }
+
+    /// Every package, in order, evaluated in parallel.
+    pub fn all_packages(&self) -> Vec<Arc<Package>> {
+        self.package_paths_under(&PackagePath::default()).0.par_iter().filter_map(|path| self.package(path)).collect()
+    }
+}
+
+/// For `a/b`: `a`, then `a/b`.
+fn down_to(folder: &PackagePath) -> impl Iterator<Item = &str> {
+    let path = folder.as_str();
+    path.match_indices('/').map(|(slash, _)| &path[..slash]).chain((!path.is_empty()).then_some(path))
+}
