@@ -139,6 +139,34 @@ impl TryFrom<ResolveSection> for ResolveRule {
     }
 }
 
+/// One entry of `config/rule-languages.toml`.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RuleLanguage {
+    pub language: String,
+    pub product: Product,
+    #[serde(default)]
+    pub generates: Vec<String>,
+    #[serde(default)]
+    pub mobile: bool,
+    #[serde(default)]
+    pub extension: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Product {
+    Library,
+    Program,
+    Generated,
+}
+
+pub fn rule_languages() -> &'static FxHashMap<String, RuleLanguage> {
+    static DATA: LazyLock<FxHashMap<String, RuleLanguage>> =
+        LazyLock::new(|| builtin(include_str!("../../config/rule-languages.toml")));
+    &DATA
+}
+
 /// A set that is written as one string of words.
 #[derive(Default, Deserialize)]
 #[serde(from = "String")]
@@ -224,6 +252,7 @@ mod tests {
     #[test]
     fn the_builtin_data_is_valid() {
         assert!(builtin_languages().contains_key("example"));
+        assert!(rule_languages()["android_library"].mobile);
         assert!(standard_libraries().python.contains("typing"));
         assert!((1..32).contains(&platforms().platforms.len()));
         assert!(well_known().proto.contains_key("google/protobuf/any.proto"));

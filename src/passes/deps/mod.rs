@@ -1,1 +1,38 @@
-//! `add-deps` and `remove-deps`.
+//! `buildfix add-deps` and `buildfix remove-deps`.
+
+mod add;
+mod entries;
+mod placement;
+mod remove;
+mod report;
+mod request;
+mod spelling;
+
+pub use add::{AddOptions, add};
+pub use remove::remove;
+
+use super::edits::edit_file;
+use super::{Change, Outcome};
+use crate::deps::{Graph, RuleId};
+use crate::finding::Finding;
+use crate::syntax::Span;
+use crate::workspace::{Package, Selection, Workspace};
+
+/// The selected rules, and an outcome that holds what kept any from being known.
+fn start(graph: &Graph, selection: &Selection) -> (Vec<RuleId>, Outcome) {
+    let packages = selection.packages(graph.workspace);
+    let rules = packages.iter().flat_map(|it| &it.targets).filter_map(|target| graph.id(&target.label));
+    let failures = packages.iter().flat_map(|it| it.package.failures()).chain(&selection.failures);
+    (rules.collect(), Outcome { findings: failures.cloned().collect(), ..Outcome::default() })
+}
+
+/// The change that gives a BUILD file the text that its edits made.
+fn change(workspace: &Workspace, package: &Package, edited: Vec<u8>) -> Result<Option<Change>, Box<Finding>> {
+    let Some(file) = &package.file else { return Ok(None) };
+    let whole = Span::new(0, file.tree.source().len());
+    edit_file(workspace, file, &package.config.format, |editor| editor.overwrite(whole, edited))
+}
+
+fn dependencies(number: usize) -> String {
+    format!("{number} {}", if number == 1 { "dependency" } else { "dependencies" })
+}

@@ -1,0 +1,216 @@
+//! The providers of what the workspace does not have: by resolve rules, by manifests, and by precedent.
+
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::analysis::{Analysis, Use};
+use super::graph::RuleId;
+use super::language::Language;
+use super::manifests::{Declarations, GoModules, MavenArtifacts, PipPackages, ReadFile, resolve_comments, usual_names};
+use super::names::prefixes;
+use super::precedent::{Observation, Verdict, infer};
+use super::providers::Origin;
+use super::rule::Rule;
+use super::scan::{Form, Import};
+use crate::config::deps::{ResolveRule, well_known};
+use crate::label::{Label, PackagePath, Repository};
+use crate::workspace::{Cache, Workspace};
+
+#[derive(Default)]
+pub struct External<'w> {
+    declarations: OnceLock<Declarations>,
+    go: OnceLock<GoModules>,
+    maven: OnceLock<MavenArtifacts>,
+    pip: OnceLock<PipPackages>,
+    used_repositories: OnceLock<FxHashSet<String>>,
+    /// The most used label of each external package.
+    usual_labels: OnceLock<FxHashMap<(&'w Repository, &'w PackagePath), &'w Label>>,
+    comments: Cache<PackagePath, Arc<[ResolveRule]>>,
+    verdicts: FxHashMap<Dialect<'w>, FxHashMap<String, Verdict>>,
+}
+
+/// Rules whose precedent holds for each other: those of one language, with Android's apart.
+type Dialect<'w> = (&'w str, bool);
+
+fn dialect<'w>(rule: &Rule<'w>) -> Dialect<'w> {
+    (rule.language.map_or("", Language::name), rule.is_mobile())
+}
+
+/// The resolve rules that hold for one rule, in order, each group with the package that its labels are relative to.
+pub struct ResolveRules<'w> {
+    workspace: &'w Workspace,
+    language: Language<'w>,
+    configured: &'w [ResolveRule],
+    comments: Vec<(PackagePath, Arc<[ResolveRule]>)>,
+}
+
+impl ResolveRules<'_> {
+    pub fn origin(&self, import: &Import) -> Option<Origin> {
+        let root = (!self.configured.is_empty()).then(PackagePath::default);
+        let comments = self.comments.iter().map(|(package, rules)| (package, &rules[..]));
+        let mut groups =
+            root.iter().map(|root| (root, self.configured)).chain(comments).filter(|_| import.form != Form::Simple);
+        let (package, text) = groups.find_map(|(package, rules)| {
+            let rules =
+                rules.iter().filter(|rule| rule.language.as_ref().is_none_or(|name| self.language.is_called(name)));
+            let mut names =
+                prefixes(&import.name, '.').take(if self.language.has_dotted_names() { usize::MAX } else { 1 });
+            Some((package, names.find_map(|name| rules.clone().find_map(|rule| rule.label_for(name)))?))
+        })?;
+        if text.is_empty() {
+            Some(Origin::Standard)
+        } else {
+            self.workspace.label(&text, package).ok().map(Origin::Named)
+        }
+    }
+}
+
+/// What a manifest or precedent knows an import by: in Java its package.
+fn key<'u>(rule: &Rule, used: &'u Use) -> &'u str {
+    let import = used.import();
+    match rule.language {
+        Some(Language::Java) if import.form != Form::Wildcard => {
+            import.name.rsplit_once('.').map_or(&*import.name, |it| it.0)
+        }
+        _ => &import.name,
+    }
+}
+
+impl Use<'_> {
+    pub(super) fn is_outside(&self) -> bool {
+        matches!(self.origin, Origin::Outside | Origin::PerhapsOutside)
+    }
+}
+
+impl<'w> Analysis<'w> {
+    pub(super) fn resolve_rules(&self, rule: &Rule<'w>, language: Language<'w>) -> ResolveRules<'w> {
+        let workspace = self.graph.workspace;
+        let comments_of = |path: PackagePath| {
+            let rules = self.external.comments.get(&path, || {
+                let file = workspace.package(&path).and_then(|package| package.file.clone());
+                file.map(|file| resolve_comments(&file.tree)).unwrap_or_default().into()
+            });
+            (!rules.is_empty()).then_some((path, rules))
+        };
+        let comments =
+            std::iter::successors(Some(rule.package.path.clone()), PackagePath::parent).filter_map(comments_of);
+        ResolveRules { workspace, language, configured: &rule.package.config.resolve, comments: comments.collect() }
+    }
+
+    pub(super) fn declarations(&self) -> &Declarations {
+        self.external.declarations.get_or_init(|| Declarations::read(&|path| self.graph.workspace.read(path).ok()))
+    }
+
+    fn manifest<'a, T>(&self, cell: &'a OnceLock<T>, read: fn(&Declarations, ReadFile) -> T) -> &'a T {
+        cell.get_or_init(|| read(self.declarations(), &|path| self.graph.workspace.read(path).ok()))
+    }
+
+    /// What BUILD files call a module, if the workspace declares it or already uses it.
+    pub(super) fn repository<'a>(&'a self, module: &'a str) -> Option<&'a str> {
+        let used = self.external.used_repositories.get_or_init(|| {
+            let files = self.graph.packages.iter().filter_map(|package| package.file.as_ref());
+            let strings = files.flat_map(|file| {
+                file.tree.nodes().filter_map(|node| node.text().get(1..).filter(|_| node.string().is_some()))
+            });
+            let names: FxHashSet<_> = strings
+                .filter_map(|text| text.strip_prefix(b"@")?.split(|byte| b"/\"'".contains(byte)).next())
+                .collect();
+            names.into_iter().map(crate::text::decode).collect()
+        });
+        self.declarations().repository(module).or_else(|| usual_names(module).find(|name| used.contains(*name)))
+    }
+
+    fn labels(&self, texts: &[String]) -> Vec<Label> {
+        texts.iter().filter_map(|text| self.graph.workspace.label(text, &PackagePath::default()).ok()).collect()
+    }
+
+    /// The labels that the manifests give for an import from outside.
+    pub(super) fn listed_providers(&self, rule: &Rule, used: &Use) -> Vec<Label> {
+        let (external, key) = (&self.external, key(rule, used));
+        match rule.language {
+            Some(Language::Java) => self.labels(self.manifest(&external.maven, MavenArtifacts::read).labels(key)),
+            Some(Language::Python) => self.labels(self.manifest(&external.pip, PipPackages::read).labels(key)),
+            Some(Language::Go) => {
+                let labels = self.labels(self.manifest(&external.go, GoModules::read).label(key).as_slice());
+                labels.into_iter().map(|label| self.as_gazelle_names_it(label)).collect()
+            }
+            Some(Language::Proto) => {
+                let known = well_known().proto.get(key).and_then(|label| label.strip_prefix('@')?.split_once("//"));
+                self.labels(
+                    known.and_then(|(module, rest)| Some(format!("@{}//{rest}", self.repository(module)?))).as_slice(),
+                )
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// For when neither a manifest nor precedent knows.
+    pub(super) fn likely_providers(&self, rule: &Rule, used: &Use) -> Vec<Label> {
+        let maven =
+            (rule.language == Some(Language::Java)).then(|| self.manifest(&self.external.maven, MavenArtifacts::read));
+        self.labels(maven.map_or(&[], |maven| maven.likely_labels(key(rule, used))))
+    }
+
+    /// Gazelle has two conventions for a library's name, and a repository may have BUILD files of its own.
+    fn as_gazelle_names_it(&self, label: Label) -> Label {
+        const OLDER_NAME: &str = "go_default_library";
+        let usual = self.external.usual_labels.get_or_init(|| {
+            let is_go = |rules: &[RuleId]| rules.iter().any(|&id| self.graph[id].language == Some(Language::Go));
+            let mut used: Vec<_> =
+                self.graph.all_dependents().iter().filter(|(label, rules)| !label.is_local() && is_go(rules)).collect();
+            used.sort_by_key(|(label, rules)| (rules.len(), *label));
+            used.into_iter().map(|(label, _)| ((&label.repository, &label.package), label)).collect()
+        });
+        match usual.get(&(&label.repository, &label.package)) {
+            _ if !self.graph.dependents(&label).is_empty() => label,
+            Some(&used) => used.clone(),
+            None if 2 * usual.values().filter(|used| &*used.name == OLDER_NAME).count() > usual.len() => {
+                Label { name: OLDER_NAME.into(), ..label }
+            }
+            None => label,
+        }
+    }
+
+    /// Reads every source in the languages of `rules`. Only then does [`Analysis::verdict`] know anything.
+    pub(super) fn learn_precedent(&mut self, rules: impl Iterator<Item = RuleId>) {
+        for wanted in rules.map(|id| dialect(&self.graph[id])).collect::<FxHashSet<_>>() {
+            let peers: Vec<_> =
+                self.graph.rules().filter(|(_, rule)| dialect(rule) == wanted && rule.declares_imports()).collect();
+            let is_dotted = peers.first().and_then(|(_, rule)| rule.language).is_some_and(Language::has_dotted_names);
+            let observations: Vec<_> = peers.par_iter().map(|&(id, rule)| self.observe(id, rule)).collect();
+            let verdicts = infer(&observations, is_dotted);
+            self.external.verdicts.insert(wanted, verdicts);
+        }
+    }
+
+    fn observe<'a>(&'a self, id: RuleId, rule: &'a Rule) -> Observation<'a> {
+        let supplied = rule.declared().flat_map(|(_, _, label)| self.graph.supplied_by(label));
+        let labels: Vec<_> = supplied.filter(|label| self.graph.rule(label).is_none_or(Rule::is_opaque)).collect();
+        let mut observation = Observation::default();
+        for used in &self.imports(id).uses {
+            let accounted = match &used.origin {
+                Origin::Named(label) => vec![label.clone()],
+                Origin::Local(providers) => {
+                    let opaque =
+                        providers.iter().map(|it| &self.graph[it.rule]).filter(|provider| provider.is_opaque());
+                    opaque.map(|provider| provider.label().clone()).collect()
+                }
+                _ if used.is_outside() => self.listed_providers(rule, used),
+                _ => continue,
+            };
+            let before = observation.explained.len();
+            observation.explained.extend(labels.iter().filter(|label| accounted.contains(label)));
+            // An import that compiles only here and there says little about what a rule must declare.
+            if used.is_outside() && observation.explained.len() == before && used.import().guard.is_decided() {
+                observation.imports.push(key(rule, used));
+            }
+        }
+        Observation { labels, ..observation }
+    }
+
+    pub(super) fn verdict(&self, rule: &Rule<'w>, used: &Use) -> Option<&Verdict> {
+        self.external.verdicts.get(&dialect(rule))?.get(key(rule, used))
+    }
+}

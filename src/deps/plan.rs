@@ -1,0 +1,317 @@
+//! What a rule lacks: the dependencies to add, and the imports that are left for a person.
+
+use std::cell::OnceCell;
+
+use indexmap::IndexMap;
+use rayon::prelude::*;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::analysis::{Analysis, Use};
+use super::choice::{Choice, Obstacle, is_for_tests};
+use super::conditions::{Branches, When};
+use super::graph::RuleId;
+use super::language::{Language, is_compiled_c};
+use super::precedent::is_entry_point;
+use super::providers::Origin;
+use super::rule::Rule;
+use super::scan::{Form, Need};
+use crate::config::deps::Product;
+use crate::label::Label;
+use crate::workspace::Item;
+
+pub struct Plan<'w> {
+    pub rule: RuleId,
+    pub additions: Vec<Addition<'w>>,
+    pub problems: Vec<(Use<'w>, Problem)>,
+    /// Whether precedent could change it.
+    needs_precedent: bool,
+}
+
+pub struct Addition<'w> {
+    pub label: Label,
+    pub attribute: &'static str,
+    pub when: When,
+    /// The first import that needs it.
+    pub reason: Use<'w>,
+    /// The entry of `implementation_deps` that it replaces.
+    pub replaces: Option<&'w Item>,
+    /// A proto's `import public` needs it in `exports` too.
+    pub is_exported: bool,
+    pub needs_visibility: bool,
+}
+
+pub enum Problem {
+    /// Nothing provides it. These rules have the file, but keep it to themselves.
+    Unresolved(Vec<Label>),
+    Tie(Vec<Label>),
+    Blocked(Vec<(Label, Obstacle)>),
+    /// It is compiled under a condition that cannot be written as a `select()`.
+    Conditional(Label),
+    /// What is unknown of the rule's dependencies may hold this label already.
+    PerhapsDeclared(Label),
+}
+
+impl<'w> Analysis<'w> {
+    /// With `may_widen`, a provider whose only fault is its visibility is added.
+    pub fn plans(&mut self, rules: &[RuleId], may_widen: bool) -> Vec<Plan<'w>> {
+        let mut plans: Vec<_> = rules.par_iter().map(|&id| Planner::new(self, id, may_widen).plan(false)).collect();
+        self.learn_precedent(plans.iter().filter(|plan| plan.needs_precedent).map(|plan| plan.rule));
+        let unfinished = plans.par_iter_mut().filter(|plan| plan.needs_precedent);
+        unfinished.for_each(|plan| *plan = Planner::new(self, plan.rule, may_widen).plan(true));
+        plans
+    }
+
+    fn has_pyi_deps(&self, rule: &Rule) -> bool {
+        const FIRST_VERSION_WITH_IT: [u32; 2] = [1, 1];
+        let version = self.declarations().versions.get("rules_python").map_or("", String::as_str);
+        rule.package.targets.iter().any(|target| target.attribute("pyi_deps").is_some())
+            || version.split('.').map_while(|number| number.parse::<u32>().ok()).ge(FIRST_VERSION_WITH_IT)
+    }
+}
+
+type Entry<'w> = (&'static str, &'w Item);
+
+/// An import that no declared dependency satisfies.
+struct Want<'a, 'w> {
+    used: &'a Use<'w>,
+    providers: Vec<Label>,
+    /// Entries that have it, but only for another branch of a `select()`, or not for the rule's dependents.
+    partial: Vec<Entry<'w>>,
+}
+
+struct Planner<'a, 'w> {
+    analysis: &'a Analysis<'w>,
+    id: RuleId,
+    rule: &'w Rule<'w>,
+    may_widen: bool,
+    direct: FxHashMap<&'w Label, Vec<Entry<'w>>>,
+    /// What the entries give by alias or export.
+    indirect: OnceCell<FxHashMap<&'w Label, Vec<Entry<'w>>>>,
+    additions: IndexMap<Label, Addition<'w>, FxBuildHasher>,
+    problems: Vec<(Use<'w>, Problem)>,
+}
+
+impl<'a, 'w> Planner<'a, 'w> {
+    fn new(analysis: &'a Analysis<'w>, id: RuleId, may_widen: bool) -> Planner<'a, 'w> {
+        let rule = &analysis.graph[id];
+        let mut direct: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        rule.declared().for_each(|(attribute, item, label)| direct.entry(label).or_default().push((attribute, item)));
+        let (indirect, additions, problems) = Default::default();
+        Planner { analysis, id, rule, may_widen, direct, indirect, additions, problems }
+    }
+
+    fn plan(mut self, has_precedent: bool) -> Plan<'w> {
+        let uses = &self.analysis.imports(self.id).uses;
+        let is_unexplained = |used: &Use<'w>| {
+            used.is_outside() && self.lack(used, &self.analysis.listed_providers(self.rule, used)).is_some()
+        };
+        let needs_precedent = !has_precedent && uses.iter().any(is_unexplained);
+        let mut wants: Vec<_> = uses.iter().filter(|_| !needs_precedent).filter_map(|used| self.want(used)).collect();
+        // What must be added in any case may settle an import that has several providers.
+        wants.sort_by_key(|want| (want.providers.len() > 1, want.used.import().guard != super::guard::Guard::ALWAYS));
+        wants.into_iter().for_each(|want| self.meet(want));
+        let additions =
+            self.additions.into_values().map(|it| Addition { when: it.when.clone().simplified(), ..it }).collect();
+        Plan { rule: self.id, additions, problems: self.problems, needs_precedent }
+    }
+
+    fn entries<'l>(&self, labels: impl Iterator<Item = &'l Label> + Clone) -> Vec<Entry<'w>> {
+        let lookup = |map: &FxHashMap<&'w Label, Vec<Entry<'w>>>| -> Vec<_> {
+            labels.clone().filter_map(|label| map.get(label)).flatten().copied().collect()
+        };
+        let mut entries = lookup(&self.direct);
+        if !entries.iter().any(|(attribute, item)| *attribute == "deps" && item.condition.is_none()) {
+            entries.extend(lookup(self.indirect.get_or_init(|| {
+                let mut indirect: FxHashMap<_, Vec<_>> = FxHashMap::default();
+                for (attribute, item, label) in self.rule.declared() {
+                    self.analysis
+                        .graph
+                        .supplied_by(label)
+                        .skip(1)
+                        .for_each(|it| indirect.entry(it).or_default().push((attribute, item)));
+                }
+                indirect
+            })));
+        }
+        entries
+    }
+
+    /// `None` if one of `labels` is declared where `used` needs it. Otherwise the entries that fall short.
+    fn lack<'l>(
+        &self,
+        used: &Use,
+        labels: impl IntoIterator<Item = &'l Label, IntoIter: Clone>,
+    ) -> Option<Vec<Entry<'w>>> {
+        let entries = self.entries(labels.into_iter());
+        let suffices = |(attribute, item): &Entry| {
+            let is_reachable = match *attribute {
+                "implementation_deps" => !used.source.is_public,
+                "pyi_deps" => is_for_types(used),
+                _ => true,
+            };
+            is_reachable && !is_for_other_branch(used, item)
+        };
+        (!entries.iter().any(suffices)).then_some(entries)
+    }
+
+    fn want(&mut self, used: &'a Use<'w>) -> Option<Want<'a, 'w>> {
+        let (analysis, graph) = (self.analysis, self.analysis.graph);
+        let (providers, partial, holders) = match &used.origin {
+            Origin::Local(all) => {
+                let partial = self.lack(used, all.iter().map(|provider| graph[provider.rule].label()))?;
+                let labels = |is_public| {
+                    all.iter().filter(|it| it.is_public == is_public).map(|it| graph[it.rule].label().clone()).collect()
+                };
+                (labels(true), partial, labels(false))
+            }
+            Origin::Named(label)
+                if graph.supplied_by(self.rule.label()).any(|own| own == label)
+                    && self.rule.language == Some(Language::Go)
+                    || label == self.rule.label() =>
+            {
+                return None;
+            }
+            Origin::Named(label) => (vec![label.clone()], self.lack(used, [label])?, Vec::new()),
+            Origin::Outside | Origin::PerhapsOutside => {
+                let (listed, verdict) = (analysis.listed_providers(self.rule, used), analysis.verdict(self.rule, used));
+                let learnt = verdict.map_or(&[][..], |verdict| &verdict.providers);
+                let partial = self.lack(
+                    used,
+                    listed.iter().chain(learnt).chain(verdict.into_iter().flat_map(|it| &it.alternatives)),
+                )?;
+                let likely = analysis.likely_providers(self.rule, used);
+                self.lack(used, &likely)?;
+                let mut providers =
+                    [listed, learnt.to_vec(), likely].into_iter().find(|it| !it.is_empty()).unwrap_or_default();
+                providers.retain(|label| !is_entry_point(label) || self.rule.product == Product::Program);
+                if providers.iter().any(|label| self.has_wrapper_for(label)) {
+                    return None;
+                }
+                (providers, partial, Vec::new())
+            }
+            Origin::Unowned => Default::default(),
+            Origin::Own | Origin::Standard | Origin::Incidental(_) => return None,
+        };
+        if providers.is_empty()
+            && used.import().need != Need::Optional
+            && !matches!(used.origin, Origin::PerhapsOutside)
+        {
+            self.problems.push((used.clone(), Problem::Unresolved(holders)));
+        }
+        (!providers.is_empty()).then_some(Want { used, providers, partial })
+    }
+
+    /// Whether a library that depends on `external` is declared for no reason of its own, and so to supply that.
+    fn has_wrapper_for(&self, external: &Label) -> bool {
+        let graph = self.analysis.graph;
+        let is_imported = |id| {
+            let has_it = |used: &Use| matches!(&used.origin, Origin::Local(all) if all.iter().any(|it| it.rule == id));
+            self.analysis.imports(self.id).uses.iter().any(has_it)
+        };
+        let is_wrapper = |id: RuleId| {
+            let passes_it_on = graph[id].language != Some(Language::Java) && graph[id].language != Some(Language::Go);
+            passes_it_on
+                && !is_for_tests(&graph[id])
+                && graph[id].target.labels("deps").eq([external])
+                && !is_imported(id)
+        };
+        self.direct.keys().filter_map(|label| graph.id(label)).any(is_wrapper)
+    }
+
+    fn meet(&mut self, want: Want<'a, 'w>) {
+        let (analysis, used) = (self.analysis, want.used);
+        let declared = want.partial.first().and_then(|(_, item)| item.label.as_ref());
+        let supplies = |label: &&Label| analysis.graph.supplied_by(label).any(|it| want.providers.contains(it));
+        let planned = || (want.providers.len() > 1).then(|| self.additions.keys().find(supplies)).flatten();
+        let choice = declared
+            .or_else(planned)
+            .cloned()
+            .map_or_else(|| analysis.choose(self.id, used, &want.providers), Choice::One);
+        let result = match choice {
+            Choice::One(label) => self.add(&want, label, false),
+            Choice::Tie(labels) => Err(Problem::Tie(labels)),
+            Choice::Blocked(all) => {
+                match &all.iter().filter(|it| it.1 == Obstacle::Invisible).collect::<Vec<_>>()[..] {
+                    [(label, _)] if self.may_widen => self.add(&want, label.clone(), true),
+                    _ => Err(Problem::Blocked(all)),
+                }
+            }
+        };
+        self.problems.extend(result.err().map(|problem| (used.clone(), problem)));
+    }
+
+    fn add(&mut self, want: &Want<'a, 'w>, label: Label, needs_visibility: bool) -> Result<(), Problem> {
+        let (used, target) = (want.used, self.rule.target);
+        if !label.is_local()
+            && (!target.knows("deps") || self.rule.is_from_unknown_macro() && !self.has_peer_with(&label))
+        {
+            return Err(Problem::PerhapsDeclared(label));
+        }
+        let earlier = self.additions.get(&label);
+        let when = match earlier {
+            Some(Addition { when: When::Always, .. }) => Some(When::Always),
+            _ => self.analysis.when(self.id, used, &label),
+        };
+        let merged = when.and_then(|when| earlier.map_or(Some(when.clone()), |earlier| earlier.when.or(&when)));
+        let Some(mut when) = merged else { return Err(Problem::Conditional(label)) };
+        let replaces = want
+            .partial
+            .iter()
+            .find(|entry| entry.0 == "implementation_deps" && used.source.is_public)
+            .map(|entry| entry.1);
+        if let Some(condition) = replaces.and_then(|item| item.condition.as_ref()) {
+            when = Branches::of(condition).map_or(when, When::Under);
+        }
+        let attribute = match self.attribute_for(used) {
+            own if earlier.is_none_or(|earlier| earlier.attribute == own) => own,
+            _ => "deps",
+        };
+        let is_exported = used.import().form == Form::Public && !target.labels("exports").any(|it| *it == label);
+        let addition = Addition {
+            label: label.clone(),
+            attribute,
+            when: when.clone(),
+            reason: used.clone(),
+            replaces,
+            is_exported,
+            needs_visibility,
+        };
+        let entry = self.additions.entry(label).or_insert(addition);
+        (entry.attribute, entry.when, entry.replaces) = (attribute, when, entry.replaces.or(replaces));
+        entry.is_exported |= is_exported;
+        Ok(())
+    }
+
+    /// Whether another call of the rule's macro lists the label, which shows that the macro does not add it by itself.
+    fn has_peer_with(&self, label: &Label) -> bool {
+        self.analysis
+            .graph
+            .dependents(label)
+            .iter()
+            .any(|&peer| self.analysis.graph[peer].target.class == self.rule.target.class)
+    }
+
+    fn attribute_for(&self, used: &Use) -> &'static str {
+        let has_private_deps = self.rule.target.attribute("implementation_deps").is_some();
+        match self.rule.language {
+            Some(Language::C) if has_private_deps && !used.source.is_public && is_compiled_c(&used.source.path) => {
+                "implementation_deps"
+            }
+            Some(Language::Python) if is_for_types(used) && self.analysis.has_pyi_deps(self.rule) => "pyi_deps",
+            _ => "deps",
+        }
+    }
+}
+
+fn is_for_types(used: &Use) -> bool {
+    used.import().need == Need::TypesOnly || used.source.path.ends_with(".pyi")
+}
+
+/// Whether the source and the entry are under different keys of selects that have the same ones.
+fn is_for_other_branch(used: &Use, entry: &Item) -> bool {
+    let branches = |condition: &Option<_>| condition.as_ref().and_then(Branches::of);
+    let Some((source, entry)) = branches(&used.source.condition).zip(branches(&entry.condition)) else { return false };
+    let is_comparable = entry.keys().all(|key| source.keys().any(|it| it == key))
+        && When::Under(entry.clone()).or(&When::Under(source.clone())).is_some();
+    is_comparable && !entry.chosen().eq(source.chosen())
+}

@@ -1,0 +1,210 @@
+//! Learns which label provides an import from the rules that already have both.
+//!
+//! Imports are decided one at a time, the surest first. Each decision *explains* its label in the rules that have the
+//! import, so that the label is no evidence for their other imports. It also counts as declared there from then on,
+//! which is why a run's own additions teach the next run nothing new.
+
+mod affinity;
+#[cfg(test)]
+mod tests;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+pub use affinity::is_entry_point;
+use affinity::{Affinity, ImportName};
+
+use crate::label::Label;
+
+/// One rule: its imports from outside, and its dependencies that cannot be seen into.
+#[derive(Default)]
+pub struct Observation<'a> {
+    pub imports: Vec<&'a str>,
+    pub labels: Vec<&'a Label>,
+    /// Those that a manifest or a resolve rule already accounts for.
+    pub explained: Vec<&'a Label>,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Verdict {
+    /// More than one if the evidence cannot tell them apart.
+    pub providers: Vec<Label>,
+    /// Labels that are not added, but with which a rule is taken to have the import.
+    pub alternatives: Vec<Label>,
+}
+
+pub fn infer(observations: &[Observation], is_dotted: bool) -> FxHashMap<String, Verdict> {
+    const ROUNDS: usize = 4;
+    let mut evidence = Evidence::new(observations);
+    let mut open: Vec<_> = evidence
+        .importers
+        .iter()
+        .map(|(&import, rules)| (import, ImportName::new(import, is_dotted), rules.clone()))
+        .collect();
+    open.sort_by_key(|(import, _, rules)| (std::cmp::Reverse(rules.len()), *import));
+    let mut decided = Vec::new();
+    for least in [Affinity::Namesake, Affinity::Related].into_iter().chain([Affinity::None; ROUNDS]) {
+        let before = open.len();
+        open.retain(|(import, name, rules)| {
+            let candidates = evidence.candidates(name, rules);
+            let best = evidence.best(&candidates, rules.len());
+            if best.first().is_none_or(|best| best.affinity < least) {
+                return true;
+            }
+            let labels: Vec<_> = best.iter().map(|candidate| candidate.label).collect();
+            decided.push((*import, labels.clone(), evidence.alternatives(&candidates, &labels, rules)));
+            evidence.accept(&labels, rules);
+            false
+        });
+        if least == Affinity::None && open.len() == before {
+            break;
+        }
+    }
+    let owned = |labels: &mut dyn Iterator<Item = usize>| labels.map(|label| evidence.labels[label].clone()).collect();
+    let verdicts = decided.into_iter().map(|(import, providers, alternatives)| {
+        // What turned out to serve another import is no stand-in for this one's provider.
+        let standing = alternatives
+            .into_iter()
+            .filter(|it| it.affinity >= Affinity::Namesake || evidence.unexplained[it.label] > 0);
+        let (providers, alternatives) = (owned(&mut providers.into_iter()), owned(&mut standing.map(|it| it.label)));
+        (import.to_string(), Verdict { providers, alternatives })
+    });
+    verdicts.collect()
+}
+
+struct Evidence<'a> {
+    labels: IndexSet<&'a Label, FxBuildHasher>,
+    /// The rules that have each import.
+    importers: IndexMap<&'a str, Vec<usize>, FxBuildHasher>,
+    /// For each rule: its labels, and whether each is explained.
+    rules: Vec<Vec<(usize, bool)>>,
+    /// For each label: in how many rules it is unexplained.
+    unexplained: Vec<usize>,
+}
+
+/// A label that some importers of one import have.
+#[derive(Clone, Copy)]
+struct Candidate {
+    label: usize,
+    affinity: Affinity,
+    overlap: i32,
+    /// How many importers have it.
+    support: usize,
+    /// In how many of those nothing else explains it.
+    free: usize,
+}
+
+impl<'a> Evidence<'a> {
+    fn new(observations: &[Observation<'a>]) -> Evidence<'a> {
+        let (labels, importers, rules, unexplained) = Default::default();
+        let mut evidence = Evidence { labels, importers, rules, unexplained };
+        for (rule, observation) in observations.iter().enumerate() {
+            for import in &observation.imports {
+                let importers = evidence.importers.entry(import).or_default();
+                if importers.last() != Some(&rule) {
+                    importers.push(rule);
+                }
+            }
+            let entry = |label| (evidence.labels.insert_full(label).0, observation.explained.contains(&label));
+            let mut labels: Vec<_> = observation.labels.iter().copied().map(entry).collect();
+            labels.sort_unstable();
+            labels.dedup();
+            evidence.unexplained.resize(evidence.labels.len(), 0);
+            labels.iter().for_each(|&(label, is_explained)| evidence.unexplained[label] += usize::from(!is_explained));
+            evidence.rules.push(labels);
+        }
+        evidence
+    }
+
+    fn candidates(&self, name: &ImportName, importers: &[usize]) -> Vec<Candidate> {
+        let mut counts: IndexMap<usize, (usize, usize), FxBuildHasher> = IndexMap::default();
+        for &(label, is_explained) in importers.iter().flat_map(|&rule| &self.rules[rule]) {
+            let (support, free) = counts.entry(label).or_default();
+            (*support, *free) = (*support + 1, *free + usize::from(!is_explained));
+        }
+        let worth_naming =
+            counts.into_iter().filter(|&(_, (support, free))| free > 0 || 2 * support + 1 >= importers.len());
+        let candidate = |(label, (support, free))| {
+            let (affinity, overlap) = (name.affinity(self.labels[label]), name.overlap(self.labels[label]));
+            Candidate { label, affinity, overlap, support, free }
+        };
+        worth_naming.map(candidate).collect()
+    }
+
+    /// Of the rules in which the label is unexplained, the share that have this import, in percent.
+    fn specificity(&self, candidate: &Candidate) -> usize {
+        100 * candidate.free / self.unexplained[candidate.label].max(1)
+    }
+
+    /// Whether nearly all importers have it. One may lack it in any case: the rule that is asked about.
+    fn is_convincing(&self, candidate: &Candidate, importers: usize) -> bool {
+        let Candidate { affinity, support, free, .. } = *candidate;
+        let lacking = (importers - support).saturating_sub(1);
+        let reaches = |having: usize, percent: usize| 100 * having >= percent * (having + lacking);
+        match affinity {
+            Affinity::Contrary => false,
+            Affinity::None => free >= 2 && reaches(free, 75) && self.specificity(candidate) >= 50,
+            Affinity::Related => free >= 1 && reaches(free, 60) || support >= 3 && reaches(support, 90),
+            Affinity::Close => reaches(support, 60) && (free >= 1 || support >= 2),
+            Affinity::Namesake | Affinity::Exact => reaches(support, 60),
+        }
+    }
+
+    /// The convincing candidates that no other beats.
+    fn best(&self, candidates: &[Candidate], importers: usize) -> Vec<Candidate> {
+        let mut best: Vec<_> = candidates.iter().filter(|it| self.is_convincing(it, importers)).copied().collect();
+        if let Some(exact) = candidates.iter().find(|candidate| candidate.affinity == Affinity::Exact) {
+            // It yields only to a neighbour that the workspace prefers, as a library that has the header too.
+            let package = &self.labels[exact.label].package;
+            best.retain(|rival| self.labels[rival.label].package == *package);
+            if best.is_empty() || self.is_convincing(exact, importers) {
+                return vec![*exact];
+            }
+        }
+        let rank = |it: &Candidate| {
+            (it.affinity >= Affinity::Namesake, !is_entry_point(self.labels[it.label]), it.affinity, it.free > 0)
+        };
+        let top = best.iter().map(rank).max();
+        best.retain(|candidate| Some(rank(candidate)) == top);
+        let mut keep_near_top = |measure: &dyn Fn(&Candidate) -> usize, percent: usize| {
+            let top = best.iter().map(measure).max().unwrap_or(0);
+            best.retain(|candidate| 100 * measure(candidate) >= percent * top);
+        };
+        keep_near_top(&|candidate| candidate.free, 80);
+        keep_near_top(&|candidate| candidate.support, 85);
+        keep_near_top(&|candidate| self.specificity(candidate), 70);
+        let top = best.iter().filter(|it| it.affinity >= Affinity::Close).map(|it| it.overlap).max();
+        best.retain(|candidate| top.is_none_or(|top| candidate.overlap == top));
+        best
+    }
+
+    /// The plausible labels that importers have mostly in place of the provider, and not beside it.
+    fn alternatives(&self, candidates: &[Candidate], providers: &[usize], importers: &[usize]) -> Vec<Candidate> {
+        let mut instead: FxHashMap<usize, usize> = FxHashMap::default();
+        let lacking = importers
+            .iter()
+            .map(|&rule| &self.rules[rule])
+            .filter(|labels| !labels.iter().any(|it| providers.contains(&it.0)));
+        lacking.flatten().filter(|entry| !entry.1).for_each(|entry| *instead.entry(entry.0).or_default() += 1);
+        let stands_in = |candidate: &&Candidate| {
+            let is_plausible = candidate.affinity > Affinity::None || self.labels[candidate.label].is_local();
+            let is_instead = instead.get(&candidate.label).is_some_and(|&count| 2 * count > candidate.free);
+            !providers.contains(&candidate.label)
+                && (candidate.affinity >= Affinity::Namesake || is_plausible && is_instead)
+        };
+        candidates.iter().filter(stands_in).copied().collect()
+    }
+
+    fn accept(&mut self, providers: &[usize], importers: &[usize]) {
+        for (&rule, &provider) in importers.iter().flat_map(|rule| providers.iter().map(move |label| (rule, label))) {
+            match self.rules[rule].iter_mut().find(|entry| entry.0 == provider) {
+                // Labels that are tied stay unexplained, since each may be there for another import.
+                _ if providers.len() > 1 => {}
+                Some((_, is_explained)) => {
+                    self.unexplained[provider] -= usize::from(!std::mem::replace(is_explained, true))
+                }
+                None => self.rules[rule].push((provider, true)),
+            }
+        }
+    }
+}

@@ -1,0 +1,56 @@
+use super::*;
+use crate::label::PackagePath;
+
+/// Each rule is its imports, `=`, and its labels.
+fn verdict(rules: &[&str], import: &str) -> Option<(Vec<String>, Vec<String>)> {
+    let parts: Vec<_> = rules.iter().map(|rule| rule.split_once('=').unwrap()).collect();
+    let parse = |text| Label::parse(text, &PackagePath::default()).unwrap();
+    let labels: Vec<Vec<_>> = parts.iter().map(|part| part.1.split_whitespace().map(parse).collect()).collect();
+    let observe = |(part, labels): (&(&'_ str, _), &'_ Vec<Label>)| (part.0.to_string(), labels.clone());
+    let owned: Vec<_> = parts.iter().zip(&labels).map(observe).collect();
+    let observations: Vec<_> = owned
+        .iter()
+        .map(|(imports, labels)| Observation {
+            imports: imports.split_whitespace().collect(),
+            labels: labels.iter().collect(),
+            explained: Vec::new(),
+        })
+        .collect();
+    let short = |labels: &[Label]| labels.iter().map(Label::short).collect();
+    infer(&observations, false).get(import).map(|verdict| (short(&verdict.providers), short(&verdict.alternatives)))
+}
+
+fn providers(rules: &[&str], import: &str) -> Vec<String> {
+    verdict(rules, import).unwrap_or_default().0
+}
+
+#[test]
+fn nearly_all_importers_must_agree() {
+    assert_eq!(providers(&["z.h = @s", "z.h = @s", "z.h = @s", "z.h ="], "z.h"), ["@s"]);
+    assert!(providers(&["z.h = @s", "z.h = @s", "z.h = @t", "z.h =", "z.h ="], "z.h").is_empty());
+    assert!(providers(&["z.h = @s", "z.h ="], "z.h").is_empty());
+}
+
+#[test]
+fn a_label_that_another_import_explains_is_no_evidence() {
+    let rules = ["t.h = @test", "t.h = @test", "t.h z.h = @test @s", "t.h z.h = @test @s", "t.h z.h = @test"];
+    assert_eq!(providers(&rules, "z.h"), ["@s"]);
+}
+
+#[test]
+fn labels_that_always_occur_together_are_tied_unless_a_name_tells() {
+    assert_eq!(providers(&["z.h = @s @t", "z.h = @s @t", "z.h ="], "z.h"), ["@s", "@t"]);
+    assert_eq!(providers(&["zip/a.h = @zip @t", "zip/a.h = @zip @t", "zip/a.h ="], "zip/a.h"), ["@zip"]);
+}
+
+#[test]
+fn a_library_of_another_folder_is_never_the_provider() {
+    let rule = "base/time/clock.h = @base//base/text";
+    assert!(providers(&[rule, rule, rule], "base/time/clock.h").is_empty());
+}
+
+#[test]
+fn a_local_wrapper_in_place_of_the_provider_is_an_alternative() {
+    let rules = ["z.h = @s", "z.h = @s", "z.h = @s", "z.h = //wrap"];
+    assert_eq!(verdict(&rules, "z.h").unwrap(), (vec!["@s".into()], vec!["//wrap".into()]));
+}
