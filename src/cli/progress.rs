@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 const QUIET_START: Duration = Duration::from_millis(500);
 const REFRESH: Duration = Duration::from_millis(100);
 
-/// Runs `work`, which must not print. `poll` gives how many `unit`s are done, and how many are known so far.
+/// Runs `work`, which must not print. `poll` gives how much of the `unit`s is done, and how much there is.
 pub fn with_progress<T>(unit: &'static str, poll: impl Fn() -> (usize, usize) + Send, work: impl FnOnce() -> T) -> T {
     if !std::io::stderr().is_terminal() {
         return work();
@@ -20,7 +20,7 @@ pub fn with_progress<T>(unit: &'static str, poll: impl Fn() -> (usize, usize) + 
         if !lasts(QUIET_START) {
             return;
         }
-        let style = ProgressStyle::with_template("{bar:30.cyan} {pos}/{len} {msg}");
+        let style = ProgressStyle::with_template("{bar:30.cyan} {percent:>3}% of the {msg}");
         let bar = ProgressBar::new(0).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         let bar = bar.with_message(unit);
         while lasts(REFRESH) {

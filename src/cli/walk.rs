@@ -44,16 +44,27 @@ pub struct Trouble {
     pub is_harmless: bool,
 }
 
+/// The number of files is known only at the end. So each folder divides its share of the whole among its entries.
 #[derive(Default)]
 pub struct Progress {
-    found: AtomicUsize,
+    share_done: AtomicUsize,
     visited: AtomicUsize,
 }
 
+const WHOLE: usize = usize::MAX / 2;
+
 impl Progress {
-    /// How many files have been visited, and how many found.
-    pub fn get(&self) -> (usize, usize) {
-        (self.visited.load(Ordering::Relaxed), self.found.load(Ordering::Relaxed))
+    /// An estimate of the part that is done, as a numerator and a denominator.
+    pub fn fraction(&self) -> (usize, usize) {
+        (self.share_done.load(Ordering::Relaxed), WHOLE)
+    }
+
+    pub fn files_visited(&self) -> usize {
+        self.visited.load(Ordering::Relaxed)
+    }
+
+    fn advance(&self, share: usize) {
+        self.share_done.fetch_add(share, Ordering::Relaxed);
     }
 }
 
@@ -70,8 +81,10 @@ pub fn walk<R: Rules, T: Send>(
     let starts: Vec<_> = paths.iter().enumerate().filter_map(|path| walk.resolve(path, &mut folders)).collect();
     match &starts[..] {
         // One file is done sooner than threads are started.
-        [(place, false)] => walk.start(place, false),
-        _ => super::threads::in_pool(|| starts.par_iter().for_each(|(place, is_folder)| walk.start(place, *is_folder))),
+        [(place, false)] => walk.start(place, false, WHOLE),
+        _ => super::threads::in_pool(|| {
+            starts.par_iter().for_each(|(place, is_folder)| walk.start(place, *is_folder, WHOLE / starts.len()))
+        }),
     }
     walk.follow_links();
     let mut results = walk.results.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -137,15 +150,16 @@ impl<R: Rules, T: Send, V: Fn(Found<R::Scope>) -> Option<T> + Sync> Walk<'_, R, 
         self.named.insert(target, is_folder).is_none().then_some((place, is_folder))
     }
 
-    fn start(&self, place: &Place, is_folder: bool) {
+    fn start(&self, place: &Place, is_folder: bool, share: usize) {
         match self.rules.start(&place.real, is_folder) {
-            Some(scope) if is_folder => self.folder(place, &scope),
+            Some(scope) if is_folder => return self.folder(place, &scope, share),
             Some(scope) => self.file(place, &scope, true),
             None => {}
         }
+        self.progress.advance(share);
     }
 
-    fn folder(&self, folder: &Place, outer: &R::Scope) {
+    fn folder(&self, folder: &Place, outer: &R::Scope, share: usize) {
         let entry =
             |entry: io::Result<fs::DirEntry>| entry.and_then(|entry| Ok((entry.file_name(), entry.file_type()?)));
         let listing = fs::read_dir(&folder.path).and_then(|entries| entries.map(entry).collect());
@@ -155,21 +169,23 @@ impl<R: Rules, T: Send, V: Fn(Found<R::Scope>) -> Option<T> + Sync> Walk<'_, R, 
         };
         let scope = self.rules.enter(outer, &folder.real, &|wanted| entries.iter().any(|(name, _)| name == wanted));
         entries.retain(|(name, kind)| if kind.is_dir() { name != ".git" } else { self.takes(name) });
-        self.progress.found.fetch_add(entries.iter().filter(|(_, kind)| kind.is_file()).count(), Ordering::Relaxed);
+        if entries.is_empty() {
+            return self.progress.advance(share);
+        }
+        let share = share / entries.len();
         entries.par_iter().with_max_len(1).for_each(|(name, kind)| {
             let place = folder.join(name);
             let is_named = self.named.len() > 1 && self.named.contains_key(&place.real);
-            if is_named || self.rules.skips(&scope, &place.real, kind.is_dir()) {
-                self.progress.found.fetch_sub(usize::from(kind.is_file()), Ordering::Relaxed);
-            } else if kind.is_dir() {
-                self.folder(&place, &scope);
-            } else if kind.is_file() {
-                self.file(&place, &scope, false);
-            } else if kind.is_symlink() {
-                self.links.lock().unwrap_or_else(PoisonError::into_inner).push((place, scope.clone()));
-            } else {
-                self.trouble(&place, not_a_file(), true);
+            match kind {
+                _ if is_named || self.rules.skips(&scope, &place.real, kind.is_dir()) => {}
+                kind if kind.is_dir() => return self.folder(&place, &scope, share),
+                kind if kind.is_file() => self.file(&place, &scope, false),
+                kind if kind.is_symlink() => {
+                    self.links.lock().unwrap_or_else(PoisonError::into_inner).push((place, scope.clone()));
+                }
+                _ => self.trouble(&place, not_a_file(), true),
             }
+            self.progress.advance(share);
         });
     }
 
@@ -198,7 +214,6 @@ impl<R: Rules, T: Send, V: Fn(Found<R::Scope>) -> Option<T> + Sync> Walk<'_, R, 
     }
 
     fn file(&self, place: &Place, scope: &R::Scope, is_named: bool) {
-        self.progress.found.fetch_add(usize::from(is_named), Ordering::Relaxed);
         if let Some(result) = (self.visit)(Found { path: &place.path, is_named, scope }) {
             self.keep(place, Ok(result));
         }

@@ -53,10 +53,10 @@ fn run(mut args: Args) -> Result<Status, String> {
     let progress = Progress::default();
     let results = with_progress(
         "files",
-        || progress.get(),
+        || progress.fraction(),
         || walk(&args.paths, &selection, &progress, |file| run.file(&file, source::read_file(file.path))),
     );
-    Ok(run.finish(report, results, progress.get().0))
+    Ok(run.finish(report, results, progress.files_visited()))
 }
 
 fn reads_stdin(args: &Args) -> Result<bool, &'static str> {

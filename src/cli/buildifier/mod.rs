@@ -250,6 +250,8 @@ impl Done {
     fn show_diff(&self, before: &[u8], after: &[u8], differ: Option<&mut Differ>) -> Exit {
         let Some(differ) = differ else {
             let printed = print(&Diff::new(before, after).patch(&self.name, false, Palette::PLAIN));
+            // buildifier runs `diff` here, and passes on how that ended.
+            complain("exit status 1");
             return if printed == Exit::Success { Exit::NeedsFormatting } else { printed };
         };
         match differ.show(self.file.as_deref(), before, after) {

@@ -1,0 +1,67 @@
+//! Every command on generated workspaces of two sizes.
+
+use std::io;
+use std::path::Path;
+
+use crate::measure::{cost, write};
+
+/// None of them writes but the last, so all see the same workspace.
+const COMMANDS: &[&str] = &[
+    "buildfmt --check .",
+    "buildfmt --diff .",
+    "buildfix list //...",
+    "buildfix check //...",
+    "buildfix labels --check //...",
+    "buildfix add-deps --check //...",
+    "buildfix remove-deps --check //...",
+    "buildfix rename --check //g0/p0 //g0/p0:base",
+    "buildfix relabel --check //g0/... //moved/...",
+    "buildfix edit --check set\ttestonly\tTrue //...:all",
+    "buildfix all --diff",
+    "buildfmt -w .",
+];
+
+pub fn compare(packages: usize) -> io::Result<()> {
+    let (small, large) = (tempfile::tempdir()?, tempfile::tempdir()?);
+    generate(small.path(), packages)?;
+    generate(large.path(), 10 * packages)?;
+    println!("{:52} {:>20} {:>20}  growth", "", format!("{packages} packages"), format!("{} packages", 10 * packages));
+    for line in COMMANDS {
+        let (a, b) = (cost(small.path(), line)?, cost(large.path(), line)?);
+        let shown = |(seconds, memory)| format!("{seconds:6.2} s {memory:7.1} MiB");
+        let growth = format!("{:.1} in time, {:.1} in memory", b.0 / a.0, b.1 / a.1);
+        println!("{:52} {:>20} {:>20}  {growth}", line.replace('\t', " "), shown(a), shown(b));
+    }
+    Ok(())
+}
+
+/// C++ libraries, each of which uses the one before it, the one halfway back and the first. Of every ten, one lacks
+/// a dependency, one has one too many, and one is not formatted.
+pub fn generate(root: &Path, packages: usize) -> io::Result<()> {
+    if root.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
+        return Err(io::Error::other(format!("{} is not empty", root.display())));
+    }
+    write(&root.join("MODULE.bazel"), "module(name = \"generated\")\n")?;
+    let path = |index: usize| format!("g{}/p{index}", index / 100);
+    for index in 0..packages {
+        let mut used = if index == 0 { Vec::new() } else { vec![0, index / 2, index - 1] };
+        used.dedup();
+        let includes: String = used.iter().map(|&other| format!("#include \"{}/lib.h\"\n", path(other))).collect();
+        match index % 10 {
+            4 => used.truncate(2),
+            8 => used.push(index - 2),
+            _ => {}
+        }
+        let mut deps: Vec<_> = used.iter().map(|&other| format!("        \"//{}\",\n", path(other))).collect();
+        deps.sort();
+        let deps = if deps.is_empty() { String::new() } else { format!("    deps = [\n{}    ],\n", deps.concat()) };
+        let files = "    srcs = [\"lib.cc\"],\n    hdrs = [\"lib.h\"],\n    visibility = [\"//visibility:public\"],\n";
+        let build = format!("# Package {index}.\ncc_library(\n    name = \"p{index}\",\n{files}{deps})\n");
+        let folder = root.join(path(index));
+        write(&folder.join("BUILD"), if index % 10 == 6 { build.replace(" = ", "=") } else { build })?;
+        write(&folder.join("lib.h"), format!("#pragma once\nint f{index}();\n"))?;
+        let own = path(index);
+        write(&folder.join("lib.cc"), format!("#include \"{own}/lib.h\"\n{includes}int f{index}() {{ return 0; }}\n"))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,51 @@
+//! What the targets in `fuzz/` run. Each function takes any bytes, and panics only if it has found a bug.
+
+use crate::config::FormatConfig;
+use crate::config::deps::builtin_languages;
+use crate::deps::scan::{CScanner, GoScanner, JavaScanner, ProtoScanner, PythonScanner, Scanner};
+use crate::format::{FileType, FormatError, Style};
+use crate::label::{Label, PackagePath, PackageSpec, Pattern};
+use crate::syntax::generator::program;
+
+/// The bytes as Starlark, or, if they start with a zero, as the choices that generate a valid program.
+fn starlark(bytes: &[u8]) -> Vec<u8> {
+    bytes.strip_prefix(&[0]).map_or_else(|| bytes.to_vec(), |choices| program(choices).into_bytes())
+}
+
+/// The self-check compares comments and meaning, and requires that the result is stable.
+pub fn format(bytes: &[u8]) {
+    let source = starlark(bytes);
+    for file_type in [FileType::Build, FileType::Module, FileType::Bzl] {
+        match crate::format::format(&source, Style::new(file_type, FormatConfig::builtin())) {
+            Ok(_) => {}
+            Err(error @ FormatError::Syntax(_)) => return drop(error.to_finding("BUILD".as_ref(), &source)),
+            Err(error) => panic!("{error:?} as {file_type:?} in {:?}", bstr::BStr::new(&source)),
+        }
+    }
+}
+
+/// Every way to write a label reads back as that label.
+pub fn label(bytes: &[u8]) {
+    let (text, here) = (String::from_utf8_lossy(bytes), PackagePath::parse("a/b").unwrap());
+    let _ = (Pattern::parse(&text, &here), PackageSpec::parse(&text));
+    if let Ok(label) = Label::parse(&text, &here) {
+        for spelling in [label.to_string(), label.short(), label.short_in(&here)] {
+            assert_eq!(Label::parse(&spelling, &here).as_ref(), Ok(&label), "{text:?} as {spelling:?}");
+        }
+    }
+}
+
+/// Every import has a place in the file.
+pub fn imports(extension: &str, bytes: &[u8]) {
+    let scanner: &dyn Scanner = match extension {
+        "cc" => &CScanner,
+        "go" => &GoScanner,
+        "java" => &JavaScanner,
+        "proto" => &ProtoScanner,
+        "py" => &PythonScanner,
+        _ => &builtin_languages()["example"],
+    };
+    let length = crate::text::ascii_compatible(bytes).len();
+    let scanned = scanner.scan(&format!("a/b/c.{extension}"), bytes);
+    assert!(scanned.imports.iter().all(|import| import.offset as usize <= length && import.line > 0));
+}
