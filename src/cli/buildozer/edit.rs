@@ -1,0 +1,85 @@
+//! `buildfix edit`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::session::{Session, Unreadable};
+use crate::cli::{ChangeKind, Mode, ModeArgs, ReportArgs, Status, deliver, fail};
+use crate::passes::script::{self, Options, Reach, ScriptError, USAGE};
+
+/// Edit rules with buildozer's commands
+#[derive(Args, Debug)]
+#[command(after_long_help = help())]
+pub struct EditArgs {
+    /// Commands, each one quoted argument, and the targets to run them on
+    #[arg(value_name = "COMMAND|TARGET", required_unless_present = "files")]
+    arguments: Vec<String>,
+    /// Read lines of `COMMAND|...|TARGET|...` from a file, or from standard input for `-`
+    #[arg(short = 'f', long = "file", value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Make the edits that can be made, even if others fail
+    #[arg(short, long)]
+    keep_going: bool,
+    /// Select only rules of these kinds
+    #[arg(long, value_name = "KIND", value_delimiter = ',')]
+    types: Vec<String>,
+    /// If an attribute is just a variable, add to the variable
+    #[arg(long)]
+    edit_variables: bool,
+    #[command(flatten)]
+    mode: ModeArgs,
+    #[command(flatten)]
+    report: ReportArgs,
+}
+
+fn help() -> String {
+    let commands: String =
+        USAGE.iter().map(|(name, usage)| format!("  {name} {usage}").trim_end().to_owned() + "\n").collect();
+    format!(
+        "Commands:\n{commands}
+Targets:
+  //a:b, a:b, :b   a rule
+  //a:all, //a:*   every call in the package
+  //a/...          every call in and beneath the package
+  //a:%cc_test     every rule of a kind
+  //a:%12          the rule that starts on a line
+  //a:__pkg__      the call of package(), or the file as a whole
+  -:b              a rule of the BUILD file on standard input
+
+Example:
+  buildfix edit 'add deps //base' 'set testonly True' //app:lib"
+    )
+}
+
+pub fn run_edit(args: EditArgs) -> Status {
+    let EditArgs { arguments, files, keep_going, types, edit_variables, mode, report } = args;
+    let options = Options {
+        keep_going,
+        kinds: types,
+        edit_variables,
+        shorten_labels: true,
+        comments_beside: true,
+        replace_comments: false,
+        remove_commented: true,
+        reach: Reach::Workspace,
+        format: None,
+        list_attributes: Default::default(),
+    };
+    let deliver = |root: &std::path::Path, outcome| {
+        let kind = ChangeKind { code: "edit", command: "buildfix edit" };
+        deliver(root, outcome, mode.mode().unwrap_or(Mode::Write), report.format, kind)
+    };
+    let reject = |error: ScriptError| match error.to_finding() {
+        Some(finding) => deliver(".".as_ref(), finding.into()),
+        None => fail(&error.message),
+    };
+    match Session::open(".".as_ref(), &arguments, &files) {
+        Err(Unreadable::Input(message)) => fail(&message),
+        Err(Unreadable::Script(error)) => reject(error),
+        Ok(session) => match session.script.first_incomplete_step() {
+            Some(error) => reject(error),
+            None => deliver(session.workspace.root(), script::outcome(session.run(&options), &options)),
+        },
+    }
+}

@@ -1,0 +1,106 @@
+//! One top-level statement, or one block of comments, parsed on its own.
+
+use std::rc::Rc;
+
+use crate::syntax::{Call, LineIndex, Node, NodeId, NodeKind, Span, Tree};
+
+/// Where a rule stood before any edit.
+#[derive(Clone, Copy)]
+pub struct Origin {
+    pub span: Span,
+    pub first_line: u32,
+    pub last_line: u32,
+}
+
+#[derive(Clone)]
+pub struct Chunk {
+    pub tree: Rc<Tree<'static>>,
+    /// The calls that no other call holds, in order. Each counts as a rule.
+    calls: Vec<NodeId>,
+}
+
+/// What a chunk is looked up by.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Key {
+    /// A call that is a statement, by its literal name. That is empty if it has none.
+    Rule(Vec<u8>),
+    /// An assignment to the variable, or a call of one of its methods.
+    Variable(Vec<u8>),
+    Load,
+    Package,
+    ExportedFiles,
+}
+
+impl Chunk {
+    pub fn new(tree: Tree<'static>) -> Chunk {
+        let mut outermost: Vec<Node> = Vec::new();
+        // Parents come after their children.
+        for call in tree.nodes().rev().filter(|node| node.kind() == NodeKind::Call) {
+            if !outermost.last().is_some_and(|outer| outer.span().contains(call.span())) {
+                outermost.push(call);
+            }
+        }
+        let calls = outermost.iter().rev().map(|call| call.id()).collect();
+        Chunk { tree: Rc::new(tree), calls }
+    }
+
+    pub fn statement(&self) -> Option<Node<'_>> {
+        self.tree.root().child(0)
+    }
+
+    pub fn is_a(&self, kind: NodeKind) -> bool {
+        self.statement().is_some_and(|statement| statement.kind() == kind)
+    }
+
+    /// The statement, if it is a call.
+    pub fn rule(&self) -> Option<Call<'_>> {
+        self.statement()?.as_call()
+    }
+
+    /// The statement, if it is a call of `function`.
+    pub fn call_of(&self, function: &str) -> Option<Call<'_>> {
+        self.rule().filter(|call| call.callee.text() == function.as_bytes())
+    }
+
+    pub fn call(&self, ordinal: usize) -> Option<Call<'_>> {
+        self.tree.node(*self.calls.get(ordinal)?).as_call()
+    }
+
+    pub fn calls(&self) -> impl Iterator<Item = Call<'_>> {
+        (0..self.calls.len()).filter_map(|ordinal| self.call(ordinal))
+    }
+
+    /// The places of its calls in the file, in which it starts at `offset`.
+    pub fn origins(&self, offset: u32, lines: &LineIndex) -> Vec<Origin> {
+        let origin = |call: Call| {
+            let span = Span { start: offset + call.node.span().start, end: offset + call.node.span().end };
+            Origin { span, first_line: lines.line(span.start), last_line: lines.line(span.end - 1) }
+        };
+        self.calls().map(origin).collect()
+    }
+
+    pub fn keys(&self) -> Vec<Key> {
+        let Some(statement) = self.statement() else { return Vec::new() };
+        let variable = |node: Option<Node>| Some(Key::Variable(node?.ident()?.to_vec()));
+        let role = match (statement.kind(), statement.as_call().map(|call| call.callee)) {
+            (NodeKind::Load, _) => Some(Key::Load),
+            (NodeKind::Assign, _) => variable(statement.child(0)),
+            (_, Some(callee)) if callee.kind() == NodeKind::Dot => variable(callee.child(0)),
+            (_, Some(callee)) if callee.text() == b"package" => Some(Key::Package),
+            (_, Some(callee)) if callee.text() == b"exports_files" => Some(Key::ExportedFiles),
+            _ => None,
+        };
+        statement.as_call().map(|call| Key::Rule(written_name(call))).into_iter().chain(role).collect()
+    }
+}
+
+/// The `name` of a rule, or nothing unless that is a string literal.
+pub fn written_name(call: Call) -> Vec<u8> {
+    call.keyword("name").and_then(|name| name.value.string()).unwrap_or_default().into_owned()
+}
+
+/// The function that is called, or nothing unless that is a name such as `a` or `a.b`.
+pub fn kind_of(call: Call<'_>) -> &[u8] {
+    let is_name = call.callee.chain().all(|link| matches!(link.kind(), NodeKind::Dot | NodeKind::Ident));
+    if is_name { call.callee.text() } else { b"" }
+}

@@ -1,0 +1,88 @@
+//! Finds out what the parts of a value that are not written out supply: variables, globs, comprehensions.
+//!
+//! The part is evaluated in a small BUILD file that holds only it and the statements that it needs, as they are now.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::document::{ChunkId, Key};
+use super::file::File;
+use super::values::Identity;
+use crate::syntax::{Node, NodeKind};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Supplied {
+    /// In a branch of a `select()`.
+    Sometimes,
+    Always,
+}
+
+pub type Supply = Rc<FxHashMap<Identity, Supplied>>;
+
+/// What each small file gave, by its text.
+#[derive(Default)]
+pub struct Probes(RefCell<FxHashMap<Vec<u8>, Supply>>);
+
+impl File<'_> {
+    /// What `list` is known to hold. It is the code of `part`, a node of the chunk `user`, perhaps in brackets.
+    pub fn supply(&self, user: ChunkId, part: Node, list: &[u8]) -> Supply {
+        let definitions = self.definitions(user, part).into_iter();
+        let mut text: Vec<u8> =
+            definitions.flat_map(|chunk| self.document.chunk(chunk).tree.source()).copied().collect();
+        text.extend([b"filegroup(name = \"probe\", tags = ", list, b")\n"].concat());
+        self.probes.0.borrow_mut().entry(text).or_insert_with_key(|text| Rc::new(self.evaluate(text.clone()))).clone()
+    }
+
+    fn evaluate(&self, text: Vec<u8>) -> FxHashMap<Identity, Supplied> {
+        let package = self.workspace.with_changes([(self.report.path.clone(), text)]).package(&self.package);
+        let mut supply = FxHashMap::default();
+        for item in package
+            .as_ref()
+            .and_then(|package| package.target("probe"))
+            .as_ref()
+            .map(|probe| probe.items("tags"))
+            .unwrap_or_default()
+        {
+            let supplied = if item.condition.is_some() { Supplied::Sometimes } else { Supplied::Always };
+            let known = supply.entry(self.identity(item.text.as_bytes())).or_insert(supplied);
+            *known = supplied.max(*known);
+        }
+        supply
+    }
+
+    /// The loads and assignments that `part` depends on, in the order in which they run.
+    fn definitions(&self, user: ChunkId, part: Node) -> Vec<ChunkId> {
+        let (mut loads, mut assignments, mut seen) = (BTreeSet::new(), BTreeSet::new(), FxHashSet::default());
+        let mut pending = vec![part];
+        while let Some(node) = pending.pop() {
+            for name in node.subtree().filter_map(Node::ident).filter(|&name| seen.insert(name)) {
+                loads.extend(self.loader_of(name));
+                let earlier = self.document.find(&Key::Variable(name.to_vec())).take_while(|&chunk| chunk < user);
+                let fresh = earlier.filter(|&chunk| assignments.insert(chunk));
+                pending.extend(fresh.filter_map(|chunk| self.document.chunk(chunk).statement()));
+            }
+        }
+        loads.into_iter().chain(assignments).collect()
+    }
+
+    pub fn loader_of(&self, name: &[u8]) -> Option<ChunkId> {
+        self.document.find(&Key::Load).rfind(|&chunk| {
+            let load = self.document.chunk(chunk).statement().and_then(Node::as_load);
+            load.is_some_and(|load| load.symbols().any(|symbol| symbol.local == name))
+        })
+    }
+}
+
+/// A short name for a part, for messages.
+pub fn describe(part: Node) -> String {
+    let text = |node: Node| crate::text::decode(node.text());
+    match part.as_call() {
+        Some(call) => format!("`{}()`", text(call.callee)),
+        None if part.kind() == NodeKind::Comprehension => "a comprehension".into(),
+        None if part.text().len() <= 40 && !part.text().contains(&b'\n') => format!("`{}`", text(part)),
+        None => "an expression".into(),
+    }
+}

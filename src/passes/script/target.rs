@@ -1,0 +1,194 @@
+//! The targets of a script: which files, and which rules in them.
+
+use std::path::{Component, Path, PathBuf};
+
+use super::Reach;
+use crate::finding::Finding;
+use crate::label::PackagePath;
+use crate::syntax::parse;
+use crate::text::decode;
+use crate::workspace::{EntryKind, Workspace};
+
+const BUILD_FILES: [&str; 3] = ["BUILD.bazel", "BUILD", "BUCK"];
+
+pub struct Target {
+    /// As it was written.
+    pub text: String,
+    pub place: Place,
+    pub selector: Selector,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Place {
+    Stdin,
+    /// A package or a file.
+    Path(Location),
+    /// The packages at and beneath a folder.
+    Tree(Location),
+    /// The `build_file` that WORKSPACE gives a repository.
+    Repository(String),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Location {
+    path: String,
+    /// Otherwise it starts at the current folder.
+    starts_at_root: bool,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Selector {
+    /// The call of `package()`, which is made if it is needed.
+    Package,
+    /// A rule or an exported file. `all` means every rule unless one has that name.
+    Named(String),
+    All,
+    Kind(String),
+    Line(u32),
+}
+
+impl Target {
+    /// Any text is a target, though perhaps of nothing that exists.
+    pub fn parse(text: &str) -> Target {
+        let local = text.strip_prefix("@@//").or(text.strip_prefix("@//")).or(text.strip_prefix("//"));
+        let rest = local.unwrap_or(text);
+        // The colon of a drive letter is part of the path.
+        let drive =
+            if cfg!(windows) && Path::new(rest).is_absolute() { rest.find(':').map_or(0, |at| at + 1) } else { 0 };
+        let (path, name) = match rest[drive..].find(':') {
+            Some(colon) => (&rest[..drive + colon], Some(&rest[drive + colon + 1..])),
+            None => (rest, None),
+        };
+        let last_segment = path.rsplit(std::path::is_separator).next().unwrap_or(path);
+        let location = |path: &str| Location { path: path.into(), starts_at_root: local.is_some() };
+        let (place, implied) = if local.is_none() && path.starts_with('@') {
+            let repository = path.trim_start_matches('@').split('/').next().unwrap_or_default();
+            (Place::Repository(repository.into()), last_segment.trim_start_matches('@'))
+        } else if path == "-" {
+            (Place::Stdin, "*")
+        } else if last_segment == "..." {
+            (Place::Tree(location(path.trim_end_matches('.'))), "*")
+        } else if BUILD_FILES.contains(&last_segment) {
+            (Place::Path(location(path)), "__pkg__")
+        } else if local.is_none() && name.is_none() {
+            (Place::Path(location("")), path)
+        } else {
+            (Place::Path(location(path)), last_segment)
+        };
+        Target { text: text.into(), place, selector: Selector::parse(name.unwrap_or(implied)) }
+    }
+
+    pub fn is_stdin(&self) -> bool {
+        self.place == Place::Stdin
+    }
+}
+
+impl Selector {
+    pub fn parse(name: &str) -> Selector {
+        match (name, name.strip_prefix('%')) {
+            ("__pkg__", _) => Selector::Package,
+            ("*" | "%" | "all-targets", _) => Selector::All,
+            (_, Some(kind)) => kind.parse().map_or_else(|_| Selector::Kind(kind.into()), Selector::Line),
+            (_, None) => Selector::Named(name.into()),
+        }
+    }
+}
+
+/// Where a text to edit comes from.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Input {
+    Stdin,
+    /// An absolute path.
+    File(PathBuf),
+}
+
+pub struct Locator<'a> {
+    pub workspace: &'a Workspace,
+    /// The current folder, absolute.
+    pub folder: &'a Path,
+    pub reach: Reach,
+}
+
+impl Locator<'_> {
+    /// A package that does not exist gives the file that it lacks, which then cannot be read.
+    pub fn inputs(&self, place: &Place) -> Result<Vec<Input>, Box<Finding>> {
+        Ok(match place {
+            Place::Stdin => vec![Input::Stdin],
+            Place::Path(location) => {
+                let path = self.absolute(location);
+                let file = if path.is_file() { Some(path.clone()) } else { build_file_in(&path) };
+                // Scripts write `a/BUILD` whatever the file's name is.
+                let named_loosely =
+                    || build_file_in(path.parent().filter(|_| BUILD_FILES.iter().any(|name| path.ends_with(name)))?);
+                vec![Input::File(file.or_else(named_loosely).unwrap_or_else(|| path.join("BUILD")))]
+            }
+            Place::Tree(location) => {
+                self.build_files_under(&self.absolute(location))?.into_iter().map(Input::File).collect()
+            }
+            Place::Repository(name) => vec![Input::File(self.build_file_of_repository(name).ok_or_else(|| {
+                let message = format!("@{name} is another repository, and WORKSPACE names no build_file for it");
+                super::failure(Path::new("WORKSPACE"), message)
+            })?)],
+        })
+    }
+
+    fn absolute(&self, location: &Location) -> PathBuf {
+        let mut path = if location.starts_at_root { self.workspace.root() } else { self.folder }.to_owned();
+        for component in Path::new(&location.path).components() {
+            match component {
+                Component::CurDir => {}
+                Component::RootDir if location.starts_at_root => {}
+                Component::ParentDir => drop(path.pop()),
+                other => path.push(other),
+            }
+        }
+        path
+    }
+
+    fn build_files_under(&self, top: &Path) -> Result<Vec<PathBuf>, Box<Finding>> {
+        let root = self.workspace.root();
+        let start = top.strip_prefix(root).ok().and_then(PackagePath::of_folder).filter(|_| top.is_dir());
+        let missing =
+            || super::failure(top.strip_prefix(root).unwrap_or(top), "there is no such folder in the workspace");
+        let (mut files, mut pending) = (Vec::new(), vec![start.ok_or_else(missing)?]);
+        while let Some(folder) = pending.pop() {
+            let listing = self.workspace.list(folder.as_str());
+            if let Some(error) = &listing.error {
+                return Err(Box::new(Finding::io(Path::new(folder.as_str()), "read the folder", error)));
+            }
+            if let Some(name) = BUILD_FILES.iter().find(|name| listing.has_file(name)) {
+                let file = root.join(folder.file(name));
+                let is_excluded =
+                    || self.workspace.config_for(&file).is_ok_and(|config| config.excludes_file_or_parent(&file));
+                files.extend((self.reach != Reach::Workspace || !is_excluded()).then_some(file.clone()));
+            }
+            let folders = listing.entries.iter().filter(|entry| entry.kind == EntryKind::Folder && !entry.is_link);
+            let children =
+                folders.filter(|entry| &*entry.name != ".git").filter_map(|entry| folder.join(&entry.name).ok());
+            pending.extend(children.filter(|child| match self.reach {
+                Reach::Workspace => self.workspace.owns(child),
+                Reach::AllButIgnored => {
+                    self.workspace.owns(child)
+                        || !self.workspace.owns(&folder)
+                        || self.workspace.list(child.as_str()).is_repository_root()
+                }
+                Reach::All => true,
+            }));
+        }
+        Ok(files)
+    }
+
+    fn build_file_of_repository(&self, name: &str) -> Option<PathBuf> {
+        let text = self.workspace.read("WORKSPACE.bazel").or_else(|_| self.workspace.read("WORKSPACE")).ok()?;
+        let tree = parse(text).ok()?;
+        let mut calls = tree.root().children().filter_map(|statement| statement.as_call());
+        let call = calls.find(|&call| super::document::written_name(call) == name.as_bytes())?;
+        let label = decode(&call.keyword("build_file")?.value.string()?);
+        let label = self.workspace.label(&label, &PackagePath::default()).ok().filter(|label| label.is_local())?;
+        Some(self.workspace.root().join(label.path()))
+    }
+}
+
+fn build_file_in(folder: &Path) -> Option<PathBuf> {
+    BUILD_FILES.iter().map(|name| folder.join(name)).find(|file| file.is_file())
+}
