@@ -22,7 +22,7 @@ use crate::finding::{Finding, Severity};
 use crate::syntax::{LineIndex, Span};
 
 /// Reads a file of `config/`. A test reads each of them, so none is ever invalid.
-fn builtin<T: DeserializeOwned + Default>(text: &str) -> T {
+pub(crate) fn builtin<T: DeserializeOwned + Default>(text: &str) -> T {
     let parsed = toml::from_str(text);
     debug_assert!(parsed.is_ok(), "{:?}", parsed.err());
     parsed.unwrap_or_default()

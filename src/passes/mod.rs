@@ -1,8 +1,20 @@
-//! One module for each buildfix command.
+//! One module for each buildfix command, and what they share.
 
+pub mod all;
+pub mod check;
 pub mod deps;
 pub mod edits;
+mod graph;
+pub mod labels;
+mod literals;
 mod outcome;
+pub mod refactor;
 pub mod script;
+pub mod targets;
 
 pub use outcome::{Change, Outcome};
+
+/// "1 file", "2 files".
+pub fn counted(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

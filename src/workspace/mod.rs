@@ -164,8 +164,22 @@ impl Workspace {
                 return owner.package(path);
             }
             self.shared.packages_evaluated.fetch_add(1, Ordering::Relaxed);
-            Some(Arc::new(eval::evaluate_package(self, path, build_file)))
+            let source = self.source(&build_file);
+            Some(Arc::new(eval::evaluate_package(self, path, build_file, source)))
         })
+    }
+
+    /// Evaluates `text` as the BUILD file of `package`, whether or not there is such a package.
+    pub fn evaluate_text(&self, package: &PackagePath, text: Vec<u8>) -> Package {
+        let build_file = PathBuf::from(package.file("BUILD"));
+        let source = parse(text).map(|tree| Arc::new(SourceFile::new(&build_file, package.clone(), tree)));
+        let source = source.map_err(|error| Finding::syntax(&build_file, b"", &error).into());
+        eval::evaluate_package(self, package, build_file, source)
+    }
+
+    /// Whether `.bazelignore` or `ignore_directories` names this very folder.
+    pub fn ignores(&self, folder: &str) -> bool {
+        self.settings().ignores(folder)
     }
 
     /// Reads a label in the package `context`. The workspace's own name counts as the main repository.

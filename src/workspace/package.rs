@@ -99,6 +99,20 @@ impl Package {
         self.names.keys()
     }
 
+    /// Whether a target, a stated output or an exported file has this name.
+    pub fn declares(&self, name: &str) -> bool {
+        self.names.contains_key(name)
+    }
+
+    pub fn exports_file(&self, name: &str) -> bool {
+        matches!(self.names.get(name), Some(Name::Exported(_)))
+    }
+
+    /// The names of the files that a target generates only in some cases, such as `libNAME.jar`, each with its index.
+    pub fn possible_outputs(&self) -> impl Iterator<Item = (&Arc<str>, usize)> {
+        self.possible_outputs.iter().map(|(name, &index)| (name, index))
+    }
+
     /// The attributes of its targets, of `package()` and of `exports_files()`.
     pub fn all_attributes(&self) -> impl Iterator<Item = &Attribute> {
         let declared = self.defaults.iter().chain(&self.exports).flat_map(|declaration| &declaration.attributes);

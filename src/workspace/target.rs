@@ -66,6 +66,8 @@ pub struct Item {
     pub label: Option<Label>,
     /// Whether it stands in a label's position, valid or not.
     pub is_label: bool,
+    /// A `Label`, whose text is its full spelling and not what stands at its site.
+    pub is_label_object: bool,
     /// Where it was written or computed. That may be in a variable, or in a `.bzl` file.
     pub site: Site,
     pub condition: Option<Condition>,
@@ -92,6 +94,10 @@ impl Condition {
 }
 
 impl Item {
+    pub fn is_from_glob(&self) -> bool {
+        self.site.node().as_call().is_some_and(|call| call.callee.text().ends_with(b"glob"))
+    }
+
     pub fn is_default_condition(&self) -> bool {
         self.label.as_ref().is_some_and(|label| label.package.as_str() == "conditions" && &*label.name == "default")
     }

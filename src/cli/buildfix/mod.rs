@@ -1,8 +1,141 @@
-//! The `buildfix` command line.
+//! The `buildfix` command.
+
+mod args;
+mod scope;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-pub fn main(_args: Vec<OsString>) -> ExitCode {
-    super::fail("this command is not available").into()
+use args::{Args, Command, Output, Targets};
+use clap::CommandFactory;
+use scope::{Place, Scope};
+
+use super::progress::with_progress;
+use super::report::Report;
+use super::{ChangeKind, Mode, ReportFormat, Status, deliver, fail};
+use crate::passes::refactor::{Relabel, relabel, rename};
+use crate::passes::{Outcome, all, check, deps, labels, targets};
+use crate::workspace::Workspace;
+
+pub fn main(args: Vec<OsString>) -> ExitCode {
+    match Args::read(args) {
+        Args { command: Some(command), .. } => run(command).unwrap_or_else(fail),
+        Args { generate: Some(file), .. } => file.print(Args::command()),
+        _ => fail("name a command; see `buildfix --help`"),
+    }
+    .into()
+}
+
+fn run(command: Command) -> Result<Status, String> {
+    match command {
+        Command::AddDeps { targets, output, widen_visibility, strict, verbose } => {
+            let options = deps::AddOptions { widen_visibility, strict, verbose };
+            on_targets("add-deps", &targets, output.into(), |workspace, scope| {
+                deps::add(workspace, &scope.selection, &options)
+            })
+        }
+        Command::RemoveDeps { targets, output } => {
+            on_targets("remove-deps", &targets, output.into(), |workspace, scope| {
+                deps::remove(workspace, &scope.selection)
+            })
+        }
+        Command::Labels { targets, output, style } => {
+            on_targets("labels", &targets, output.into(), |workspace, scope| {
+                labels::canonicalize(workspace, &scope.selection, style)
+            })
+        }
+        Command::Check { targets, output } => {
+            let delivery = Delivery { mode: None, format: output.report.format };
+            on_targets("check", &targets, delivery, |workspace, scope| check::check(workspace, &scope.selection))
+        }
+        Command::Targets { targets, report } => {
+            if !matches!(report.format, ReportFormat::Text | ReportFormat::Json) {
+                return Err("`targets` prints text or json".into());
+            }
+            // Failures go to standard error, so that every line of the output is a target.
+            let delivery = Delivery { mode: None, format: ReportFormat::Text };
+            on_targets("targets", &targets, delivery, |workspace, scope| {
+                targets::list(workspace, &scope.selection, report.format == ReportFormat::Json)
+            })
+        }
+        Command::Edit(args) => Ok(super::buildozer::run_edit(args)),
+        Command::All { targets, output } => on_targets("all", &targets, output.into(), run_all),
+        Command::Rename { old, new, alias, output } => {
+            in_workspace("rename", output.into(), |Place { workspace, here, .. }| {
+                let label = |text: &str, context| {
+                    workspace.label(text, context).map_err(|error| format!("{text:?} is no valid label: {error}"))
+                };
+                let old = label(&old, here)?;
+                rename(workspace, &old, &label(&new, &old.package)?, alias)
+            })
+        }
+        Command::Relabel { old, new, output } => {
+            in_workspace("relabel", output.into(), |Place { workspace, here, .. }| {
+                Ok(relabel(workspace, &Relabel::parse(workspace, &old, &new, here)?))
+            })
+        }
+    }
+}
+
+fn run_all(workspace: &Workspace, scope: &Scope) -> Outcome {
+    let config = match workspace.config_for("MODULE.bazel".as_ref()) {
+        Ok(config) => config,
+        Err(finding) => return (*finding).into(),
+    };
+    let (files, failures) = scope.files_to_format(workspace);
+    let mut outcome = all::run(workspace, &scope.selection, &files, &config.passes);
+    outcome.findings.extend(failures);
+    outcome
+}
+
+struct Delivery {
+    /// `None` for a command that changes nothing.
+    mode: Option<Mode>,
+    format: ReportFormat,
+}
+
+impl From<Output> for Delivery {
+    fn from(output: Output) -> Delivery {
+        Delivery { mode: Some(output.mode.mode().unwrap_or(Mode::Write)), format: output.report.format }
+    }
+}
+
+fn on_targets(
+    name: &'static str,
+    targets: &Targets,
+    delivery: Delivery,
+    pass: impl FnOnce(&Workspace, &Scope) -> Outcome,
+) -> Result<Status, String> {
+    in_workspace(name, delivery, |place| {
+        let scope = place.scope(targets, name == "all")?;
+        let mut outcome = pass(&place.workspace, &scope);
+        outcome.findings.extend(scope.selection.failures);
+        Ok(outcome)
+    })
+}
+
+fn in_workspace(
+    name: &'static str,
+    delivery: Delivery,
+    pass: impl FnOnce(&Place) -> Result<Outcome, String>,
+) -> Result<Status, String> {
+    let place = Place::current()?;
+    let outcome = with_progress("packages", || place.workspace.progress(), || pass(&place))?;
+    let (root, command) = (place.workspace.root(), format!("buildfix {name}"));
+    let status = match delivery.mode {
+        Some(mode) => deliver(root, outcome, mode, delivery.format, ChangeKind { code: name, command: &command }),
+        None => report(outcome, delivery.format),
+    };
+    // The process is about to end, which frees a large workspace faster than dropping it would.
+    std::mem::forget(place);
+    Ok(status)
+}
+
+fn report(Outcome { mut findings, output, summary, .. }: Outcome, format: ReportFormat) -> Status {
+    let mut report = Report::new(format);
+    report.print(&output);
+    findings.sort();
+    findings.dedup();
+    findings.iter().for_each(|finding| report.finding(finding));
+    report.finish(&summary)
 }

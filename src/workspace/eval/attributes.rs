@@ -94,7 +94,15 @@ impl Evaluator<'_> {
             }
             _ => return None,
         };
-        Some(Item { text, label, is_label: at.is_label, site: site.clone(), condition: at.condition.clone() })
+        let is_label_object = matches!(value, Value::Label(_));
+        Some(Item {
+            text,
+            label,
+            is_label: at.is_label,
+            is_label_object,
+            site: site.clone(),
+            condition: at.condition.clone(),
+        })
     }
 }
 

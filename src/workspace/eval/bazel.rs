@@ -22,7 +22,11 @@ impl Evaluator<'_> {
         match name {
             "select" => Some(self.select(first, site)),
             "glob" | "subpackages" => self.glob(name == "subpackages", arguments),
-            "Label" => self.make_label(first, &Label::new(&site.file.package, "")),
+            "Label" => {
+                // A relative spelling would mean the package of the `.bzl` file.
+                self.read_text(first);
+                self.make_label(first, &Label::new(&site.file.package, ""))
+            }
             "package_relative_label" => self.make_label(first, &Label::new(&self.package_path()?, "")),
             "package_name" => Some(Value::string(self.package_path()?.as_str(), site)),
             "repository_name" => Some(Value::string("@", site)),

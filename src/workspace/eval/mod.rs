@@ -44,7 +44,7 @@ const MAX_STRING_BYTES: usize = 16 << 20;
 
 /// Tells evaluations apart. A list or dict is frozen for all but the one that made it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Owner(u64);
+pub struct Owner(u64);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Halt {
@@ -173,8 +173,13 @@ impl<'w> Evaluator<'w> {
     }
 }
 
-pub fn evaluate_package(workspace: &Workspace, path: &PackagePath, build_file: PathBuf) -> Package {
-    let (config, source) = (workspace.config_for(&build_file), workspace.source(&build_file));
+pub fn evaluate_package(
+    workspace: &Workspace,
+    path: &PackagePath,
+    build_file: PathBuf,
+    source: Result<Arc<SourceFile>, Box<Finding>>,
+) -> Package {
+    let config = workspace.config_for(&build_file);
     let mut package = Package::new(path.clone(), build_file, config.clone().unwrap_or_default());
     package.problems.extend(config.err().map(|finding| *finding));
     let file = match source {

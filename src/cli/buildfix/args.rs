@@ -1,0 +1,174 @@
+//! The commands and options of `buildfix`.
+
+use std::ffi::{OsStr, OsString};
+
+use clap::{Parser, Subcommand};
+
+use crate::cli::buildozer::EditArgs;
+use crate::cli::{Generate, ModeArgs, ReportArgs};
+use crate::config::LabelStyle;
+
+const EXAMPLES: &str = "\
+Examples:
+  buildfix add-deps //app              Declare what the sources of //app use
+  buildfix all --diff                  In CI: one patch for labels, dependencies and format
+  buildfix check //...                 Find what Bazel would reject
+  buildfix rename //lib:old //lib:new  Rename a target and every reference to it
+
+Exit status: 0 if all is done, 1 if --diff or --check found changes or a finding is left, 2 after an error.";
+
+/// Fixes the dependencies and labels of a Bazel workspace, with no Bazel server and no network
+///
+/// Commands change files in place, unless --diff or --check is given. They work from any folder of the workspace.
+#[derive(Parser, Debug)]
+#[command(name = "buildfix", version, after_help = EXAMPLES, arg_required_else_help = true, args_conflicts_with_subcommands = true)]
+pub struct Args {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+
+    /// Print the man page, or the completions for a shell
+    #[arg(long, value_enum, value_name = "WHAT")]
+    pub generate: Option<Generate>,
+}
+
+#[derive(Subcommand, Debug)]
+pub enum Command {
+    /// Declare the direct dependencies that a target's sources use
+    #[command(
+        after_help = "Examples:\n  buildfix add-deps //app\n  buildfix add-deps --check //... -//third_party/..."
+    )]
+    AddDeps {
+        #[command(flatten)]
+        targets: Targets,
+        #[command(flatten)]
+        output: Output,
+        /// Give a target access to a provider that is not visible to it
+        #[arg(long)]
+        widen_visibility: bool,
+        /// Fail if nothing provides an import
+        #[arg(long)]
+        strict: bool,
+        /// List the imports that nothing provides
+        #[arg(short, long)]
+        verbose: bool,
+    },
+    /// Remove the dependencies that are surely unused
+    #[command(after_help = "Example:\n  buildfix remove-deps --diff //app/...")]
+    RemoveDeps {
+        #[command(flatten)]
+        targets: Targets,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Give labels their canonical spelling
+    #[command(after_help = "Example:\n  buildfix labels //...")]
+    Labels {
+        #[command(flatten)]
+        targets: Targets,
+        #[command(flatten)]
+        output: Output,
+        /// The spelling to use, instead of that of buildfmt.toml
+        #[arg(long, value_enum)]
+        style: Option<LabelStyle>,
+    },
+    /// Report what Bazel would reject
+    #[command(after_help = "Example:\n  buildfix check --format github //...")]
+    Check {
+        #[command(flatten)]
+        targets: Targets,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// List targets, after macro expansion
+    #[command(after_help = "Example:\n  buildfix targets --format json //app/...")]
+    Targets {
+        #[command(flatten)]
+        targets: Targets,
+        #[command(flatten)]
+        report: ReportArgs,
+    },
+    /// Run labels, add-deps and format, and write each file once
+    #[command(
+        after_help = "With no pattern, it takes the whole workspace.\n\nExample:\n  buildfix all --diff --since origin/main"
+    )]
+    All {
+        #[command(flatten)]
+        targets: Targets,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Rename a target and every reference to it
+    #[command(after_help = "Example:\n  buildfix rename --alias //lib:old //lib:new")]
+    Rename {
+        /// The target's label
+        old: String,
+        /// Its new label, or just the new name
+        new: String,
+        /// Leave a deprecated alias under the old name
+        #[arg(long)]
+        alias: bool,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Redirect the references to one label, or to a tree of packages
+    #[command(
+        after_help = "Examples:\n  buildfix relabel //third_party:zlib @zlib\n  buildfix relabel //old/... //new/..."
+    )]
+    Relabel {
+        /// A label, or a tree such as //old/...
+        old: String,
+        /// What takes its place
+        new: String,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Edit rules with buildozer's commands
+    Edit(EditArgs),
+}
+
+#[derive(clap::Args, Debug)]
+pub struct Targets {
+    /// Target patterns (//a, //a:all, //a/..., :x, -//a/b/...), or files, which stand for the targets that own them
+    #[arg(value_name = "PATTERN")]
+    patterns: Vec<OsString>,
+
+    /// Take only the targets that own a file which differs from this git revision, or is untracked
+    #[arg(long, value_name = "REV")]
+    pub since: Option<String>,
+}
+
+#[derive(clap::Args, Clone, Copy, Debug)]
+pub struct Output {
+    #[command(flatten)]
+    pub mode: ModeArgs,
+    #[command(flatten)]
+    pub report: ReportArgs,
+}
+
+/// No real argument can hold this character.
+const SHIELD: &str = "\0";
+
+impl Args {
+    /// A pattern that subtracts looks like an option, so it is shielded from the parser.
+    pub fn read(mut args: Vec<OsString>) -> Args {
+        let takes_patterns =
+            args.get(1).is_some_and(|command| !["edit", "rename", "relabel"].iter().any(|other| command == other));
+        for arg in args.iter_mut().skip(2).filter(|_| takes_patterns) {
+            if let Some(text) = arg
+                .to_str()
+                .filter(|text| text.starts_with('-') && !text.starts_with("--") && text.contains(['/', ':', '.']))
+            {
+                *arg = format!("{SHIELD}{text}").into();
+            }
+        }
+        Args::parse_from(args)
+    }
+}
+
+impl Targets {
+    pub fn patterns(&self) -> impl ExactSizeIterator<Item = &OsStr> {
+        self.patterns
+            .iter()
+            .map(|arg| arg.to_str().and_then(|text| text.strip_prefix(SHIELD)).map_or(&**arg, OsStr::new))
+    }
+}

@@ -1,0 +1,149 @@
+//! Turns the patterns and files of a command line into what a pass works on.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use super::args::Targets;
+use crate::cli::git;
+use crate::finding::Finding;
+use crate::format::is_starlark_name;
+use crate::label::{PackagePath, Pattern, Targets as Named};
+use crate::workspace::{Selection, Workspace};
+
+/// The workspace, and where in it the command was typed.
+pub struct Place {
+    pub workspace: Workspace,
+    pub here: PackagePath,
+    folder: PathBuf,
+}
+
+#[derive(Default)]
+pub struct Scope {
+    pub selection: Selection,
+    /// The patterns with `...`, in order.
+    trees: Vec<Pattern>,
+    /// Those named, from the root.
+    files: Vec<PathBuf>,
+    /// With `--since`, from the root and in order.
+    changed: Option<Vec<PathBuf>>,
+}
+
+impl Place {
+    pub fn current() -> Result<Place, String> {
+        let folder =
+            Path::new(".").canonicalize().map_err(|error| format!("cannot find the current folder: {error}"))?;
+        let root = crate::workspace::find_root(&folder).ok_or(
+            "this is not a Bazel workspace: there is no MODULE.bazel, REPO.bazel or WORKSPACE file in this folder or above it",
+        )?;
+        let here = folder.strip_prefix(root).ok().and_then(PackagePath::of_folder);
+        let here = here.ok_or("the name of the current folder cannot be part of a label")?;
+        Ok(Place { workspace: Workspace::open(root.to_owned()), here, folder })
+    }
+
+    /// With no pattern, the whole workspace is taken if `defaults_to_all` or `--since` says so.
+    pub fn scope(&self, targets: &Targets, defaults_to_all: bool) -> Result<Scope, String> {
+        let mut scope = Scope::default();
+        let mut arguments: Vec<_> = targets.patterns().collect();
+        if arguments.is_empty() && !defaults_to_all && targets.since.is_none() {
+            return Err("name the targets, as in //app or //... for all of them".into());
+        }
+        if arguments.iter().all(|argument| argument.as_encoded_bytes().starts_with(b"-")) {
+            arguments.insert(0, OsStr::new("//..."));
+        }
+        let (files, patterns): (Vec<_>, Vec<_>) = arguments.into_iter().partition(|argument| self.is_file(argument));
+        scope.files = files.into_iter().filter_map(|file| self.path_from_root(&self.folder.join(file))).collect();
+        scope.selection.add_owners(&self.workspace, &scope.files);
+        for argument in patterns {
+            let pattern = self.pattern(argument)?;
+            scope.selection.apply(&self.workspace, &pattern)?;
+            scope.trees.extend(pattern.recursive.then_some(pattern));
+        }
+        if let Some(revision) = &targets.since {
+            let changed = git::changed_files(self.workspace.root(), revision)?;
+            let changed: Vec<_> = changed
+                .iter()
+                .filter_map(|file| Some(file.strip_prefix(self.workspace.root()).ok()?.to_owned()))
+                .collect();
+            let mut owners = Selection::default();
+            owners.add_owners(&self.workspace, &changed);
+            scope.selection.intersect(&owners);
+            scope.changed = Some(changed);
+        }
+        Ok(scope)
+    }
+
+    fn is_file(&self, argument: &OsStr) -> bool {
+        !argument.as_encoded_bytes().starts_with(b"//") && self.folder.join(argument).is_file()
+    }
+
+    /// Links among its folders are resolved, and the file itself is not.
+    fn path_from_root(&self, file: &Path) -> Option<PathBuf> {
+        let folder = file.parent()?.canonicalize().ok()?;
+        Some(folder.strip_prefix(self.workspace.root()).ok()?.join(file.file_name()?))
+    }
+
+    fn pattern(&self, argument: &OsStr) -> Result<Pattern, String> {
+        let text = argument.to_string_lossy();
+        let parsed =
+            Pattern::parse(&text, &self.here).map_err(|error| format!("{text:?} is no valid target pattern: {error}"));
+        let exists = |pattern: &Pattern| match &pattern.targets {
+            Named::Named(name) => {
+                self.workspace.package(&pattern.package).is_some_and(|package| package.target(name).is_some())
+            }
+            _ => true,
+        };
+        if text.starts_with("//") || text.contains(':') || parsed.as_ref().is_ok_and(exists) {
+            return parsed;
+        }
+        // A bare word that is no package's main target may be a target of this package, or a folder.
+        let own = Pattern::parse(&format!(":{text}"), &self.here).ok().filter(exists);
+        let folder = self.folder.join(argument).canonicalize().ok().filter(|path| path.is_dir());
+        let tree = folder.and_then(|folder| {
+            Pattern::parse("...", &PackagePath::of_folder(folder.strip_prefix(self.workspace.root()).ok()?)?).ok()
+        });
+        own.or(tree).map_or(parsed, Ok)
+    }
+}
+
+impl Scope {
+    /// The files that `all` formats, from the root: those of the trees, those named, and the selected BUILD files.
+    pub fn files_to_format(&self, workspace: &Workspace) -> (Vec<PathBuf>, Vec<Finding>) {
+        let root = workspace.root();
+        let from_root = |(files, failures): (Vec<PathBuf>, _)| {
+            (Vec::from_iter(files.iter().filter_map(|file| Some(file.strip_prefix(root).ok()?.to_owned()))), failures)
+        };
+        let tops: Vec<_> =
+            self.trees.iter().filter(|tree| !tree.subtracts).map(|tree| root.join(tree.package.as_str())).collect();
+        let (mut files, mut failures): (_, Vec<_>) = from_root(starlark_files(&tops));
+        files.retain(|file| {
+            let folder = file.parent().and_then(PackagePath::of_folder).unwrap_or_default();
+            let is_subtracted = self.trees.iter().rfind(|tree| tree.covers(&folder)).is_some_and(|tree| tree.subtracts);
+            !is_subtracted && self.changed.as_ref().is_none_or(|changed| changed.binary_search(file).is_ok())
+        });
+        files.sort();
+        let build_files =
+            self.selection.packages(workspace).into_iter().map(|selected| selected.package.build_file.clone());
+        let named = self
+            .files
+            .iter()
+            .filter(|file| is_starlark_name(file.file_name().unwrap_or_default().as_encoded_bytes()))
+            .cloned();
+        let others: Vec<_> = build_files
+            .chain(named)
+            .filter(|file| files.binary_search(file).is_err())
+            .map(|file| root.join(file))
+            .collect();
+        let (more_files, more_failures) = from_root(starlark_files(&others));
+        files.extend(more_files);
+        failures.extend(more_failures);
+        files.sort();
+        (files, failures)
+    }
+}
+
+fn starlark_files(paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Finding>) {
+    let entries = paths.iter().flat_map(ignore::Walk::new).flatten();
+    let files =
+        entries.filter(|entry| entry.path().is_file() && is_starlark_name(entry.file_name().as_encoded_bytes()));
+    (files.map(ignore::DirEntry::into_path).collect(), Vec::new())
+}

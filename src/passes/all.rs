@@ -1,0 +1,71 @@
+//! `buildfix all`: runs passes one after another, each on the unwritten text of those before it.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::edits::after;
+use super::{Change, Outcome, check, deps, labels};
+use crate::config::PassName;
+use crate::finding::Finding;
+use crate::format::{FileType, Style, format};
+use crate::workspace::{Selection, Workspace};
+
+/// One pass can make work for an earlier one, as when a new dependency is not spelt in the chosen style.
+const MAX_ROUNDS: usize = 4;
+
+/// `files` are those to format, by their paths from the root.
+pub fn run(workspace: &Workspace, selection: &Selection, files: &[PathBuf], passes: &[PassName]) -> Outcome {
+    let (mut outcome, mut view) = (Outcome::default(), workspace.clone());
+    // A pass need not run again until another has changed something. Its last findings are those that stand.
+    let mut findings: Vec<Vec<Finding>> = vec![Vec::new(); passes.len()];
+    let mut is_current = vec![false; passes.len()];
+    for (turn, index) in (0..passes.len()).cycle().take(MAX_ROUNDS * passes.len()).enumerate() {
+        if std::mem::replace(&mut is_current[index], true) {
+            continue;
+        }
+        let mut step = run_one(&view, selection, files, passes[index]);
+        findings[index] = std::mem::take(&mut step.findings);
+        if turn >= passes.len() {
+            step.summary.clear();
+        }
+        if !step.changes.is_empty() {
+            view = after(&view, &step.changes);
+            is_current.iter_mut().enumerate().for_each(|(other, is_current)| *is_current = other == index);
+        }
+        outcome.then(step);
+    }
+    outcome.findings = findings.concat();
+    outcome
+}
+
+fn run_one(workspace: &Workspace, selection: &Selection, files: &[PathBuf], pass: PassName) -> Outcome {
+    match pass {
+        PassName::Labels => labels::canonicalize(workspace, selection, None),
+        PassName::AddDeps => deps::add(workspace, selection, &deps::AddOptions::default()),
+        PassName::RemoveDeps => deps::remove(workspace, selection),
+        PassName::Check => check::check(workspace, selection),
+        PassName::Format => {
+            let mut outcome = Outcome::default();
+            files
+                .par_iter()
+                .map(|path| format_file(workspace, path))
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|result| outcome.record(result));
+            outcome
+        }
+    }
+}
+
+fn format_file(workspace: &Workspace, path: &Path) -> Result<Option<Change>, Box<Finding>> {
+    let config = workspace.config_for(path)?;
+    let before = workspace.read(path).map_err(|error| Finding::io(path, "read the file", &error))?;
+    let package = path.parent().and_then(Path::to_str);
+    match format(&before, Style { file_type: FileType::of(path), config: &config.format, package }) {
+        Ok(Cow::Borrowed(_)) => Ok(None),
+        Ok(Cow::Owned(after)) => Ok(Some(Change { path: path.to_owned(), before, after })),
+        Err(error) => Err(error.to_finding(path, &before).into()),
+    }
+}

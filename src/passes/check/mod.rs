@@ -1,0 +1,42 @@
+//! `buildfix check`: reports what Bazel would reject, and a few things that it would let pass in silence.
+//! Where the model does not know, nothing is said.
+
+mod cycles;
+mod declarations;
+mod references;
+
+use rayon::prelude::*;
+
+use super::Outcome;
+use crate::finding::Finding;
+use crate::workspace::{Attribute, Item, SelectedPackage, Selection, Site, Target, Workspace};
+
+pub fn check(workspace: &Workspace, selection: &Selection) -> Outcome {
+    let packages = selection.packages(workspace);
+    let mut findings: Vec<_> =
+        packages.par_iter().flat_map_iter(|selected| check_package(workspace, selected)).collect();
+    findings.extend(cycles::find(workspace, &packages));
+    let checked = packages.iter().map(|selected| selected.targets.len()).sum();
+    Outcome { findings, summary: vec![format!("{} checked", super::counted(checked, "target"))], ..Outcome::default() }
+}
+
+fn check_package(workspace: &Workspace, selected: &SelectedPackage) -> Vec<Finding> {
+    let mut findings = selected.package.problems.clone();
+    declarations::check_package(workspace, selected, &mut findings);
+    for target in selected.targets.iter().filter(|target| target.is_certain) {
+        declarations::check_target(workspace, target, &mut findings);
+        references::check_target(workspace, target, &mut findings);
+    }
+    findings
+}
+
+/// Where to report an item: where it is written, unless a macro computed it.
+fn place<'a>(item: &'a Item, call: &'a Site) -> &'a Site {
+    if item.site.is_literal() || item.site.is_in(&call.file) { &item.site } else { call }
+}
+
+/// Whether Bazel builds what the attribute names. A toolchain and a setting's default are only referred to.
+fn is_edge(target: &Target, attribute: &Attribute) -> bool {
+    let is_only_named = target.is("toolchain") && &*attribute.name == "toolchain" || target.is("constraint_setting");
+    attribute.holds_dependencies() && !attribute.is_guess && !is_only_named
+}

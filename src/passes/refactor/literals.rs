@@ -1,0 +1,212 @@
+//! Finds the references in the strings of one Starlark file, and redirects them.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::redirect::{Redirect, respelled};
+use crate::edit::Editor;
+use crate::label::{Label, PackagePath, Spelling};
+use crate::passes::graph::expansions;
+use crate::passes::literals::{Parents, Respelling, respell};
+use crate::syntax::string::Literal;
+use crate::syntax::{BinaryOp, Node, NodeId, NodeKind, Span};
+use crate::workspace::{SourceFile, Workspace};
+
+/// How evaluation saw a literal being used.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Seen {
+    /// As a label, read in this package.
+    LabelIn(PackagePath),
+    /// As a label in several packages, so that a relative one means several things.
+    LabelInMany,
+    PackageSpec,
+    /// Only as text, though perhaps with `$(location ...)` in it.
+    Text,
+    /// As something that must not change: a name, an output, or a reference from the new target to the old.
+    Fixed,
+}
+
+/// What labels with no `@` mean in a file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FileRole {
+    /// A BUILD file, or MODULE.bazel or its like. Relative labels are those of its package.
+    Declarations,
+    /// A `.bzl` file. Relative labels are those of whichever package calls it.
+    Extension,
+    /// The BUILD file of another repository, such as `zlib.BUILD`. Only labels with `@` can be ours.
+    Foreign,
+}
+
+pub struct FileRedirect<'a> {
+    pub workspace: &'a Workspace,
+    pub redirect: &'a Redirect,
+    pub file: &'a SourceFile,
+    pub role: FileRole,
+    pub seen: &'a FxHashMap<NodeId, Seen>,
+    pub is_short: bool,
+}
+
+/// What a string is, judged by what stands around it.
+enum Reading {
+    Label(Option<PackagePath>),
+    PackageSpec,
+    /// The start of a computed string.
+    Prefix,
+    Text,
+}
+
+impl<'a> FileRedirect<'a> {
+    /// Edits the labels of loads, and says how many.
+    pub fn loads(&self, editor: &mut Editor<'a>) -> usize {
+        let modules = self.file.tree.root().children().filter_map(Node::as_load).map(|load| load.module);
+        let edits = modules.filter_map(|module| {
+            let text = self.label(str::from_utf8(&module.string()?).ok()?, Some(&self.file.package))?.1?;
+            Some((module, text))
+        });
+        edits.map(|(module, text)| editor.set_string(module, text.as_bytes())).count()
+    }
+
+    /// Edits every other reference, and says how many.
+    pub fn strings(&self, editor: &mut Editor<'a>) -> usize {
+        let parents = Parents::new(&self.file.tree);
+        let (mut labels, mut count) = (Vec::new(), 0);
+        for string in self.file.tree.nodes() {
+            let Some(value) = string.string() else { continue };
+            let Ok(text) = str::from_utf8(&value) else { continue };
+            let new_text = match self.reading(string, text, &parents) {
+                Reading::Label(context) => {
+                    labels.extend(self.label(text, context.as_ref()).map(|(label, text)| Respelling {
+                        string,
+                        label,
+                        text,
+                    }));
+                    None
+                }
+                Reading::PackageSpec => {
+                    let (sign, spec) = text.split_at(usize::from(text.starts_with('-')));
+                    self.workspace
+                        .package_spec(spec)
+                        .and_then(|spec| self.redirect.spec(&spec))
+                        .map(|spec| format!("{sign}{spec}"))
+                }
+                Reading::Prefix => self.redirect.prefix(text),
+                Reading::Text => None,
+            };
+            match new_text.filter(|_| self.role != FileRole::Foreign) {
+                Some(text) => {
+                    editor.set_string(string, text.as_bytes());
+                    count += 1;
+                }
+                None => count += self.edit_expansions(editor, string),
+            }
+        }
+        // Labels that stay are wanted only where one that changes could become their twin.
+        let arrivals: FxHashSet<_> =
+            labels.iter().filter(|found| found.text.is_some()).map(|found| found.label.clone()).collect();
+        labels.retain(|found| arrivals.contains(&found.label));
+        count + respell(editor, &parents, &labels)
+    }
+
+    /// What `text` refers to after the change, and its new spelling if it needs one.
+    fn label(&self, text: &str, context: Option<&PackagePath>) -> Option<(Label, Option<String>)> {
+        let spelling = Spelling::parse(text)
+            .ok()
+            .filter(|spelling| self.role != FileRole::Foreign || !spelling.repository.is_empty())?;
+        let context = if spelling.is_relative() { context? } else { &self.file.package };
+        let old = self.workspace.label(text, context).ok()?;
+        // Relative labels move with their tree.
+        Some(match self.redirect.label(&old).filter(|_| !(spelling.is_relative() && self.redirect.is_tree())) {
+            Some(new) => {
+                let text = respelled(spelling, old.is_local(), &new, context, self.is_short);
+                (new, Some(text))
+            }
+            None => (old, None),
+        })
+    }
+
+    fn own_package(&self) -> Option<PackagePath> {
+        (self.role == FileRole::Declarations).then(|| self.file.package.clone())
+    }
+
+    fn reading(&self, string: Node<'a>, text: &str, parents: &Parents<'a>) -> Reading {
+        match self.seen.get(&string.id()) {
+            Some(Seen::LabelIn(package)) => return Reading::Label(Some(package.clone())),
+            Some(Seen::LabelInMany) => return Reading::Label(None),
+            Some(Seen::PackageSpec) => return Reading::PackageSpec,
+            Some(Seen::Text | Seen::Fixed) => return Reading::Text,
+            None if !text.starts_with(['/', '@', ':', '-']) && !self.is_given_to(string, parents, b"Label") => {
+                return Reading::Text;
+            }
+            None => {}
+        }
+        let is_wrapper = |node: &Node| matches!(node.kind(), NodeKind::List | NodeKind::Tuple | NodeKind::Paren);
+        let holder = parents.above(string).find(|node| !is_wrapper(node)).unwrap_or(string);
+        let is_direct = parents.above(string).find(|node| node.kind() != NodeKind::Paren) == Some(holder);
+        let keyword = holder.child(0).filter(|_| holder.kind() == NodeKind::Keyword).map(Node::text);
+        let callee = holder.as_call().map(|call| call.callee);
+        let is_arithmetic = || {
+            holder
+                .child(0)
+                .and_then(Node::operator_after)
+                .is_some_and(|operator| operator.precedence() >= BinaryOp::Add.precedence())
+        };
+        match holder.kind() {
+            NodeKind::Load | NodeKind::Block => Reading::Text,
+            NodeKind::Dot | NodeKind::Binary if is_direct && (holder.kind() == NodeKind::Dot || is_arithmetic()) => {
+                if string.span().start == holder.span().start {
+                    Reading::Prefix
+                } else {
+                    Reading::Text
+                }
+            }
+            _ if keyword == Some(b"packages")
+                || callee.is_some_and(|callee| callee.text() == b"visibility")
+                || text.ends_with("/...") =>
+            {
+                Reading::PackageSpec
+            }
+            _ if matches!(keyword, Some(b"tags" | b"doc")) => Reading::Text,
+            _ if callee
+                .and_then(|callee| callee.child(1))
+                .is_some_and(|method| takes_part_of_a_label(method.text())) =>
+            {
+                Reading::Prefix
+            }
+            _ if keyword == Some(b"default") || self.is_given_to(string, parents, b"Label") => {
+                Reading::Label(Some(self.file.package.clone()))
+            }
+            _ => Reading::Label(self.own_package()),
+        }
+    }
+
+    fn is_given_to(&self, string: Node<'a>, parents: &Parents<'a>, function: &[u8]) -> bool {
+        parents.above(string).next().and_then(Node::as_call).is_some_and(|call| call.callee.text() == function)
+    }
+
+    /// Edits the labels of `$(location ...)` in place, so that the rest of a long command keeps its bytes.
+    fn edit_expansions(&self, editor: &mut Editor, string: Node) -> usize {
+        let (source, start) = (string.text(), string.span().start as usize);
+        let is_raw = Literal::new(source).is_raw();
+        let edits =
+            expansions(source).filter(|_| self.seen.get(&string.id()) != Some(&Seen::Fixed)).filter_map(|range| {
+                let text = self.label(str::from_utf8(&source[range.clone()]).ok()?, self.own_package().as_ref())?.1?;
+                let escaped = text.replace('"', "\\\"").replace('\'', "\\'");
+                (!is_raw || escaped == text).then(|| (Span::new(start + range.start, start + range.end), escaped))
+            });
+        edits.map(|(span, text)| editor.replace(span, text)).count()
+    }
+}
+
+/// The methods of strings whose argument is a piece of text.
+fn takes_part_of_a_label(method: &[u8]) -> bool {
+    matches!(
+        method,
+        b"startswith"
+            | b"endswith"
+            | b"removeprefix"
+            | b"removesuffix"
+            | b"replace"
+            | b"split"
+            | b"find"
+            | b"partition"
+    )
+}

@@ -1,0 +1,148 @@
+//! `buildfix relabel`: redirects references, and leaves the targets alone.
+//!
+//! ```text
+//! relabel //old/... //new/...
+//! deps = ["//old", "//old/x:y"]     deps = ["//new:old", "//new/x:y"]
+//! ```
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::redirect::{PackageTree, Redirect};
+use super::references::{Part, in_bazelrc, redirect_all, verify};
+use crate::finding::{Finding, Severity};
+use crate::label::{Label, PackagePath, PackageSpec, Spelling};
+use crate::passes::edits::{after, edit_file};
+use crate::passes::graph::{Reference, repeats};
+use crate::passes::literals::{Parents, remove_from_list};
+use crate::passes::{Outcome, counted};
+use crate::workspace::{Answer, Item, Package, Referent, Workspace};
+
+pub struct Relabel(Redirect);
+
+impl Relabel {
+    /// Reads two labels, or two trees such as `//a/...`, typed in the folder `here`.
+    pub fn parse(workspace: &Workspace, old: &str, new: &str, here: &PackagePath) -> Result<Relabel, String> {
+        let tree = |text| match workspace.package_spec(text)? {
+            PackageSpec::Packages { repository, package, recursive: true } => {
+                Some(PackageTree { repository, top: package })
+            }
+            _ => None,
+        };
+        let label = |text| workspace.label(text, here).map_err(|error| format!("{text:?} is no valid label: {error}"));
+        match (tree(old), tree(new)) {
+            (Some(from), Some(to)) => Ok(Relabel(Redirect::Tree { from, to })),
+            (None, None) => Ok(Relabel(Redirect::Labels(FxHashMap::from_iter([(label(old)?, label(new)?)])))),
+            _ => Err("give two labels, or two trees such as //old/... and //new/...".into()),
+        }
+    }
+}
+
+pub fn relabel(workspace: &Workspace, Relabel(redirect): &Relabel) -> Outcome {
+    // Macros cannot be evaluated until their loads lead to them again.
+    let (mut outcome, loads) = redirect_all(workspace, redirect, Part::Loads, None);
+    let loaded = after(workspace, &outcome.changes);
+    // The new target may well depend on the old one, and must not come to depend on itself.
+    let new = if let Redirect::Labels(pairs) = redirect { pairs.values().next() } else { None };
+    let (references, count) = redirect_all(&loaded, redirect, Part::Strings, new);
+    outcome.then(references);
+    outcome.then(drop_new_repeats(&loaded, &after(workspace, &outcome.changes)));
+
+    let result = after(workspace, &outcome.changes);
+    let spared = new.and_then(|label| result.target(label));
+    let is_spared = |site: &_| {
+        spared.as_ref().is_some_and(|target| {
+            target.attributes.iter().flat_map(|attribute| &attribute.items).any(|item| item.site == *site)
+        })
+    };
+    let moves = |reference: &Reference| {
+        let is_relative = Spelling::parse(&reference.item.text).is_ok_and(Spelling::is_relative)
+            || reference.item.label.is_none() && !reference.item.text.contains("//");
+        redirect.label(&reference.label).filter(|_| !(redirect.is_tree() && is_relative))
+    };
+    outcome.findings.extend(verify(&loaded, &result, moves, |stale| {
+        Some((Severity::Warning, redirect.label(&stale.label)?)).filter(|_| !is_spared(&stale.site))
+    }));
+    outcome.findings.extend(in_bazelrc(workspace, redirect, Severity::Warning));
+    outcome.findings.extend(new.map(|new| unreachable(&result, new)).unwrap_or_default());
+    outcome.summary.push(format!("{} updated", counted(loads + count, "reference")));
+    outcome
+}
+
+/// Removes a label that now comes twice into one attribute from different lists.
+fn drop_new_repeats(before: &Workspace, after: &Workspace) -> Outcome {
+    let mut outcome = Outcome::default();
+    let mend = |package: &Arc<Package>| {
+        let old = before.package(&package.path)?;
+        let attributes = package.all_attributes().zip(old.all_attributes());
+        let twins: Vec<_> = attributes
+            .map(|(new, old)| (repeats(new), old))
+            .filter(|(new, old)| !new.is_empty() && new.len() > repeats(old).len())
+            .flat_map(|(new, _)| new)
+            .collect();
+        (!twins.is_empty()).then(|| drop_repeats(after, package, &twins))
+    };
+    after
+        .all_packages()
+        .par_iter()
+        .filter_map(mend)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .for_each(|part| outcome.then(part));
+    outcome
+}
+
+fn drop_repeats(workspace: &Workspace, package: &Package, twins: &[(&Item, &Item)]) -> Outcome {
+    let (mut outcome, Some(file)) = (Outcome::default(), &package.file) else { return Outcome::default() };
+    let mut uses: FxHashMap<_, usize> = FxHashMap::default();
+    package
+        .all_attributes()
+        .flat_map(|attribute| &attribute.items)
+        .for_each(|item| *uses.entry(&item.site).or_default() += 1);
+    let parents = Parents::new(&file.tree);
+    let edited = edit_file(workspace, file, &package.config.format, |editor| {
+        for &(first, second) in twins {
+            // The one that applies always must stay, and a list that other rules share is not changed for one of them.
+            let candidates =
+                [Some(second), Some(first).filter(|_| first.condition.is_some() == second.condition.is_some())];
+            let own = candidates.into_iter().flatten().filter(|item| item.site.is_in(file) && uses[&item.site] == 1);
+            match own
+                .map(|item| file.tree.node(item.site.id))
+                .find_map(|string| Some((parents.list_of(string)?, string)))
+            {
+                Some((list, string)) => remove_from_list(editor, list, string),
+                None => {
+                    let finding = second.site.finding(
+                        Severity::Warning,
+                        "duplicate-label",
+                        format!("{:?} is now given twice", second.text),
+                    );
+                    outcome.findings.push(finding.with_help("remove one of them: Bazel rejects a repeated label"));
+                }
+            }
+        }
+    });
+    outcome.record(edited);
+    outcome
+}
+
+/// Notes the references to `new` that Bazel would reject for now. The target may be about to be written or opened up.
+fn unreachable(workspace: &Workspace, new: &Label) -> Vec<Finding> {
+    let is_missing = matches!(workspace.referent(new), Referent::NoSuchPackage | Referent::NoSuchTarget(_));
+    let mut findings = Vec::new();
+    for package in workspace.all_packages() {
+        let mut items = package.all_attributes().flat_map(|attribute| &attribute.items);
+        let Some(item) = items.find(|item| item.label.as_ref() == Some(new)) else { continue };
+        if is_missing {
+            return vec![item.site.finding(Severity::Notice, "unknown-target", workspace.describe_missing(new))];
+        }
+        if workspace.is_visible(new, &package.path) == Answer::No {
+            let finding =
+                item.site.finding(Severity::Notice, "not-visible", format!("{new} is not visible to {}", package.path));
+            findings.push(finding.with_help(format!("add \"{}:__pkg__\" to its visibility", package.path)));
+        }
+    }
+    findings
+}
