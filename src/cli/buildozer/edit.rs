@@ -40,8 +40,9 @@ fn help() -> String {
         "Commands:\n{commands}
 Targets:
   //a:b, a:b, :b   a rule
-  //a:all, //a:*   every call in the package
-  //a/...          every call in and beneath the package
+  //a:all          every rule in the package
+  //a/...          every rule in and beneath the package
+  //a:*            every call, also package() and exports_files()
   //a:%cc_test     every rule of a kind
   //a:%12          the rule that starts on a line
   //a:__pkg__      the call of package(), or the file as a whole
@@ -54,6 +55,7 @@ Example:
 
 pub fn run_edit(args: EditArgs) -> Status {
     let EditArgs { arguments, files, keep_going, types, edit_variables, mode, report } = args;
+    let mode = mode.mode().unwrap_or(Mode::Write);
     let options = Options {
         keep_going,
         kinds: types,
@@ -68,7 +70,7 @@ pub fn run_edit(args: EditArgs) -> Status {
     };
     let deliver = |root: &std::path::Path, outcome| {
         let kind = ChangeKind { code: "edit", command: "buildfix edit" };
-        deliver(root, outcome, mode.mode().unwrap_or(Mode::Write), report.format, kind)
+        deliver(root, outcome, mode, report.format, kind)
     };
     let reject = |error: ScriptError| match error.to_finding() {
         Some(finding) => deliver(".".as_ref(), finding.into()),
@@ -79,7 +81,12 @@ pub fn run_edit(args: EditArgs) -> Status {
         Err(Unreadable::Script(error)) => reject(error),
         Ok(session) => match session.script.first_incomplete_step() {
             Some(error) => reject(error),
-            None => deliver(session.workspace.root(), script::outcome(session.run(&options), &options)),
+            None => {
+                let mut reports = session.run(&options);
+                // With `--diff` or `--check`, standard input is shown like a file, not printed.
+                reports.iter_mut().for_each(|report| report.is_stdin &= mode == Mode::Write);
+                deliver(session.workspace.root(), script::outcome(reports, &options))
+            }
         },
     }
 }

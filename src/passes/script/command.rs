@@ -158,6 +158,16 @@ impl Command {
     }
 }
 
+impl RuleAction {
+    pub fn may_add_attribute(&self) -> bool {
+        use RuleAction::*;
+        matches!(
+            self,
+            Add { .. } | Copy { .. } | DictListAdd { .. } | DictSet { .. } | Set { .. } | SetKind(_) | SetSelect { .. }
+        )
+    }
+}
+
 fn rule_action(name: &str, arguments: &[&str]) -> Result<Option<RuleAction>, CommandError> {
     use RuleAction::*;
     let existing = match name {

@@ -193,6 +193,9 @@ impl Runner<'_, '_> {
                 self.settle(command, None, done)
             }
             Action::Rule(action) => rules.iter().all(|&rule| {
+                if action.may_add_attribute() && self.file.is_bystander(&job.target.selector, rule) {
+                    return true;
+                }
                 let done = commands::run_on_rule(self.file, rule, action);
                 self.settle(command, Some(rule), done)
             }),

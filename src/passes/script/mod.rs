@@ -119,10 +119,10 @@ pub fn run(workspace: &Workspace, folder: &Path, script: &Script, options: &Opti
                 .into_iter()
                 .for_each(|input| excluded.entry(input).or_default().push(&target.selector));
         }
-        for target in &step.targets {
+        for target in step.targets.iter().map(|target| locator.interpret(target)) {
             for input in inputs(&target.place) {
                 let except = excluded.get(&input).cloned().unwrap_or_default();
-                if !except.contains(&&Selector::All) {
+                if !except.iter().any(|selector| matches!(selector, Selector::All | Selector::Rules)) {
                     let job = Job { target, except, commands: step.commands.clone(), line: step.line.as_ref() };
                     jobs.entry(input).or_default().push(job);
                 }

@@ -29,7 +29,7 @@ impl File<'_> {
         let missing = |name: &str| format!("rule '{name}' not found");
         Ok(match selector {
             Selector::Package => vec![RuleId::of_statement(self.package_call()?)],
-            Selector::All => self.document.rules().map(|(rule, _)| rule).collect(),
+            Selector::All | Selector::Rules => self.document.rules().map(|(rule, _)| rule).collect(),
             Selector::Kind(kind) => {
                 let of_kind = self.document.rules().filter(|&(_, call)| kind_of(call) == kind.as_bytes());
                 of_kind.map(|(rule, _)| rule).collect()
@@ -41,6 +41,16 @@ impl File<'_> {
                 None => return Err(missing(name)),
             },
         })
+    }
+
+    /// Whether `selector` took the call only because it takes every rule, and Bazel would not count it as one.
+    pub fn is_bystander(&self, selector: &Selector, rule: RuleId) -> bool {
+        let means_rules = match selector {
+            Selector::Named(name) => name == "all" && self.rule_named(name).is_none(),
+            other => *other == Selector::Rules,
+        };
+        let is_rule = |call: Call| call.keyword("name").is_some() && call.callee.text() != b"package_group";
+        means_rules && !self.document.call(rule).is_some_and(is_rule)
     }
 
     /// The rule that an argument of a command names: by name, as `%line` or as `__pkg__`.

@@ -16,6 +16,8 @@ pub struct Target {
     pub text: String,
     pub place: Place,
     pub selector: Selector,
+    /// For `a/b`, which is a rule of the current package to buildozer: what it is to Bazel, if `a/b` is a package.
+    as_package: Option<Box<Target>>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -40,9 +42,12 @@ pub struct Location {
 pub enum Selector {
     /// The call of `package()`, which is made if it is needed.
     Package,
-    /// A rule or an exported file. `all` means every rule unless one has that name.
+    /// A rule or an exported file. `all` means [`Selector::Rules`] unless one has that name.
     Named(String),
+    /// Every call that no other call holds.
     All,
+    /// The same, but only rules get new attributes.
+    Rules,
     Kind(String),
     Line(u32),
 }
@@ -61,21 +66,23 @@ impl Target {
         };
         let last_segment = path.rsplit(std::path::is_separator).next().unwrap_or(path);
         let location = |path: &str| Location { path: path.into(), starts_at_root: local.is_some() };
+        let mut as_package = None;
         let (place, implied) = if local.is_none() && path.starts_with('@') {
             let repository = path.trim_start_matches('@').split('/').next().unwrap_or_default();
             (Place::Repository(repository.into()), last_segment.trim_start_matches('@'))
         } else if path == "-" {
             (Place::Stdin, "*")
         } else if last_segment == "..." {
-            (Place::Tree(location(path.trim_end_matches('.'))), "*")
+            (Place::Tree(location(path.trim_end_matches('.'))), "...")
         } else if BUILD_FILES.contains(&last_segment) {
             (Place::Path(location(path)), "__pkg__")
         } else if local.is_none() && name.is_none() {
+            as_package = Some(Box::new(Target::parse(&format!("{path}:{last_segment}"))));
             (Place::Path(location("")), path)
         } else {
             (Place::Path(location(path)), last_segment)
         };
-        Target { text: text.into(), place, selector: Selector::parse(name.unwrap_or(implied)) }
+        Target { text: text.into(), place, selector: Selector::parse(name.unwrap_or(implied)), as_package }
     }
 
     pub fn is_stdin(&self) -> bool {
@@ -87,6 +94,7 @@ impl Selector {
     pub fn parse(name: &str) -> Selector {
         match (name, name.strip_prefix('%')) {
             ("__pkg__", _) => Selector::Package,
+            ("...", _) => Selector::Rules,
             ("*" | "%" | "all-targets", _) => Selector::All,
             (_, Some(kind)) => kind.parse().map_or_else(|_| Selector::Kind(kind.into()), Selector::Line),
             (_, None) => Selector::Named(name.into()),
@@ -110,6 +118,13 @@ pub struct Locator<'a> {
 }
 
 impl Locator<'_> {
+    /// Settles what a target without a colon means.
+    pub fn interpret<'t>(&self, target: &'t Target) -> &'t Target {
+        let is_package =
+            |_: &&Target| self.reach == Reach::Workspace && build_file_in(&self.folder.join(&target.text)).is_some();
+        target.as_package.as_deref().filter(is_package).unwrap_or(target)
+    }
+
     /// A package that does not exist gives the file that it lacks, which then cannot be read.
     pub fn inputs(&self, place: &Place) -> Result<Vec<Input>, Box<Finding>> {
         Ok(match place {

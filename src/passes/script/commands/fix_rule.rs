@@ -103,8 +103,7 @@ fn remove_unless_commented(edit: &mut Edit, call: Call, argument: Argument) {
 }
 
 pub fn remove_default_visibility(edit: &mut Edit, call: Call) {
-    // Exported files are public unless they say otherwise, whatever the package's default is.
-    let Some(visibility) = call.keyword("visibility").filter(|_| call.callee.text() != b"exports_files") else {
+    let Some(visibility) = call.keyword("visibility") else {
         return;
     };
     let as_set = |list| string_list(list).map(FxHashSet::from_iter);

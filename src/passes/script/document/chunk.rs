@@ -24,7 +24,7 @@ pub struct Chunk {
 pub enum Key {
     /// A call that is a statement, by its literal name. That is empty if it has none.
     Rule(Vec<u8>),
-    /// An assignment to the variable, or a call of one of its methods.
+    /// An assignment to the variable, or a call of a method that changes it.
     Variable(Vec<u8>),
     Load,
     Package,
@@ -85,13 +85,19 @@ impl Chunk {
         let role = match (statement.kind(), statement.as_call().map(|call| call.callee)) {
             (NodeKind::Load, _) => Some(Key::Load),
             (NodeKind::Assign, _) => variable(statement.child(0)),
-            (_, Some(callee)) if callee.kind() == NodeKind::Dot => variable(callee.child(0)),
+            (_, Some(callee)) if is_mutator(callee) => variable(callee.child(0)),
             (_, Some(callee)) if callee.text() == b"package" => Some(Key::Package),
             (_, Some(callee)) if callee.text() == b"exports_files" => Some(Key::ExportedFiles),
             _ => None,
         };
         statement.as_call().map(|call| Key::Rule(written_name(call))).into_iter().chain(role).collect()
     }
+}
+
+fn is_mutator(callee: Node) -> bool {
+    const METHODS: [&[u8]; 8] =
+        [b"append", b"clear", b"extend", b"insert", b"pop", b"remove", b"setdefault", b"update"];
+    callee.kind() == NodeKind::Dot && callee.child(1).is_some_and(|method| METHODS.contains(&method.text()))
 }
 
 /// The `name` of a rule, or nothing unless that is a string literal.

@@ -265,3 +265,27 @@ impl Entry {
         Entry { chunk, origins: Vec::new(), gap: Vec::new(), previous: ChunkId::TOP, next: ChunkId::TOP, state }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn a_statement_that_comes_and_goes_leaves_no_trace(choices: Vec<u8>, place: prop::sample::Index) {
+            let source = Vec::from(crate::syntax::generator::program(&choices));
+            let mut document = Document::parse(&source, &LineIndex::new(&source)).unwrap();
+            let chunks: Vec<_> = [ChunkId::TOP].into_iter().chain(document.chunks()).collect();
+            let added = document.insert_after(*place.get(&chunks), b"added()\n").unwrap();
+            let count = |text: &[u8]| parse(text).map(|tree| (tree.root().children().len(), tree.comments().count()));
+            prop_assert_eq!(count(&document.render()), count(&source).map(|(statements, comments)| (statements + 1, comments)));
+            document.delete(added);
+            prop_assert_eq!(bstr::BString::from(document.render()), bstr::BString::from(source));
+        }
+    }
+}
