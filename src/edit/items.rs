@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::lines::{blanks_before, comments_before, is_list_directive, line_indent, next_line};
+use super::lines::{blanks_before, comments_before, line_indent, next_line};
 use super::{Editor, ItemLines, comments_in};
 use crate::syntax::{Node, NodeId, NodeKind, Span, TokenKind};
 
@@ -200,7 +200,7 @@ impl Layout<'_, '_, '_> {
         };
         // Comment lines stay with the item below them, except those that speak of the whole list.
         let is_of_next = |&comment: &Span| {
-            !is_list_directive(tree.text(comment)) && blanks_before(tree.source(), comment.start).is_some()
+            !lines.is_heading(tree.text(comment)) && blanks_before(tree.source(), comment.start).is_some()
         };
         let top = comments_before(next).take_while(is_of_next).last().unwrap_or(lines.code);
         let end_above = tree.source()[..top.start as usize].trim_ascii_end().len() as u32;

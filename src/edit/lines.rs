@@ -2,7 +2,7 @@
 
 use super::comments_in;
 use crate::format::Directive;
-use crate::syntax::{Node, Span, TokenKind, Tree};
+use crate::syntax::{Node, NodeKind, Span, TokenKind, Tree};
 
 /// An item with the text that belongs to it.
 #[derive(Clone, Copy)]
@@ -17,6 +17,8 @@ pub struct ItemLines {
     pub beside: Option<Span>,
     /// Where its line ends, if no code follows it there.
     pub line_end: Option<u32>,
+    /// It is `name = value` or `key: value`, so a `# keep sorted` above it speaks of its own value.
+    is_pair: bool,
 }
 
 impl ItemLines {
@@ -40,7 +42,8 @@ impl ItemLines {
         let beside = comments_in(tree, Span { start: next, end: next + 1 }).next();
         let end = beside.map_or(next, |comment| skip_blanks(source, comment.end));
         let line_end = Some(end).filter(|&end| is_line_end(source, end));
-        ItemLines { code, comma, indent, above, beside, line_end }
+        let is_pair = matches!(item.kind(), NodeKind::Keyword | NodeKind::Entry);
+        ItemLines { code, comma, indent, above, beside, line_end, is_pair }
     }
 
     /// From the comments above to the comment beside.
@@ -48,9 +51,14 @@ impl ItemLines {
         Span { start: self.above.start, end: self.beside.unwrap_or(self.code).end }
     }
 
+    /// Whether a comment above the item speaks of the whole list.
+    pub(super) fn is_heading(&self, comment: &[u8]) -> bool {
+        !self.is_pair && is_list_directive(comment)
+    }
+
     /// The comments above that speak of the item: those below any that speaks of the whole list.
     pub fn own_above(&self, tree: &Tree) -> Span {
-        let heading = comments_in(tree, self.above).rfind(|&comment| is_list_directive(tree.text(comment)));
+        let heading = comments_in(tree, self.above).rfind(|&comment| self.is_heading(tree.text(comment)));
         Span { start: heading.map_or(self.above.start, |comment| next_line(tree.source(), comment.end)), ..self.above }
     }
 }

@@ -41,6 +41,12 @@ fn directives_stay_on_top_and_are_obeyed() {
 }
 
 #[test]
+fn a_directive_above_an_attribute_stays_with_it() {
+    let source = "r(\n name='a',\n # do not sort\n alwayslink=[],\n)";
+    assert_eq!(add(source, "b"), "r(\n name='a',\n deps = [\"b\"],\n # do not sort\n alwayslink=[],\n)");
+}
+
+#[test]
 fn removal_takes_commas_and_lines_along() {
     assert_eq!(remove("r( deps=[a, b, c, d] )", &[1, 3], Comments::Keep), "r( deps=[a, c] )");
     assert_eq!(remove("r( deps=[\n a,\n b,\n] )", &[0], Comments::Keep), "r( deps=[b] )");

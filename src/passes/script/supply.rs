@@ -37,12 +37,12 @@ impl File<'_> {
     }
 
     fn evaluate(&self, text: Vec<u8>) -> FxHashMap<Identity, Supplied> {
-        let package = self.workspace.with_changes([(self.report.path.clone(), text)]).package(&self.package);
+        let package = self.workspace.evaluate_text(&self.package, text);
         let mut supply = FxHashMap::default();
         for item in package
-            .as_ref()
-            .and_then(|package| package.target("probe"))
-            .as_ref()
+            .targets
+            .last()
+            .filter(|last| &*last.label.name == "probe")
             .map(|probe| probe.items("tags"))
             .unwrap_or_default()
         {

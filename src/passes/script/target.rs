@@ -182,11 +182,7 @@ impl Locator<'_> {
                 folders.filter(|entry| &*entry.name != ".git").filter_map(|entry| folder.join(&entry.name).ok());
             pending.extend(children.filter(|child| match self.reach {
                 Reach::Workspace => self.workspace.owns(child),
-                Reach::AllButIgnored => {
-                    self.workspace.owns(child)
-                        || !self.workspace.owns(&folder)
-                        || self.workspace.list(child.as_str()).is_repository_root()
-                }
+                Reach::AllButIgnored => !self.workspace.ignores(child.as_str()),
                 Reach::All => true,
             }));
         }

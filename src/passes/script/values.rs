@@ -23,7 +23,7 @@ pub struct AttributeTypes {
 }
 
 pub static TYPES: LazyLock<AttributeTypes> =
-    LazyLock::new(|| toml::from_str(include_str!("../../../config/attribute-types.toml")).unwrap_or_default());
+    LazyLock::new(|| crate::config::builtin(include_str!("../../../config/attribute-types.toml")));
 
 /// Equal for two spellings of one label, such as `a`, `:a` and `//package:a`.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -21,14 +21,9 @@ pub fn chosen<'t>(call: Call<'t>, which: &Attributes) -> Vec<(String, Argument<'
 }
 
 pub fn remove_attribute(editor: &mut Editor, call: Call, argument: Argument) {
-    let Some(index) = call.arguments().position(|other| other.node == argument.node) else { return };
-    let lines = crate::edit::ItemLines::of(argument.node);
-    // A `# keep sorted` above an attribute speaks of that attribute, not of the call's arguments.
-    let heading = crate::syntax::Span { end: lines.own_above(editor.tree()).start, ..lines.above };
-    if heading.start < heading.end && call.arguments().len() > 1 {
-        editor.overwrite(heading, "");
+    if let Some(index) = call.arguments().position(|other| other.node == argument.node) {
+        editor.remove_item(call.node, index, Comments::Drop);
     }
-    editor.remove_item(call.node, index, Comments::Drop);
 }
 
 pub fn remove(file: &mut File, rule: RuleId, which: &Attributes) -> Done {

@@ -278,7 +278,7 @@ mod tests {
 
         #[test]
         fn a_statement_that_comes_and_goes_leaves_no_trace(choices: Vec<u8>, place: prop::sample::Index) {
-            let source = Vec::from(crate::syntax::generator::program(&choices));
+            let source = crate::syntax::generator::program(&choices).into_bytes();
             let mut document = Document::parse(&source, &LineIndex::new(&source)).unwrap();
             let chunks: Vec<_> = [ChunkId::TOP].into_iter().chain(document.chunks()).collect();
             let added = document.insert_after(*place.get(&chunks), b"added()\n").unwrap();
