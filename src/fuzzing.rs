@@ -1,11 +1,17 @@
 //! What the targets in `fuzz/` run. Each function takes any bytes, and panics only if it has found a bug.
 
+use std::process::ExitCode;
+use std::sync::LazyLock;
+
+use bstr::ByteSlice;
+
 use crate::config::FormatConfig;
 use crate::config::deps::builtin_languages;
 use crate::deps::scan::{CScanner, GoScanner, JavaScanner, ProtoScanner, PythonScanner, Scanner};
 use crate::format::{FileType, FormatError, Style};
 use crate::label::{Label, PackagePath, PackageSpec, Pattern};
 use crate::syntax::generator::program;
+use crate::workspace::Workspace;
 
 /// The bytes as Starlark, or, if they start with a zero, as the choices that generate a valid program.
 fn starlark(bytes: &[u8]) -> Vec<u8> {
@@ -33,6 +39,20 @@ pub fn label(bytes: &[u8]) {
             assert_eq!(Label::parse(&spelling, &here).as_ref(), Ok(&label), "{text:?} as {spelling:?}");
         }
     }
+}
+
+/// Evaluates a BUILD file in the demo workspace. What follows a form feed in it is the `defs.bzl` beside it.
+pub fn evaluate(bytes: &[u8]) {
+    static DEMO: LazyLock<Workspace> =
+        LazyLock::new(|| Workspace::open(concat!(env!("CARGO_MANIFEST_DIR"), "/demo").into()));
+    let source = starlark(bytes);
+    let (build, definitions) = source.split_once_str("\x0C").unwrap_or((&source, b""));
+    let workspace =
+        DEMO.with_changes([("app/BUILD".into(), build.into()), ("app/defs.bzl".into(), definitions.into())]);
+    crate::cli::threads::with_large_stack(|| {
+        assert!(workspace.package(&PackagePath::parse("app").unwrap()).is_some());
+        ExitCode::SUCCESS
+    });
 }
 
 /// Every import has a place in the file.

@@ -4,6 +4,8 @@ pub mod deps;
 pub mod edit;
 pub mod finding;
 pub mod format;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 pub mod label;
 pub mod passes;
 pub mod syntax;
