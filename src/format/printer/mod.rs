@@ -74,6 +74,10 @@ impl Printer<'_> {
             return self.start_line(self.margin);
         }
         self.write("  ");
+        self.flush_comments();
+    }
+
+    fn flush_comments(&mut self) {
         for comment in std::mem::take(&mut self.line_end_comments) {
             self.comment(comment);
             self.start_line(self.margin);
@@ -107,6 +111,10 @@ impl Printer<'_> {
         if self.is_line_empty() {
             self.out.truncate(self.out.len() - self.column());
             self.out.resize(self.out.len() + self.margin, b' ');
+            // After a backslash, comments can still be waiting. They must not join the first of these.
+            if first.start != first.end && !self.line_end_comments.is_empty() {
+                self.flush_comments();
+            }
         } else if first.start == first.end {
             // The waiting comments take the place of the blank line.
             self.start_line(self.margin);
