@@ -9,7 +9,7 @@ use crate::measure::{cost, write};
 const COMMANDS: &[&str] = &[
     "buildfmt --check .",
     "buildfmt --diff .",
-    "buildfix list //...",
+    "buildfix targets //...",
     "buildfix check //...",
     "buildfix labels --check //...",
     "buildfix add-deps --check //...",

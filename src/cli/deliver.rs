@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::diff::Diff;
 use super::report::Report;
-use super::terminal::{Palette, count, printable};
+use super::terminal::{Palette, printable};
 use super::{Mode, ReportFormat, Status, paths, write};
 use crate::finding::{Finding, Severity};
-use crate::passes::{Change, Outcome};
+use crate::passes::{Change, Outcome, counted};
 use crate::syntax::Position;
 
 /// How the reports for machines describe a change that was not written.
@@ -114,5 +114,5 @@ pub fn deliver(root: &Path, outcome: Outcome, mode: Mode, format: ReportFormat, 
 }
 
 pub fn files_changed(number: usize, mode: Mode) -> String {
-    format!("{} {}", count(number, "file"), if mode == Mode::Write { "changed" } else { "would change" })
+    format!("{} {}", counted(number, "file"), if mode == Mode::Write { "changed" } else { "would change" })
 }

@@ -75,8 +75,3 @@ pub fn printable(text: &str) -> String {
     }
     shown
 }
-
-/// "1 file", "2 files".
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}

@@ -59,6 +59,25 @@ fn run(mut args: Args) -> Result<Status, String> {
     Ok(run.finish(report, results, progress.files_visited()))
 }
 
+/// The files that `buildfmt --force-exclude` would take of `paths`, and what kept it from finding others.
+pub fn files_to_format(paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Finding>) {
+    let (mut files, mut failures) = (Vec::new(), Vec::new());
+    for found in walk(paths, &Selection::strict(), &Progress::default(), |file| Some(file.path.to_owned())) {
+        match found {
+            Ok(file) => files.push(file),
+            Err(trouble) => failures.push(finding_of(trouble)),
+        }
+    }
+    (files, failures)
+}
+
+fn finding_of(Trouble { path, error, is_harmless }: Trouble) -> Finding {
+    match is_harmless {
+        true => Finding::new(path, Severity::Notice, "skipped", format!("skipped: {error}")),
+        false => Finding::io(&path, "read it", &error),
+    }
+}
+
 fn reads_stdin(args: &Args) -> Result<bool, &'static str> {
     let has_dash = args.paths.iter().any(|path| path == Path::new("-"));
     let reads_stdin = has_dash || args.paths.is_empty() && args.since.is_none();
@@ -163,12 +182,7 @@ impl Run<'_> {
                         report.finding(&Finding { file: self.shortened(&finding.file), ..*finding });
                     }
                 }
-                Err(Trouble { path, error, is_harmless: false }) => {
-                    report.finding(&Finding::io(&path, "read it", &error))
-                }
-                Err(Trouble { path, error, is_harmless: true }) => {
-                    report.finding(&Finding::new(path, Severity::Notice, "skipped", format!("skipped: {error}")));
-                }
+                Err(trouble) => report.finding(&finding_of(trouble)),
             }
         }
         if changed > 0 && matches!(self.mode, Some(Mode::Diff | Mode::Check)) {

@@ -35,6 +35,18 @@ pub struct Scope {
 }
 
 impl Selection {
+    /// Takes what a walk would take, even of the files that are named.
+    pub fn strict() -> Selection {
+        Selection {
+            configs: Configs::default(),
+            working_folder: PathBuf::new(),
+            exclude: Gitignore::empty(),
+            force_exclude: true,
+            changed: None,
+            above: Mutex::default(),
+        }
+    }
+
     /// `working_folder` is the real path of the current folder.
     pub fn new(args: &Args, working_folder: &Path) -> Result<Selection, String> {
         let mut exclude = GitignoreBuilder::new(".");
@@ -50,12 +62,11 @@ impl Selection {
             Ok::<_, String>(files.iter().flat_map(|file| file.ancestors()).map(Path::to_owned).collect())
         });
         Ok(Selection {
-            configs: Configs::default(),
             working_folder: working_folder.to_owned(),
             exclude: exclude.build().map_err(|error| format!("--exclude: {error}"))?,
             force_exclude: args.force_exclude,
             changed: changed.transpose()?,
-            above: Mutex::default(),
+            ..Selection::strict()
         })
     }
 

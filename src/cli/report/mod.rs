@@ -8,8 +8,9 @@ use std::fmt::Display;
 use std::process::ExitCode;
 
 use super::ReportFormat;
-use super::terminal::{Palette, Stream, count, printable};
+use super::terminal::{Palette, Stream, printable};
 use crate::finding::{Finding, Severity};
+use crate::passes::counted;
 
 /// A later status outranks an earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -94,7 +95,7 @@ impl Report {
         let printed = self.stdout.finish();
         if !summary.is_empty() {
             let findings = [(self.errors, "error"), (self.warnings, "warning")].into_iter();
-            let findings = findings.filter(|&(number, _)| number > 0).map(|(number, noun)| count(number, noun));
+            let findings = findings.filter(|&(number, _)| number > 0).map(|(number, noun)| counted(number, noun));
             self.stderr.line(&summary.iter().cloned().chain(findings).collect::<Vec<_>>().join(", "));
         }
         // There is nowhere left to report a failure of standard error.
