@@ -234,6 +234,24 @@ pub struct WellKnown {
     pub go_modules: FxHashMap<String, String>,
     pub python_distributions: FxHashMap<String, String>,
     pub java_artifacts: FxHashMap<String, String>,
+    pub python_namespaces: Words,
+    pub headers: FxHashMap<String, HeaderFolder>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct HeaderFolder {
+    package: String,
+    namesakes: Words,
+    libraries: BTreeMap<String, Words>,
+}
+
+impl HeaderFolder {
+    /// The library that has the header of this name, without its `.h`.
+    pub fn label(&self, stem: &str) -> Option<String> {
+        let listed = self.libraries.iter().find(|(_, headers)| headers.contains(stem)).map(|(name, _)| name.as_str());
+        Some(format!("{}:{}", self.package, listed.or(self.namesakes.contains(stem).then_some(stem))?))
+    }
 }
 
 pub fn well_known() -> &'static WellKnown {

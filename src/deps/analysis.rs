@@ -66,6 +66,9 @@ impl<'w> Analysis<'w> {
         let mut imports = Imports { is_partial: !rule.knows_sources, ..Imports::default() };
         let Some(language) = rule.language.filter(|_| rule.declares_imports()) else { return imports };
         let (finder, resolve_rules) = (self.finder(id, language), self.resolve_rules(rule, language));
+        if !finder.answers_for_imports() {
+            return Imports { is_partial: true, ..imports };
+        }
         for source in &rule.sources {
             let scanned = match (!source.is_generated).then(|| self.scan(language, &source.path)) {
                 Some(Ok(scanned)) => scanned,

@@ -1,6 +1,6 @@
 //! Picks one of an import's providers, under the name by which the workspace depends on it.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 
 use super::analysis::{Analysis, Use};
 use super::graph::{RuleId, reachable};
@@ -93,28 +93,42 @@ impl<'w> Analysis<'w> {
         if is_allowed && (provider.is_in(&rule.package.path) || graph.wrappers(provider).is_empty()) {
             return Some(provider.clone());
         }
-        let fitting = |label| {
-            graph.wrappers(label).iter().copied().filter(move |&wrapper| self.stands_for(wrapper, label, is_allowed))
-        };
+        let fitting =
+            |label| graph.wrappers(label).iter().copied().filter(move |&wrapper| self.stands_for(wrapper, label));
         let wrappers = reachable(fitting(provider), |wrapper| fitting(graph[wrapper].label())).take(MOST_VISITED);
-        let allowed =
-            wrappers.map(|wrapper| graph[wrapper].label()).filter(|label| self.obstacle(rule, label).is_none());
-        let names = is_allowed.then_some(provider).into_iter().chain(allowed);
-        names.min_by_key(|name| Reverse(graph.dependents(name).len())).cloned()
+        let wrappers = wrappers.map(|wrapper| &graph[wrapper]).filter(|it| self.obstacle(rule, it.label()).is_none());
+        let is_bundle = |wrapper: &Rule| {
+            graph
+                .supplied_by(wrapper.label())
+                .any(|it| graph.rule(it).is_some_and(|it| it.is_wrapper() && it.forwarded().nth(1).is_some()))
+        };
+        // A bundle brings more than was asked for, so it must be the clear habit, and must not bring the rule itself.
+        let fits = |wrapper: &&Rule| {
+            let is_habit = graph.dependents(wrapper.label()).len() > 2 * graph.dependents(provider).len();
+            !is_bundle(wrapper) || (is_habit || !is_allowed) && !self.depends_on(wrapper, id)
+        };
+        let names = is_allowed.then_some(provider).into_iter().chain(wrappers.filter(fits).map(Rule::label));
+        let uses = |name: &Label| {
+            let all = graph.dependents(name);
+            let near = |own| all.partition_point(|&other| graph[other].package.path.cmp(&rule.package.path) < own);
+            (near(Ordering::Greater) - near(Ordering::Equal), all.len())
+        };
+        names.min_by_key(|name| Reverse(uses(name))).cloned()
     }
 
-    /// Whether a wrapper is another name for `label`, and not a bundle that happens to hold it.
-    fn stands_for(&self, wrapper: RuleId, label: &Label, has_other_way: bool) -> bool {
-        const LARGEST_EXTERNAL_BUNDLE: usize = 4;
+    /// Whether a wrapper is another name for `label`, or a small bundle that rules are known to use.
+    fn stands_for(&self, wrapper: RuleId, label: &Label) -> bool {
+        const LARGEST_BUNDLE: usize = 5;
         let wrapper = &self.graph[wrapper];
-        let is_used = !self.graph.dependents(wrapper.label()).is_empty();
         let is_conditional =
-            wrapper.target.attributes.iter().filter(|it| it.holds_dependencies()).any(|it| !it.selects.is_empty());
-        let members: Vec<_> = wrapper.forwarded().take(LARGEST_EXTERNAL_BUNDLE + 1).collect();
-        match members[..] {
-            [_] if !is_conditional => true,
-            _ if label.is_local() => is_used && !has_other_way && !is_conditional,
-            _ => is_used && members.len() <= LARGEST_EXTERNAL_BUNDLE && !members.iter().any(|member| member.is_local()),
+            wrapper.target.attributes.iter().any(|it| it.holds_dependencies() && !it.selects.is_empty());
+        match wrapper.forwarded().take(LARGEST_BUNDLE + 1).count() {
+            1 if !is_conditional => true,
+            size => {
+                size <= LARGEST_BUNDLE
+                    && !(is_conditional && label.is_local())
+                    && !self.graph.dependents(wrapper.label()).is_empty()
+            }
         }
     }
 

@@ -9,8 +9,8 @@ use super::analysis::{Analysis, Use};
 use super::graph::RuleId;
 use super::language::Language;
 use super::manifests::{Declarations, GoModules, MavenArtifacts, PipPackages, ReadFile, resolve_comments, usual_names};
-use super::names::prefixes;
-use super::precedent::{Observation, Verdict, infer};
+use super::names::{file_name, folder, prefixes, split_extension};
+use super::precedent::{Observation, Verdict, infer, is_entry_point};
 use super::providers::Origin;
 use super::rule::Rule;
 use super::scan::{Form, Import};
@@ -67,15 +67,24 @@ impl ResolveRules<'_> {
     }
 }
 
-/// What a manifest or precedent knows an import by: in Java its package.
-fn key<'u>(rule: &Rule, used: &'u Use) -> &'u str {
+/// What a manifest knows an import by: in Java its package.
+fn manifest_key<'u>(rule: &Rule, used: &'u Use) -> &'u str {
     let import = used.import();
-    match rule.language {
-        Some(Language::Java) if import.form != Form::Wildcard => {
-            import.name.rsplit_once('.').map_or(&*import.name, |it| it.0)
-        }
-        _ => &import.name,
-    }
+    let is_class = rule.language == Some(Language::Java) && import.form != Form::Wildcard;
+    import.name.rsplit_once('.').filter(|_| is_class).map_or(&import.name, |(package, _)| package)
+}
+
+/// What precedent knows an import by: in Python its top-level package.
+fn precedent_key<'u>(rule: &Rule, used: &'u Use) -> &'u str {
+    let name = manifest_key(rule, used);
+    let packages = prefixes(name, '.').filter(|_| rule.language == Some(Language::Python));
+    packages.take_while(|package| !well_known().python_namespaces.contains(package)).last().unwrap_or(name)
+}
+
+/// The labels beside a library's that give its header too: the header's namesake, and the library with a `main`.
+fn neighbours(label: &Label, header: &str) -> [Label; 2] {
+    let names = [split_extension(file_name(header)).0.to_string(), format!("{}_main", label.name)];
+    names.map(|name| Label { name: name.into(), ..label.clone() })
 }
 
 impl Use<'_> {
@@ -128,7 +137,7 @@ impl<'w> Analysis<'w> {
 
     /// The labels that the manifests give for an import from outside.
     pub(super) fn listed_providers(&self, rule: &Rule, used: &Use) -> Vec<Label> {
-        let (external, key) = (&self.external, key(rule, used));
+        let (external, key) = (&self.external, manifest_key(rule, used));
         match rule.language {
             Some(Language::Java) => self.labels(self.manifest(&external.maven, MavenArtifacts::read).labels(key)),
             Some(Language::Python) => self.labels(self.manifest(&external.pip, PipPackages::read).labels(key)),
@@ -136,21 +145,66 @@ impl<'w> Analysis<'w> {
                 let labels = self.labels(self.manifest(&external.go, GoModules::read).label(key).as_slice());
                 labels.into_iter().map(|label| self.as_gazelle_names_it(label)).collect()
             }
-            Some(Language::Proto) => {
-                let known = well_known().proto.get(key).and_then(|label| label.strip_prefix('@')?.split_once("//"));
-                self.labels(
-                    known.and_then(|(module, rest)| Some(format!("@{}//{rest}", self.repository(module)?))).as_slice(),
-                )
+            Some(Language::Proto) => self.in_declared_module(well_known().proto.get(key)),
+            _ => Vec::new(),
+        }
+    }
+
+    /// A well-known label under the name that the workspace has for its module.
+    fn in_declared_module(&self, label: Option<&String>) -> Vec<Label> {
+        let parts = label.and_then(|label| label.strip_prefix('@')?.split_once("//"));
+        self.labels(parts.and_then(|(module, rest)| Some(format!("@{}//{rest}", self.repository(module)?))).as_slice())
+    }
+
+    /// What is widely true of a declared library, though its version here may differ.
+    fn likely_providers(&self, rule: &Rule, name: &str) -> Vec<Label> {
+        match rule.language {
+            Some(Language::Java) => {
+                self.labels(self.manifest(&self.external.maven, MavenArtifacts::read).likely_labels(name))
+            }
+            Some(Language::C) => {
+                let known = well_known().headers.get(folder(name)).zip(file_name(name).strip_suffix(".h"));
+                self.in_declared_module(known.and_then(|(headers, stem)| headers.label(stem)).as_ref())
             }
             _ => Vec::new(),
         }
     }
 
-    /// For when neither a manifest nor precedent knows.
-    pub(super) fn likely_providers(&self, rule: &Rule, used: &Use) -> Vec<Label> {
-        let maven =
-            (rule.language == Some(Language::Java)).then(|| self.manifest(&self.external.maven, MavenArtifacts::read));
-        self.labels(maven.map_or(&[], |maven| maven.likely_labels(key(rule, used))))
+    /// All that is known of an import from outside.
+    pub(super) fn outside_providers(&self, rule: &Rule<'w>, used: &Use) -> Verdict {
+        let listed = self.listed_providers(rule, used);
+        let mut learnt = self.verdict(rule, used).cloned().unwrap_or_default();
+        let mut others = Vec::new();
+        let providers = if let Some(first) = listed.first() {
+            // The same code can come from a wrapper or a module of its own, but not from the same hub under two names.
+            let is_dotted = rule.language.is_some_and(Language::has_dotted_names);
+            learnt.alternatives.append(&mut learnt.providers);
+            learnt.alternatives.retain(|label| label.is_local() || is_dotted && label.repository != first.repository);
+            listed
+        } else {
+            let name = manifest_key(rule, used);
+            let likely = self.likely_providers(rule, name);
+            // Among the libraries of one package, precedent goes by little more than which occur together.
+            let is_mixed_up = |label: &Label| {
+                let is_named = is_entry_point(label) || *label.name == *split_extension(file_name(name)).0;
+                let is_near = |it: &Label| it.repository == label.repository && it.package == label.package;
+                !is_named && likely.iter().any(|it| is_near(it) && !it.package.is_root())
+            };
+            let is_in_use =
+                |label: &Label| !self.graph.dependents(label).is_empty() || !self.graph.wrappers(label).is_empty();
+            let is_outweighed = rule.language == Some(Language::Java) && likely.iter().any(is_in_use);
+            let is_decided = matches!(&learnt.providers[..], [only] if !is_mixed_up(only) && !is_outweighed);
+            others.extend(learnt.providers.iter().filter(|_| is_outweighed).cloned());
+            if likely.is_empty() || is_decided {
+                others.extend(likely);
+                learnt.providers
+            } else {
+                others.extend(likely.iter().flat_map(|label| neighbours(label, name)));
+                likely
+            }
+        };
+        others.append(&mut learnt.alternatives);
+        Verdict { providers, alternatives: others }
     }
 
     /// Gazelle has two conventions for a library's name, and a repository may have BUILD files of its own.
@@ -173,7 +227,7 @@ impl<'w> Analysis<'w> {
         }
     }
 
-    /// Reads every source in the languages of `rules`. Only then does [`Analysis::verdict`] know anything.
+    /// Reads every source in the languages of `rules`. Only then does [`Analysis::outside_providers`] know precedent.
     pub(super) fn learn_precedent(&mut self, rules: impl Iterator<Item = RuleId>) {
         for wanted in rules.map(|id| dialect(&self.graph[id])).collect::<FxHashSet<_>>() {
             let peers: Vec<_> =
@@ -186,8 +240,13 @@ impl<'w> Analysis<'w> {
     }
 
     fn observe<'a>(&'a self, id: RuleId, rule: &'a Rule) -> Observation<'a> {
+        // A Python package that must be installed by hand is often stood for by a library with nothing to import.
+        let is_placeholder =
+            |it: &Rule| it.language == Some(Language::Python) && it.is_wrapper() && it.forwarded().all(Label::is_local);
         let supplied = rule.declared().flat_map(|(_, _, label)| self.graph.supplied_by(label));
-        let labels: Vec<_> = supplied.filter(|label| self.graph.rule(label).is_none_or(Rule::is_opaque)).collect();
+        let labels: Vec<_> = supplied
+            .filter(|label| self.graph.rule(label).is_none_or(|it| it.is_opaque() || is_placeholder(it)))
+            .collect();
         let mut observation = Observation::default();
         for used in &self.imports(id).uses {
             let accounted = match &used.origin {
@@ -204,13 +263,13 @@ impl<'w> Analysis<'w> {
             observation.explained.extend(labels.iter().filter(|label| accounted.contains(label)));
             // An import that compiles only here and there says little about what a rule must declare.
             if used.is_outside() && observation.explained.len() == before && used.import().guard.is_decided() {
-                observation.imports.push(key(rule, used));
+                observation.imports.push(precedent_key(rule, used));
             }
         }
         Observation { labels, ..observation }
     }
 
-    pub(super) fn verdict(&self, rule: &Rule<'w>, used: &Use) -> Option<&Verdict> {
-        self.external.verdicts.get(&dialect(rule))?.get(key(rule, used))
+    fn verdict(&self, rule: &Rule<'w>, used: &Use) -> Option<&Verdict> {
+        self.external.verdicts.get(&dialect(rule))?.get(precedent_key(rule, used))
     }
 }

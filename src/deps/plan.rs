@@ -11,7 +11,7 @@ use super::choice::{Choice, Obstacle, is_for_tests};
 use super::conditions::{Branches, When};
 use super::graph::RuleId;
 use super::language::{Language, is_compiled_c};
-use super::precedent::is_entry_point;
+use super::precedent::{Verdict, is_entry_point};
 use super::providers::Origin;
 use super::rule::Rule;
 use super::scan::{Form, Need};
@@ -173,16 +173,8 @@ impl<'a, 'w> Planner<'a, 'w> {
             }
             Origin::Named(label) => (vec![label.clone()], self.lack(used, [label])?, Vec::new()),
             Origin::Outside | Origin::PerhapsOutside => {
-                let (listed, verdict) = (analysis.listed_providers(self.rule, used), analysis.verdict(self.rule, used));
-                let learnt = verdict.map_or(&[][..], |verdict| &verdict.providers);
-                let partial = self.lack(
-                    used,
-                    listed.iter().chain(learnt).chain(verdict.into_iter().flat_map(|it| &it.alternatives)),
-                )?;
-                let likely = analysis.likely_providers(self.rule, used);
-                self.lack(used, &likely)?;
-                let mut providers =
-                    [listed, learnt.to_vec(), likely].into_iter().find(|it| !it.is_empty()).unwrap_or_default();
+                let Verdict { mut providers, alternatives } = analysis.outside_providers(self.rule, used);
+                let partial = self.lack(used, providers.iter().chain(&alternatives))?;
                 providers.retain(|label| !is_entry_point(label) || self.rule.product == Product::Program);
                 if providers.iter().any(|label| self.has_wrapper_for(label)) {
                     return None;
@@ -209,7 +201,7 @@ impl<'a, 'w> Planner<'a, 'w> {
             self.analysis.imports(self.id).uses.iter().any(has_it)
         };
         let is_wrapper = |id: RuleId| {
-            let passes_it_on = graph[id].language != Some(Language::Java) && graph[id].language != Some(Language::Go);
+            let passes_it_on = matches!(graph[id].language, Some(Language::C | Language::Python));
             passes_it_on
                 && !is_for_tests(&graph[id])
                 && graph[id].target.labels("deps").eq([external])

@@ -24,6 +24,8 @@ pub struct Rule<'w> {
     pub sources: Vec<Source>,
     /// False if it may have more sources than `sources`.
     pub knows_sources: bool,
+    /// For a rule of an unknown kind: the libraries of the same macro call that it stands in front of.
+    wrapped: Vec<&'w Label>,
 }
 
 pub struct Source {
@@ -45,8 +47,17 @@ impl<'w> Rule<'w> {
         let by_name =
             if target.is_test || target.class.ends_with("binary") { Product::Program } else { Product::Library };
         let product = listed.map_or(by_name, |kind| kind.product);
-        let mut rule =
-            Rule { package, index, target, language, product, listed, sources: Vec::new(), knows_sources: true };
+        let mut rule = Rule {
+            package,
+            index,
+            target,
+            language,
+            product,
+            listed,
+            sources: Vec::new(),
+            knows_sources: true,
+            wrapped: Vec::new(),
+        };
         let is_named = |(_, section): (_, &crate::config::deps::LanguageSection)| {
             section.kinds.iter().any(|kind| **kind == *target.class)
         };
@@ -55,7 +66,20 @@ impl<'w> Rule<'w> {
             rule.language = rule.pattern_language().or(language).or_else(|| rule.guessed_language());
         }
         rule.keep_own_language();
+        if rule.language.is_none() && target.from_macro && target.definition == Definition::Local {
+            rule.wrapped = rule.hidden_libraries();
+        }
         rule
+    }
+
+    /// A macro that hides its library behind a rule of its own marks the library as not to be depended on.
+    fn hidden_libraries(&self) -> Vec<&'w Label> {
+        let is_hidden = |library: TargetRef| library.call == self.target.call && library.has_tag("avoid_dep");
+        let own = self
+            .target
+            .dependencies()
+            .filter(|label| label.is_in(&self.package.path) && label.name.starts_with(&*self.label().name));
+        own.filter(|label| self.package.target(&label.name).is_some_and(is_hidden)).collect()
     }
 
     fn collect_sources(&mut self, workspace: &Workspace) {
@@ -170,7 +194,9 @@ impl<'w> Rule<'w> {
     /// Whether it has no code of its own: an alias, or a library without sources.
     pub fn is_wrapper(&self) -> bool {
         let is_empty = self.listed.is_some() && self.product == Product::Library && self.sources.is_empty();
-        self.target.is("alias") || is_empty && self.knows_sources && !self.has_prebuilt_code()
+        self.target.is("alias")
+            || !self.wrapped.is_empty()
+            || is_empty && self.knows_sources && !self.has_prebuilt_code()
     }
 
     fn has_prebuilt_code(&self) -> bool {
@@ -186,7 +212,7 @@ impl<'w> Rule<'w> {
             _ => &["exports"],
         };
         let target = self.target;
-        attributes.iter().flat_map(move |attribute| target.labels(attribute))
+        attributes.iter().flat_map(move |attribute| target.labels(attribute)).chain(self.wrapped.clone())
     }
 
     /// Whether it may provide names that its BUILD file does not show.

@@ -12,8 +12,9 @@ use crate::deps::names::prefixes;
 pub struct MavenArtifacts {
     /// From a Java package to labels, by the lock files.
     by_package: FxHashMap<String, Vec<String>>,
-    /// From `group:artifact`, and from `group` alone, to labels.
+    /// From `group:artifact` to labels.
     by_coordinates: FxHashMap<String, Vec<String>>,
+    by_likely_package: FxHashMap<String, Vec<String>>,
 }
 
 /// `maven_install.json`, in its present form and in its first.
@@ -70,22 +71,26 @@ impl MavenArtifacts {
         };
         packages.into_iter().for_each(|package| insert(self.by_package.entry(package).or_default()));
         insert(self.by_coordinates.entry(format!("{group}:{name}")).or_default());
-        insert(self.by_coordinates.entry(group.to_string()).or_default());
+        // `org.apache.commons:commons-compress` is likely to hold `org.apache.commons.compress`.
+        let further = name.split('-').filter(|word| !group.split('.').any(|own| own == *word));
+        insert(
+            self.by_likely_package
+                .entry(std::iter::once(group).chain(further).collect::<Vec<_>>().join("."))
+                .or_default(),
+        );
     }
 
-    /// What the lock files say.
+    /// What the lock files say, or else what is well known.
     pub fn labels(&self, package: &str) -> &[String] {
-        self.by_package.get(package).map_or(&[], Vec::as_slice)
+        let known =
+            || self.by_coordinates.get(prefixes(package, '.').find_map(|it| well_known().java_artifacts.get(it))?);
+        self.by_package.get(package).or_else(known).map_or(&[], Vec::as_slice)
     }
 
-    /// For when nothing else knows: a well-known artifact, or the only one whose group is the package.
+    /// For when nothing else knows: the artifacts whose coordinates spell the package, or one above it.
     pub fn likely_labels(&self, package: &str) -> &[String] {
-        let known = prefixes(package, '.').find_map(|prefix| well_known().java_artifacts.get(prefix));
-        let labels = match known {
-            Some(coordinates) => self.by_coordinates.get(coordinates),
-            None => self.by_coordinates.get(package).filter(|labels| labels.len() == 1),
-        };
-        labels.map_or(&[], Vec::as_slice)
+        let mut unlisted = prefixes(package, '.').filter(|_| self.by_package.is_empty());
+        unlisted.find_map(|prefix| self.by_likely_package.get(prefix)).map_or(&[], Vec::as_slice)
     }
 }
 

@@ -52,9 +52,16 @@ fn both_forms_of_a_maven_lock_list_packages() {
     let artifacts = read(&files, MavenArtifacts::read);
     assert_eq!(artifacts.labels("a.core"), ["@maven//:a_b_c_d"]);
     assert_eq!(artifacts.labels("e.f"), ["@old//:e_f"]);
-    assert!(artifacts.labels("org.junit.runner").is_empty());
-    assert_eq!(artifacts.likely_labels("org.junit.runner"), ["@old//:junit_junit"]);
-    assert!(artifacts.likely_labels("org.junit.jupiter.api").is_empty());
+    assert_eq!(artifacts.labels("org.junit.runner"), ["@old//:junit_junit"]);
+    assert!(artifacts.labels("org.junit.jupiter.api").is_empty());
+}
+
+#[test]
+fn without_a_lock_coordinates_suggest_packages() {
+    let module = "maven.install(artifacts = ['io.zip:zip-tar:1', 'io.zip:zip-rar:1'])\nuse_repo(maven, 'maven')";
+    let artifacts = read(&[("MODULE.bazel", module)], MavenArtifacts::read);
+    assert_eq!(artifacts.likely_labels("io.zip.tar.stream"), ["@maven//:io_zip_zip_tar"]);
+    assert!(artifacts.likely_labels("io.zip").is_empty());
 }
 
 #[test]

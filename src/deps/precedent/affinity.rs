@@ -1,5 +1,7 @@
 //! How much the name of a label suggests that it provides an import.
 
+use rustc_hash::FxHashSet;
+
 use crate::deps::names::{below, file_name, folder, split_extension};
 use crate::label::Label;
 
@@ -11,7 +13,7 @@ const COMMON_WORDS: [&str; 16] = [
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Affinity {
-    /// The label is in another folder of the import's own tree: `@absl//absl/status` for `absl/time/clock.h`.
+    /// The label is in the folder of other imports: `@absl//absl/status` for `absl/time/clock.h`.
     Contrary,
     None,
     /// A word of the import is in the label's repository or package.
@@ -45,19 +47,22 @@ impl<'a> ImportName<'a> {
         ImportName { folder: folder(path), stem: words(file_name(path)), words: words(path) }
     }
 
-    pub fn affinity(&self, label: &Label) -> Affinity {
+    /// `roots` are the first folders of all imports.
+    pub fn affinity(&self, label: &Label, roots: &FxHashSet<&str>) -> Affinity {
         let (package, name) = (label.package.as_str(), words(&label.name));
         let is_same_folder = !package.is_empty()
             && !self.folder.is_empty()
             && (package == self.folder || package.strip_suffix(self.folder).is_some_and(|rest| rest.ends_with('/')));
         let is_same_tree = !package.is_empty() && package.split('/').next() == self.folder.split('/').next();
+        let top = package.split('/').next().unwrap_or(package);
+        let is_other_tree = roots.contains(top) && !self.folder.split('/').any(|it| it == top);
         let is_shared =
             |word: &String| self.words.iter().any(|own| own == word || word.strip_prefix("lib") == Some(own));
         let is_namesake = !name.is_empty() && name == self.stem;
         match () {
             () if is_namesake && is_same_folder => Affinity::Exact,
             () if is_same_folder => Affinity::Close,
-            () if is_same_tree && below(self.folder, package).is_none() => Affinity::Contrary,
+            () if is_other_tree || is_same_tree && below(self.folder, package).is_none() => Affinity::Contrary,
             () if is_namesake => Affinity::Namesake,
             () if name.iter().any(is_shared) => Affinity::Close,
             () if words(package).iter().chain(&words(label.repository.name().unwrap_or_default())).any(is_shared) => {
@@ -67,9 +72,9 @@ impl<'a> ImportName<'a> {
         }
     }
 
-    /// How many more of the words in the label's name are the import's than are not.
-    pub fn overlap(&self, label: &Label) -> i32 {
-        words(&label.name).iter().map(|word| if self.words.contains(word) { 1 } else { -1 }).sum()
+    /// How many words of the label's name are not the import's.
+    pub fn foreign_words(&self, label: &Label) -> usize {
+        words(&label.name).iter().filter(|word| !self.words.contains(word)).count()
     }
 }
 

@@ -9,7 +9,7 @@ mod affinity;
 mod tests;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub use affinity::is_entry_point;
 use affinity::{Affinity, ImportName};
@@ -25,7 +25,7 @@ pub struct Observation<'a> {
     pub explained: Vec<&'a Label>,
 }
 
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Verdict {
     /// More than one if the evidence cannot tell them apart.
     pub providers: Vec<Label>,
@@ -80,6 +80,8 @@ struct Evidence<'a> {
     rules: Vec<Vec<(usize, bool)>>,
     /// For each label: in how many rules it is unexplained.
     unexplained: Vec<usize>,
+    /// The first folders of the imports.
+    roots: FxHashSet<&'a str>,
 }
 
 /// A label that some importers of one import have.
@@ -87,7 +89,7 @@ struct Evidence<'a> {
 struct Candidate {
     label: usize,
     affinity: Affinity,
-    overlap: i32,
+    foreign_words: usize,
     /// How many importers have it.
     support: usize,
     /// In how many of those nothing else explains it.
@@ -97,7 +99,7 @@ struct Candidate {
 impl<'a> Evidence<'a> {
     fn new(observations: &[Observation<'a>]) -> Evidence<'a> {
         let (labels, importers, rules, unexplained) = Default::default();
-        let mut evidence = Evidence { labels, importers, rules, unexplained };
+        let mut evidence = Evidence { labels, importers, rules, unexplained, roots: FxHashSet::default() };
         for (rule, observation) in observations.iter().enumerate() {
             for import in &observation.imports {
                 let importers = evidence.importers.entry(import).or_default();
@@ -113,6 +115,9 @@ impl<'a> Evidence<'a> {
             labels.iter().for_each(|&(label, is_explained)| evidence.unexplained[label] += usize::from(!is_explained));
             evidence.rules.push(labels);
         }
+        evidence.roots.extend(
+            evidence.importers.keys().filter_map(|import| Some(import.split_once('/')?.0)).filter(|it| !it.is_empty()),
+        );
         evidence
     }
 
@@ -125,8 +130,9 @@ impl<'a> Evidence<'a> {
         let worth_naming =
             counts.into_iter().filter(|&(_, (support, free))| free > 0 || 2 * support + 1 >= importers.len());
         let candidate = |(label, (support, free))| {
-            let (affinity, overlap) = (name.affinity(self.labels[label]), name.overlap(self.labels[label]));
-            Candidate { label, affinity, overlap, support, free }
+            let (affinity, foreign_words) =
+                (name.affinity(self.labels[label], &self.roots), name.foreign_words(self.labels[label]));
+            Candidate { label, affinity, foreign_words, support, free }
         };
         worth_naming.map(candidate).collect()
     }
@@ -145,7 +151,7 @@ impl<'a> Evidence<'a> {
             Affinity::Contrary => false,
             Affinity::None => free >= 2 && reaches(free, 75) && self.specificity(candidate) >= 50,
             Affinity::Related => free >= 1 && reaches(free, 60) || support >= 3 && reaches(support, 90),
-            Affinity::Close => reaches(support, 60) && (free >= 1 || support >= 2),
+            Affinity::Close => free >= 1 && reaches(free, 60) || support >= 2 && reaches(support, 80),
             Affinity::Namesake | Affinity::Exact => reaches(support, 60),
         }
     }
@@ -162,7 +168,13 @@ impl<'a> Evidence<'a> {
             }
         }
         let rank = |it: &Candidate| {
-            (it.affinity >= Affinity::Namesake, !is_entry_point(self.labels[it.label]), it.affinity, it.free > 0)
+            (
+                it.affinity >= Affinity::Namesake,
+                !is_entry_point(self.labels[it.label]),
+                it.affinity,
+                it.free > 0,
+                it.foreign_words == 0,
+            )
         };
         let top = best.iter().map(rank).max();
         best.retain(|candidate| Some(rank(candidate)) == top);
@@ -173,8 +185,8 @@ impl<'a> Evidence<'a> {
         keep_near_top(&|candidate| candidate.free, 80);
         keep_near_top(&|candidate| candidate.support, 85);
         keep_near_top(&|candidate| self.specificity(candidate), 70);
-        let top = best.iter().filter(|it| it.affinity >= Affinity::Close).map(|it| it.overlap).max();
-        best.retain(|candidate| top.is_none_or(|top| candidate.overlap == top));
+        let top = best.iter().filter(|it| it.affinity >= Affinity::Close).map(|it| it.foreign_words).min();
+        best.retain(|candidate| top.is_none_or(|top| candidate.foreign_words == top));
         best
     }
 

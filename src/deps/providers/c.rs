@@ -8,6 +8,7 @@ use super::proto::generated_names;
 use super::{Finder, Index, Origin, folders, rules_in, virtual_path};
 use crate::config::deps::{Product, standard_libraries};
 use crate::deps::graph::{Graph, RuleId};
+use crate::deps::guard::Guard;
 use crate::deps::language::{Language, is_compiled_c};
 use crate::deps::names::{below, folder, join};
 use crate::deps::rule::{Rule, Source};
@@ -28,7 +29,35 @@ pub fn index(graph: &Graph) -> Index {
             shortened.chain(prefixed.as_deref()).chain([&**path]).for_each(|name| index.add(name, id, *is_public));
         }
     }
+    let collections: FxHashSet<_> =
+        rules_in(graph, Language::C).map(|(id, _)| id).filter(|&id| is_collection(graph, &index, id)).collect();
+    if !collections.is_empty() {
+        for providers in
+            index.0.values_mut().filter(|all| all.iter().any(|it| it.is_public && !collections.contains(&it.rule)))
+        {
+            providers.iter_mut().for_each(|provider| provider.is_public &= !collections.contains(&provider.rule));
+        }
+    }
     index
+}
+
+/// Whether a rule compiles nothing and mostly lists again the headers of its dependencies, or of several other rules, as
+/// one that gathers them for an archive does. Those rules answer for what the headers include.
+fn is_collection(graph: &Graph, index: &Index, id: RuleId) -> bool {
+    const SEVERAL: usize = 3;
+    let sources = &graph[id].sources;
+    let compiles = |rule: RuleId| graph[rule].sources.iter().any(|source| is_compiled_c(&source.path));
+    if sources.len() < SEVERAL || compiles(id) {
+        return false;
+    }
+    let owners_of = |source: &Source| {
+        index.get(&source.path).iter().map(|it| it.rule).filter(|&it| it != id && compiles(it)).collect()
+    };
+    let shared: Vec<Vec<_>> = sources.iter().map(owners_of).filter(|owners: &Vec<_>| !owners.is_empty()).collect();
+    let declared: FxHashSet<_> = graph[id].declared().filter_map(|entry| graph.id(entry.2)).collect();
+    2 * shared.len() > sources.len()
+        && (shared.iter().map(|owners| owners[0]).collect::<FxHashSet<_>>().len() >= SEVERAL
+            || shared.iter().flatten().any(|owner| declared.contains(owner)))
 }
 
 pub struct CFinder<'a> {
@@ -79,6 +108,10 @@ impl<'a> CFinder<'a> {
 }
 
 impl Finder for CFinder<'_> {
+    fn answers_for_imports(&self) -> bool {
+        !is_collection(self.graph, self.index, self.id)
+    }
+
     fn find(&self, source: &Source, _: &Scanned, import: &Import) -> Vec<Origin> {
         let name = &*import.name;
         if import.form == Form::Plain
@@ -89,6 +122,9 @@ impl Finder for CFinder<'_> {
         let local = self.in_folders(&self.own_folders, name).or_else(|| self.at(name.trim_start_matches("./")));
         let standard = standard_libraries();
         let first_folder = name.split_inclusive('/').next().unwrap_or(name);
+        // Each system has more headers than any list.
+        let is_for_some_system = import.form == Form::Angled && import.guard != Guard::ALWAYS;
+        let outside = if is_for_some_system { Origin::PerhapsOutside } else { Origin::Outside };
         match local {
             // The workspace may have a folder that is named as one of the system's is.
             Some(origin) if import.form == Form::Plain && !standard.c.contains(name) => vec![origin],
@@ -96,7 +132,7 @@ impl Finder for CFinder<'_> {
             _ if standard.c_system.contains(first_folder) && (import.form == Form::Angled || first_folder == name) => {
                 vec![local.and_then(Origin::incidental).unwrap_or(Origin::Standard)]
             }
-            _ => vec![local.or_else(|| self.in_folders(self.inherited_folders(), name)).unwrap_or(Origin::Outside)],
+            _ => vec![local.or_else(|| self.in_folders(self.inherited_folders(), name)).unwrap_or(outside)],
         }
     }
 }

@@ -34,7 +34,7 @@ pub enum Origin {
     Named(Label),
     /// Not the workspace, as far as its BUILD files show.
     Outside,
-    /// Outside, if it is an import at all.
+    /// Outside, if it needs a provider at all.
     PerhapsOutside,
     /// A file of the workspace that no rule has.
     Unowned,
@@ -43,13 +43,18 @@ pub enum Origin {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Provider {
     pub rule: RuleId,
-    /// If not, the rule has the file, but not for others to import.
+    /// If not, a dependency on the rule satisfies the import, but none is added for it.
     pub is_public: bool,
 }
 
 /// Looks up the imports of one rule.
 pub trait Finder {
     fn find(&self, source: &Source, scanned: &Scanned, import: &Import) -> Vec<Origin>;
+
+    /// False if other rules declare what its sources import.
+    fn answers_for_imports(&self) -> bool {
+        true
+    }
 }
 
 /// From the name under which something is imported to the rules that have it.
@@ -106,7 +111,7 @@ impl<'w> Analysis<'w> {
                 Box::new(java::JavaFinder::new(self, indexes.java.get_or_init(|| java::JavaIndex::new(graph)), id))
             }
             Language::Python => {
-                Box::new(python::PythonFinder::new(graph, indexes.python.get_or_init(|| python::index(graph)), id))
+                Box::new(python::PythonFinder::new(self, indexes.python.get_or_init(|| python::index(graph)), id))
             }
             Language::Go => Box::new(go::GoFinder::new(graph, indexes.go.get_or_init(|| go::index(graph)), id)),
             Language::Pattern(name, section) => {
