@@ -90,7 +90,7 @@ fn records_come_as_text_json_or_protocol_buffers() {
 fn a_tree_takes_in_nested_workspaces_but_not_ignored_folders() {
     let sandbox = workspace();
     sandbox.write("b/MODULE.bazel", "");
-    assert_eq!(sandbox.run("buildozer 'print name' ...:*").stdout, "a\nb\n");
+    assert_eq!(sandbox.run("buildozer 'print label' ...:*").stdout, "//a\n//:b\n");
     sandbox.write(".bazelignore", "b\n");
     assert_eq!(sandbox.run("buildozer 'print name' ...:*").stdout, "a\n");
     assert_eq!(sandbox.run("buildozer -respect_bazelignore=false 'print name' ...:*").stdout, "a\nb\n");

@@ -15,6 +15,11 @@ pub struct EditArgs {
     /// Commands, each one quoted argument, and the targets to run them on
     #[arg(value_name = "COMMAND|TARGET", required_unless_present = "files")]
     arguments: Vec<String>,
+    /// `-:name` and `-//package` look like options with a value attached, so they are read as such.
+    #[arg(short = ':', hide = true)]
+    in_stdin: Vec<String>,
+    #[arg(short = '/', hide = true)]
+    excluded: Vec<String>,
     /// Read lines of `COMMAND|...|TARGET|...` from a file, or from standard input for `-`
     #[arg(short = 'f', long = "file", value_name = "FILE")]
     files: Vec<PathBuf>,
@@ -54,7 +59,9 @@ Example:
 }
 
 pub fn run_edit(args: EditArgs) -> Status {
-    let EditArgs { arguments, files, keep_going, types, edit_variables, mode, report } = args;
+    let EditArgs { mut arguments, in_stdin, excluded, files, keep_going, types, edit_variables, mode, report } = args;
+    arguments.extend(in_stdin.iter().map(|name| format!("-:{name}")));
+    arguments.extend(excluded.iter().map(|rest| format!("-/{rest}")));
     let mode = mode.mode().unwrap_or(Mode::Write);
     let options = Options {
         keep_going,

@@ -8,7 +8,7 @@ use super::batch::Job;
 use super::command::{Action, Command, RuleAction};
 use super::document::{ChunkId, Document, RuleId};
 use super::supply::Probes;
-use super::target::Input;
+use super::target::{Input, Place};
 use super::{Attempt, FileReport, Options, Problem, commands};
 use crate::config::{FormatConfig, LabelStyle, Rewrite};
 use crate::edit::{Editor, keep_formatted};
@@ -16,7 +16,7 @@ use crate::finding::{Finding, Severity};
 use crate::format::{FileType, Style, format};
 use crate::label::PackagePath;
 use crate::syntax::{Call, LineIndex, Node};
-use crate::workspace::Workspace;
+use crate::workspace::{Workspace, find_root};
 
 /// Why a command failed, or else nothing.
 pub type Done<T = ()> = Result<T, String>;
@@ -73,9 +73,11 @@ fn try_edit(
         config.to_mut().disable(Rewrite::ShortenLabels);
     }
     let lines = LineIndex::new(&before);
-    let package = shown.parent().filter(|_| !is_stdin).and_then(PackagePath::of_folder);
+    let nested = nested_workspace(workspace, path, jobs);
+    let home = nested.as_ref().unwrap_or(workspace);
+    let package = path.strip_prefix(home.root()).ok().and_then(Path::parent).and_then(PackagePath::of_folder);
     let mut file = File {
-        workspace,
+        workspace: home,
         options,
         config: &config,
         file_type: Some(FileType::of(path)).filter(|&known| known != FileType::Generic).unwrap_or(FileType::Build),
@@ -100,6 +102,13 @@ fn try_edit(
         file.report.after = (is_wanted || after != before).then_some(after);
     }
     Ok(FileReport { before, ..file.report })
+}
+
+/// When `...` reaches into another workspace, labels there start at its own root.
+fn nested_workspace(outer: &Workspace, file: &Path, jobs: &[Job]) -> Option<Workspace> {
+    let is_in_tree = jobs.iter().any(|job| matches!(job.target.place, Place::Tree(_)));
+    let root = find_root(file.parent().filter(|_| is_in_tree)?)?;
+    (root != outer.root()).then(|| Workspace::open(root.to_owned()))
 }
 
 fn read(workspace: &Workspace, path: &Path) -> Result<Vec<u8>, Box<Finding>> {

@@ -7,7 +7,7 @@ use crate::passes::script::document::RuleId;
 use crate::passes::script::file::{Done, File};
 use crate::passes::script::record::{Field, Record};
 use crate::passes::script::values::unquoted;
-use crate::syntax::{Call, Node, Span};
+use crate::syntax::{Call, Node, NodeKind, Span};
 
 /// The comments on lines of their own between `node` and the code before it, from the top down.
 pub fn own_line_comments(node: Node) -> Vec<Span> {
@@ -66,7 +66,17 @@ pub fn write(file: &mut File, rule: RuleId, subject: &Subject, text: &str) -> Do
         let replaces = options.replace_comments && !matches!(subject, Subject::Attribute(_));
         match (subject, &lines[..]) {
             (Subject::Attribute(_) | Subject::Value { .. }, [line]) if options.comments_beside => {
-                write_beside(&mut edit.editor, node, line, replaces);
+                // `rule(name = "a")` stays on its line.
+                let is_all_of_call = call.arguments().len() == 1
+                    && node.kind() == NodeKind::Keyword
+                    && !call.node.text().contains(&b'\n');
+                let is_at_line_end = ItemLines::of(call.node).line_end.is_some();
+                write_beside(
+                    &mut edit.editor,
+                    if is_all_of_call && is_at_line_end { call.node } else { node },
+                    line,
+                    replaces,
+                );
                 return Ok(());
             }
             // No line may break in the middle of `x = rule()`.

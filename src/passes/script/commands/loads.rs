@@ -11,8 +11,8 @@ use crate::passes::script::select::is_file_header;
 use crate::syntax::string::quote;
 use crate::syntax::{Load, LoadedSymbol, Span};
 
-pub fn loads<'f>(file: &'f File) -> impl DoubleEndedIterator<Item = (ChunkId, Load<'f>)> {
-    file.document.find(&Key::Load).filter_map(|chunk| Some((chunk, file.document.chunk(chunk).statement()?.as_load()?)))
+fn loads<'f>(file: &'f File, key: &Key) -> impl Iterator<Item = (ChunkId, Load<'f>)> + use<'f> {
+    file.document.find(key).filter_map(|chunk| Some((chunk, file.document.chunk(chunk).statement()?.as_load()?)))
 }
 
 fn is_of(load: Load, module: &str) -> bool {
@@ -31,7 +31,7 @@ impl Symbol {
 }
 
 pub fn add(file: &mut File, module: &str, symbols: &[Symbol]) -> Done {
-    let existing: Vec<_> = loads(file).filter(|&(_, load)| is_of(load, module)).collect();
+    let existing: Vec<_> = loads(file, &Key::LoadOf(module.into())).collect();
     let loaded = existing.iter().flat_map(|(_, load)| load.symbols());
     let mut bound: FxHashSet<_> = loaded.map(|symbol| symbol.local.into_owned()).collect();
     let mut missing: Vec<_> = symbols.iter().filter(|symbol| bound.insert(symbol.local.clone().into())).collect();
@@ -52,8 +52,8 @@ pub fn add(file: &mut File, module: &str, symbols: &[Symbol]) -> Done {
 pub fn replace(file: &mut File, module: &str, symbols: &[Symbol]) -> Done {
     // A load of nothing but these symbols only needs its file changed, and keeps its place and its comments.
     let is_all_wanted = |load: Load| load.symbols().all(|loaded| symbols.iter().any(|symbol| symbol.is(&loaded)));
-    let reusable = loads(file).find(|&(_, load)| is_all_wanted(load)).map(|(chunk, _)| chunk);
-    if let Some(chunk) = reusable.filter(|_| !loads(file).any(|(_, load)| is_of(load, module))) {
+    let reusable = loads(file, &Key::Load).find(|&(_, load)| is_all_wanted(load)).map(|(chunk, _)| chunk);
+    if let Some(chunk) = reusable.filter(|_| loads(file, &Key::LoadOf(module.into())).next().is_none()) {
         edit_module(file, chunk, |_| Some(module.into()))?;
     }
     remove_symbols(file, |load, loaded| {
@@ -66,7 +66,7 @@ pub fn replace(file: &mut File, module: &str, symbols: &[Symbol]) -> Done {
 /// Asks about each symbol from the top down. A load that has none left goes. All comments stay.
 pub fn remove_symbols(file: &mut File, mut is_unwanted: impl FnMut(Load, &LoadedSymbol) -> bool) -> Done {
     let mut removals = Vec::new();
-    for (chunk, load) in loads(file) {
+    for (chunk, load) in loads(file, &Key::Load) {
         let unwanted = load.symbols().zip(1..).filter(|(symbol, _)| is_unwanted(load, symbol));
         let indexes: Vec<usize> = unwanted.map(|(_, index)| index).collect();
         if !indexes.is_empty() {

@@ -78,9 +78,15 @@ fn laid_out(node: Node) -> Vec<u8> {
     let unindented = || {
         let tree = parse(format(&in_list, Style::new(FileType::Build, &LAYOUT_ONLY)).ok()?).ok()?;
         let item = tree.root().child(0)?.child(0)?;
-        let (mut text, mut end) = (Vec::new(), item.span().start as usize);
+        let (mut text, mut end, mut depth) = (Vec::new(), item.span().start as usize, 0);
         for token in tree.tokens().get(item.first_token().index()..=item.last_token().index())? {
-            text.extend(tree.source()[end..token.span.start as usize].replace([b"\n", INDENT].concat(), "\n"));
+            let line_break = if depth == 0 { " \\\n" } else { "\n" };
+            text.extend(tree.source()[end..token.span.start as usize].replace([b"\n", INDENT].concat(), line_break));
+            match tree.text(token.span) {
+                b"(" | b"[" | b"{" => depth += 1,
+                b")" | b"]" | b"}" => depth -= 1,
+                _ => {}
+            }
             text.extend(tree.text(token.span));
             end = token.span.end as usize;
         }

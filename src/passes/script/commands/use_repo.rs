@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::comments::own_line_comments;
 use crate::edit::Comments;
 use crate::format::{FileType, compare_list_items};
 use crate::label::{Label, PackagePath, Repository};
@@ -10,7 +11,7 @@ use crate::passes::script::document::{Chunk, ChunkId};
 use crate::passes::script::file::{Done, File};
 use crate::passes::script::values::is_identifier;
 use crate::syntax::string::quote;
-use crate::syntax::{Call, NodeKind};
+use crate::syntax::{Call, Node, NodeKind};
 use crate::text::decode;
 
 /// `variable = use_extension(file, name)`.
@@ -114,12 +115,16 @@ pub fn add(file: &mut File, extension: &Extension, repositories: &[String]) -> D
     };
     file.edit_chunk(chunk, |edit, call| {
         let (count, mut later) = (call.children().len() - 1, call.children().skip(2).peekable());
+        // Code and comment lines divide the names into groups, and new ones join the last.
+        let divides = |other: Node| other.kind() != NodeKind::String || !own_line_comments(other).is_empty();
+        let last_divider = call.children().skip(2).rfind(|&other| other.kind() != NodeKind::Keyword && divides(other));
         for (alias, name) in missing {
-            let goes_before = |other: &[u8]| compare_list_items(other, name.as_bytes()).is_le();
-            while later
-                .next_if(|other| alias.is_some() || other.string().is_some_and(|other| goes_before(&other)))
-                .is_some()
-            {}
+            let goes_before = |other: &Node| {
+                alias.is_some()
+                    || last_divider.is_some_and(|divider| other.span() <= divider.span())
+                    || other.string().is_some_and(|other| compare_list_items(&other, name.as_bytes()).is_le())
+            };
+            while later.next_if(goes_before).is_some() {}
             let alias = alias.map(|alias| format!("{alias} = ")).unwrap_or_default();
             edit.editor.insert_item(call, count - later.len(), [alias.into(), quote(name.as_bytes())].concat());
         }

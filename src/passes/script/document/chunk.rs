@@ -27,6 +27,8 @@ pub enum Key {
     /// An assignment to the variable, or a call of a method that changes it.
     Variable(Vec<u8>),
     Load,
+    /// A load, by the file that it names.
+    LoadOf(Vec<u8>),
     Package,
     ExportedFiles,
 }
@@ -83,7 +85,10 @@ impl Chunk {
         let Some(statement) = self.statement() else { return Vec::new() };
         let variable = |node: Option<Node>| Some(Key::Variable(node?.ident()?.to_vec()));
         let role = match (statement.kind(), statement.as_call().map(|call| call.callee)) {
-            (NodeKind::Load, _) => Some(Key::Load),
+            (NodeKind::Load, _) => {
+                let module = statement.child(0).and_then(Node::string).unwrap_or_default();
+                return vec![Key::Load, Key::LoadOf(module.into_owned())];
+            }
             (NodeKind::Assign, _) => variable(statement.child(0)),
             (_, Some(callee)) if is_mutator(callee) => variable(callee.child(0)),
             (_, Some(callee)) if callee.text() == b"package" => Some(Key::Package),
