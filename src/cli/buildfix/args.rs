@@ -127,6 +127,7 @@ pub enum Command {
 }
 
 #[derive(clap::Args, Debug)]
+#[group(skip)]
 pub struct Targets {
     /// Target patterns (//a, //a:all, //a/..., :x, -//a/b/...), or files, which stand for the targets that own them
     #[arg(value_name = "PATTERN")]
@@ -170,5 +171,17 @@ impl Targets {
         self.patterns
             .iter()
             .map(|arg| arg.to_str().and_then(|text| text.strip_prefix(SHIELD)).map_or(&**arg, OsStr::new))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_definition_is_consistent_and_has_every_command() {
+        let command = super::Args::command();
+        assert_eq!(command.get_subcommands().count(), 9);
+        command.debug_assert();
     }
 }

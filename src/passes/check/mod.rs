@@ -35,8 +35,10 @@ fn place<'a>(item: &'a Item, call: &'a Site) -> &'a Site {
     if item.site.is_literal() || item.site.is_in(&call.file) { &item.site } else { call }
 }
 
-/// Whether Bazel builds what the attribute names. A toolchain and a setting's default are only referred to.
+/// Whether Bazel analyses the attribute's labels as dependencies. Some are only named, and a test suite is
+/// replaced by its tests beforehand.
 fn is_edge(target: &Target, attribute: &Attribute) -> bool {
-    let is_only_named = target.is("toolchain") && &*attribute.name == "toolchain" || target.is("constraint_setting");
+    let is_only_named = target.is("toolchain") && &*attribute.name == "toolchain"
+        || ["constraint_setting", "genquery", "test_suite"].iter().any(|kind| target.is(kind));
     attribute.holds_dependencies() && !attribute.is_guess && !is_only_named
 }

@@ -19,7 +19,13 @@ pub fn check_target(workspace: &Workspace, target: &TargetRef, findings: &mut Ve
         let items = attribute.items.iter().filter(|_| is_judged).map(|item| (item, is_edge(target, attribute)));
         for (item, is_edge) in items.chain(attribute.conditions().map(|key| (key, true))) {
             let site = place(item, &target.call);
-            findings.extend(check_exists(workspace, package, item, site).or_else(|| {
+            let missing = check_exists(workspace, package, item, site).map(|finding| {
+                // Bazel misses a file only once it needs the content, and data is often fetched or made beforehand.
+                let is_data = target.is("filegroup") || target.is("genrule") || !["srcs", "hdrs", "deps"].contains(&&*attribute.name);
+                let is_own_file = item.label.as_ref().is_some_and(|label| label.is_in(package) && label.name.contains('.'));
+                if finding.code == "unknown-target" && is_data && is_own_file { Finding { severity: Warning, ..finding } } else { finding }
+            });
+            findings.extend(missing.or_else(|| {
                 let dependency =
                     Dependency { workspace, target, label: item.label.as_ref().filter(|_| is_edge)?, site };
                 dependency.check_file(item).or_else(|| dependency.check_access())
