@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use super::args::Targets;
-use crate::cli::git;
+use crate::cli::{buildfmt, git};
 use crate::finding::Finding;
 use crate::format::is_starlark_name;
 use crate::label::{PackagePath, Pattern, Targets as Named};
@@ -114,7 +114,7 @@ impl Scope {
         };
         let tops: Vec<_> =
             self.trees.iter().filter(|tree| !tree.subtracts).map(|tree| root.join(tree.package.as_str())).collect();
-        let (mut files, mut failures): (_, Vec<_>) = from_root(starlark_files(&tops));
+        let (mut files, mut failures): (_, Vec<_>) = from_root(buildfmt::files_to_format(&tops));
         files.retain(|file| {
             let folder = file.parent().and_then(PackagePath::of_folder).unwrap_or_default();
             let is_subtracted = self.trees.iter().rfind(|tree| tree.covers(&folder)).is_some_and(|tree| tree.subtracts);
@@ -133,17 +133,10 @@ impl Scope {
             .filter(|file| files.binary_search(file).is_err())
             .map(|file| root.join(file))
             .collect();
-        let (more_files, more_failures) = from_root(starlark_files(&others));
+        let (more_files, more_failures) = from_root(buildfmt::files_to_format(&others));
         files.extend(more_files);
         failures.extend(more_failures);
         files.sort();
         (files, failures)
     }
-}
-
-fn starlark_files(paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Finding>) {
-    let entries = paths.iter().flat_map(ignore::Walk::new).flatten();
-    let files =
-        entries.filter(|entry| entry.path().is_file() && is_starlark_name(entry.file_name().as_encoded_bytes()));
-    (files.map(ignore::DirEntry::into_path).collect(), Vec::new())
 }

@@ -21,9 +21,16 @@ pub fn check_target(workspace: &Workspace, target: &TargetRef, findings: &mut Ve
             let site = place(item, &target.call);
             let missing = check_exists(workspace, package, item, site).map(|finding| {
                 // Bazel misses a file only once it needs the content, and data is often fetched or made beforehand.
-                let is_data = target.is("filegroup") || target.is("genrule") || !["srcs", "hdrs", "deps"].contains(&&*attribute.name);
-                let is_own_file = item.label.as_ref().is_some_and(|label| label.is_in(package) && label.name.contains('.'));
-                if finding.code == "unknown-target" && is_data && is_own_file { Finding { severity: Warning, ..finding } } else { finding }
+                let is_data = target.is("filegroup")
+                    || target.is("genrule")
+                    || !["srcs", "hdrs", "deps"].contains(&&*attribute.name);
+                let is_own_file =
+                    item.label.as_ref().is_some_and(|label| label.is_in(package) && label.name.contains('.'));
+                if finding.code == "unknown-target" && is_data && is_own_file {
+                    Finding { severity: Warning, ..finding }
+                } else {
+                    finding
+                }
             });
             findings.extend(missing.or_else(|| {
                 let dependency =

@@ -13,7 +13,7 @@ use crate::config::Kind;
 use crate::finding::{Finding, Severity};
 use crate::label::Label;
 use crate::syntax::{Load, Node};
-use crate::workspace::{EntryKind, SourceFile, Workspace};
+use crate::workspace::{EntryKind, SourceFile, Workspace, nearest};
 
 pub type Loader<'l> = &'l dyn Fn(&Label) -> Arc<Module>;
 
@@ -150,8 +150,8 @@ impl Evaluator<'_> {
         let own_module = self.workspace.settings().module_name.as_deref().filter(|_| self.package.is_some());
         for symbol in load.symbols() {
             let name = text_of(&symbol.original);
-            let is_known = |name: &str| own_module.is_some_and(|module| Kind::loaded(module, name).is_some());
-            let value = match module.as_ref().filter(|_| !is_known(&name)).and_then(|module| module.global(&name)) {
+            let is_known = own_module.is_some_and(|module| Kind::loaded(module, &name).is_some());
+            let value = match module.as_ref().filter(|_| !is_known).and_then(|module| module.global(&name)) {
                 Some((_, value)) if !matches!(value, Value::Unknown) => value,
                 _ => {
                     let file = label.clone().unwrap_or_else(|| Label::new(&frame.file.package, ""));
@@ -182,7 +182,11 @@ impl Evaluator<'_> {
         } else if let Some(problem) = &module.problem {
             self.problems.push(problem.clone());
         } else if module.globals.is_none() {
-            self.reject(&site, "unknown-target", self.workspace.describe_missing(label), "load a file that exists");
+            let listing = self.workspace.list(label.package.as_str());
+            let guess = nearest(&label.name, listing.entries.iter().map(|entry| &*entry.name));
+            let help = guess
+                .map_or("load a file that exists".into(), |name| format!("did you mean {}:{name}?", label.package));
+            self.reject(&site, "unknown-target", format!("there is no file {label}"), &help);
         }
     }
 }
