@@ -1,8 +1,9 @@
 //! The commands and options of `buildfix`.
 
+use std::convert::Infallible;
 use std::ffi::{OsStr, OsString};
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::cli::buildozer::EditArgs;
 use crate::cli::{Generate, ModeArgs, ReportArgs};
@@ -150,19 +151,22 @@ pub struct Output {
 const SHIELD: &str = "\0";
 
 impl Args {
-    /// A pattern that subtracts looks like an option, so it is shielded from the parser.
+    /// A pattern that subtracts, or a target on standard input, looks like an option. It is shielded from the parser.
     pub fn read(mut args: Vec<OsString>) -> Args {
-        let takes_patterns =
-            args.get(1).is_some_and(|command| !["edit", "rename", "relabel"].iter().any(|other| command == other));
-        for arg in args.iter_mut().skip(2).filter(|_| takes_patterns) {
-            if let Some(text) = arg
-                .to_str()
-                .filter(|text| text.starts_with('-') && !text.starts_with("--") && text.contains(['/', ':', '.']))
-            {
+        let is_edit = args.get(1).is_some_and(|command| command == "edit");
+        let looks_like_option = |text: &&str| {
+            let is_option = text.starts_with("--") || is_edit && text.starts_with("-f");
+            text.starts_with('-') && !is_option && text.contains(['/', ':', '.'])
+        };
+        for arg in args.iter_mut().skip(2) {
+            if let Some(text) = arg.to_str().filter(looks_like_option) {
                 *arg = format!("{SHIELD}{text}").into();
             }
         }
-        Args::parse_from(args)
+        let plain = |text: &str| Ok::<_, Infallible>(text.trim_start_matches(SHIELD).to_owned());
+        let command =
+            Args::command().mut_subcommand("edit", |edit| edit.mut_arg("arguments", |arg| arg.value_parser(plain)));
+        Args::from_arg_matches(&command.get_matches_from(args)).unwrap_or_else(|error| error.exit())
     }
 }
 
