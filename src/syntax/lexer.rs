@@ -39,6 +39,19 @@ pub fn tokenize(source: &[u8]) -> Vec<Token> {
     lexer.tokens
 }
 
+/// The column at which the text of `line` starts, as blocks are told apart.
+pub fn indent_width(line: &[u8]) -> u32 {
+    line.iter().take_while(|byte| byte.is_ascii_whitespace()).fold(0, |width, &byte| widened(width, byte))
+}
+
+fn widened(width: u32, blank: u8) -> u32 {
+    match blank {
+        b' ' => width.saturating_add(1),
+        b'\t' => (width / TAB_WIDTH + 1).saturating_mul(TAB_WIDTH),
+        _ => width,
+    }
+}
+
 struct Lexer<'s> {
     source: &'s [u8],
     at: usize,
@@ -71,10 +84,10 @@ impl Lexer<'_> {
         loop {
             match self.source.get(self.at) {
                 None => return false,
-                Some(b' ') => (width, has_spaces) = (width.saturating_add(1), true),
-                Some(b'\t') => width = (width / TAB_WIDTH + 1).saturating_mul(TAB_WIDTH),
                 Some(b'\n') => (width, has_spaces) = (0, false),
-                Some(b'\r' | b'\x0C') => {}
+                Some(&blank) if blank.is_ascii_whitespace() => {
+                    (width, has_spaces) = (widened(width, blank), has_spaces || blank == b' ')
+                }
                 Some(b'#') => {
                     self.comment();
                     continue;

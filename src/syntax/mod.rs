@@ -12,7 +12,7 @@ mod tree;
 mod views;
 
 pub use error::SyntaxError;
-pub use lexer::tokenize;
+pub use lexer::{indent_width, tokenize};
 pub use parser::parse;
 pub use span::{LineIndex, Position, Span};
 pub use token::{Token, TokenId, TokenKind};

@@ -6,7 +6,7 @@ use super::brackets::Brackets;
 use super::{INDENT, Printer, spacing};
 use crate::config::LineEnding;
 use crate::format::comments::line_before;
-use crate::syntax::{NodeId, NodeKind};
+use crate::syntax::{NodeId, NodeKind, indent_width};
 
 impl Printer<'_> {
     pub(super) fn file(&mut self) {
@@ -123,18 +123,17 @@ impl Printer<'_> {
         let first = draft.children(id).first().map_or(span.start, |&first| draft[first].span.start);
         let old_indent = line_before(source, first);
         let keeps_crlf = draft.style.config.line_ending == LineEnding::Auto;
-        let new_indent = vec![b' '; self.margin];
+        let is_in_place = self.margin == 0 || old_indent == b" ".repeat(self.margin);
         let mut offset = span.start;
         for line in draft.tree.text(span).lines_with_terminator() {
             let next_token = tokens.get(tokens.partition_point(|token| token.span.end <= offset));
             let in_string = next_token.is_some_and(|token| token.span.start < offset);
             let mut rest = line;
-            if let Some(code) = line.strip_prefix(old_indent)
-                && offset > span.start
-                && !in_string
-                && !code.trim_ascii().is_empty()
+            let code = line.trim_ascii_start();
+            if let Some(extra) = indent_width(line).checked_sub(indent_width(old_indent))
+                && !(is_in_place || in_string || offset == span.start || code.is_empty())
             {
-                self.write(&new_indent);
+                self.write(b" ".repeat(self.margin + extra as usize));
                 rest = code;
             }
             match rest.strip_suffix(b"\r\n") {
