@@ -11,6 +11,7 @@ use crate::deps::scan::{CScanner, GoScanner, JavaScanner, ProtoScanner, PythonSc
 use crate::format::{FileType, FormatError, Style};
 use crate::label::{Label, PackagePath, PackageSpec, Pattern};
 use crate::syntax::generator::program;
+use crate::text::{UTF8_BOM, without_bom};
 use crate::workspace::Workspace;
 
 /// The bytes as Starlark, or, if they start with a zero, as the choices that generate a valid program.
@@ -25,6 +26,8 @@ pub fn format(bytes: &[u8]) {
         match crate::format::format(&source, Style::new(file_type, FormatConfig::builtin())) {
             Ok(_) => {}
             Err(error @ FormatError::Syntax(_)) => return drop(error.to_finding("BUILD".as_ref(), &source)),
+            // Such bytes can move to the start of the file, where they name an encoding. Refusing that is right.
+            Err(_) if source.find_byteset(b"\0\xFE").is_some() || without_bom(&source).contains_str(UTF8_BOM) => {}
             Err(error) => panic!("{error:?} as {file_type:?} in {:?}", bstr::BStr::new(&source)),
         }
     }

@@ -129,6 +129,12 @@ fn long_chains_need_no_stack() {
 }
 
 #[test]
+fn a_result_that_would_pass_for_another_encoding_is_refused() {
+    let result = format(b"\n#\0!\0\n", style(FileType::Build));
+    assert!(matches!(result, Err(FormatError::SelfCheck(Fault::Unparsable(_)))));
+}
+
+#[test]
 fn the_deepest_nesting_is_formatted() {
     let depth = MAX_NESTING as usize - 1;
     let source = format!("x={}1{}", "f(deps=".repeat(depth), ")".repeat(depth));
