@@ -110,6 +110,14 @@ mod unix {
     use super::*;
 
     #[test]
+    fn absolute_paths_are_taken_from_the_current_folder() {
+        let sandbox = Sandbox::with([("a/BUILD", OLD), ("b/BUILD", OLD)]);
+        let root = sandbox.path("").canonicalize().unwrap();
+        let run = sandbox.run(&format!("buildfmt --check --exclude '{0}/a' '{0}'", root.display()));
+        assert_eq!(run.stdout, "b/BUILD\n");
+    }
+
+    #[test]
     fn mode_and_owner_are_kept() {
         let sandbox = Sandbox::with([("BUILD", OLD)]);
         let path = sandbox.path("BUILD");

@@ -51,7 +51,11 @@ impl Selection {
     pub fn new(args: &Args, working_folder: &Path) -> Result<Selection, String> {
         let mut exclude = GitignoreBuilder::new(".");
         for pattern in &args.exclude {
-            let pattern = pattern.strip_prefix('.').filter(|rest| rest.starts_with('/')).unwrap_or(pattern);
+            // A path from the current folder, as a shell completes it, is a pattern that starts there.
+            let starts = [Some("."), working_folder.to_str()];
+            let anchored =
+                starts.iter().find_map(|start| pattern.strip_prefix((*start)?).filter(|rest| rest.starts_with('/')));
+            let pattern = anchored.unwrap_or(pattern);
             exclude.add_line(None, pattern).map_err(|error| format!("--exclude: {error}"))?;
         }
         let changed = args.since.as_ref().map(|revision| {
