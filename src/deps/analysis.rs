@@ -79,6 +79,7 @@ impl<'w> Analysis<'w> {
                 }
             };
             imports.is_partial |= scanned.has_hidden_imports;
+            imports.uses.reserve(scanned.imports.len());
             for (index, import) in scanned.imports.iter().enumerate() {
                 let mut origins = finder.find(source, &scanned, import);
                 if !origins.iter().any(|origin| matches!(origin, Origin::Own))

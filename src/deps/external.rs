@@ -28,7 +28,8 @@ pub struct External<'w> {
     /// The most used label of each external package.
     usual_labels: OnceLock<FxHashMap<(&'w Repository, &'w PackagePath), &'w Label>>,
     comments: Cache<PackagePath, Arc<[ResolveRule]>>,
-    verdicts: FxHashMap<Dialect<'w>, FxHashMap<String, Verdict>>,
+    /// For each import from outside, by its manifest key: all that is known of it, once precedent is.
+    answers: FxHashMap<Dialect<'w>, FxHashMap<String, Verdict>>,
 }
 
 /// Rules whose precedent holds for each other: those of one language, with Android's apart.
@@ -68,17 +69,16 @@ impl ResolveRules<'_> {
 }
 
 /// What a manifest knows an import by: in Java its package.
-fn manifest_key<'u>(rule: &Rule, used: &'u Use) -> &'u str {
+pub fn manifest_key<'u>(rule: &Rule, used: &'u Use) -> &'u str {
     let import = used.import();
     let is_class = rule.language == Some(Language::Java) && import.form != Form::Wildcard;
     import.name.rsplit_once('.').filter(|_| is_class).map_or(&import.name, |(package, _)| package)
 }
 
-/// What precedent knows an import by: in Python its top-level package.
-fn precedent_key<'u>(rule: &Rule, used: &'u Use) -> &'u str {
-    let name = manifest_key(rule, used);
-    let packages = prefixes(name, '.').filter(|_| rule.language == Some(Language::Python));
-    packages.take_while(|package| !well_known().python_namespaces.contains(package)).last().unwrap_or(name)
+/// In Python, precedent also knows an import by its top-level package.
+fn top_package<'n>(language: Option<Language>, name: &'n str) -> Option<&'n str> {
+    let packages = prefixes(name, '.').filter(|_| language == Some(Language::Python));
+    packages.take_while(|package| !well_known().python_namespaces.contains(package)).last()
 }
 
 /// The labels beside a library's that give its header too: the header's namesake, and the library with a `main`.
@@ -118,17 +118,19 @@ impl<'w> Analysis<'w> {
 
     /// What BUILD files call a module, if the workspace declares it or already uses it.
     pub(super) fn repository<'a>(&'a self, module: &'a str) -> Option<&'a str> {
-        let used = self.external.used_repositories.get_or_init(|| {
-            let files = self.graph.packages.iter().filter_map(|package| package.file.as_ref());
-            let strings = files.flat_map(|file| {
-                file.tree.nodes().filter_map(|node| node.text().get(1..).filter(|_| node.string().is_some()))
-            });
-            let names: FxHashSet<_> = strings
-                .filter_map(|text| text.strip_prefix(b"@")?.split(|byte| b"/\"'".contains(byte)).next())
-                .collect();
-            names.into_iter().map(crate::text::decode).collect()
-        });
-        self.declarations().repository(module).or_else(|| usual_names(module).find(|name| used.contains(*name)))
+        let used = || {
+            self.external.used_repositories.get_or_init(|| {
+                let files = self.graph.packages.iter().filter_map(|package| package.file.as_ref());
+                let strings = files.flat_map(|file| {
+                    file.tree.nodes().filter_map(|node| node.text().get(1..).filter(|_| node.string().is_some()))
+                });
+                let names: FxHashSet<_> = strings
+                    .filter_map(|text| text.strip_prefix(b"@")?.split(|byte| b"/\"'".contains(byte)).next())
+                    .collect();
+                names.into_iter().map(crate::text::decode).collect()
+            })
+        };
+        self.declarations().repository(module).or_else(|| usual_names(module).find(|name| used().contains(*name)))
     }
 
     fn labels(&self, texts: &[String]) -> Vec<Label> {
@@ -136,8 +138,8 @@ impl<'w> Analysis<'w> {
     }
 
     /// The labels that the manifests give for an import from outside.
-    pub(super) fn listed_providers(&self, rule: &Rule, used: &Use) -> Vec<Label> {
-        let (external, key) = (&self.external, manifest_key(rule, used));
+    pub(super) fn listed_providers(&self, rule: &Rule, key: &str) -> Vec<Label> {
+        let external = &self.external;
         match rule.language {
             Some(Language::Java) => self.labels(self.manifest(&external.maven, MavenArtifacts::read).labels(key)),
             Some(Language::Python) => self.labels(self.manifest(&external.pip, PipPackages::read).labels(key)),
@@ -170,10 +172,14 @@ impl<'w> Analysis<'w> {
         }
     }
 
-    /// All that is known of an import from outside.
-    pub(super) fn outside_providers(&self, rule: &Rule<'w>, used: &Use) -> Verdict {
-        let listed = self.listed_providers(rule, used);
-        let mut learnt = self.verdict(rule, used).cloned().unwrap_or_default();
+    /// All that is known of an import from outside. It is `None` until precedent has been learnt.
+    pub(super) fn outside_providers(&self, rule: &Rule<'w>, used: &Use) -> Option<&Verdict> {
+        self.external.answers.get(&dialect(rule))?.get(manifest_key(rule, used))
+    }
+
+    /// Sets what precedent says of an import against the manifests and what is well known.
+    fn weigh(&self, rule: &Rule, name: &str, mut learnt: Verdict) -> Verdict {
+        let listed = self.listed_providers(rule, name);
         let mut others = Vec::new();
         let providers = if let Some(first) = listed.first() {
             // The same code can come from a wrapper or a module of its own, but not from the same hub under two names.
@@ -182,7 +188,6 @@ impl<'w> Analysis<'w> {
             learnt.alternatives.retain(|label| label.is_local() || is_dotted && label.repository != first.repository);
             listed
         } else {
-            let name = manifest_key(rule, used);
             let likely = self.likely_providers(rule, name);
             // Among the libraries of one package, precedent goes by little more than which occur together.
             let is_mixed_up = |label: &Label| {
@@ -227,16 +232,41 @@ impl<'w> Analysis<'w> {
         }
     }
 
-    /// Reads every source in the languages of `rules`. Only then does [`Analysis::outside_providers`] know precedent.
+    /// Reads every source in the languages of `rules`.
     pub(super) fn learn_precedent(&mut self, rules: impl Iterator<Item = RuleId>) {
-        for wanted in rules.map(|id| dialect(&self.graph[id])).collect::<FxHashSet<_>>() {
-            let peers: Vec<_> =
-                self.graph.rules().filter(|(_, rule)| dialect(rule) == wanted && rule.declares_imports()).collect();
-            let is_dotted = peers.first().and_then(|(_, rule)| rule.language).is_some_and(Language::has_dotted_names);
-            let observations: Vec<_> = peers.par_iter().map(|&(id, rule)| self.observe(id, rule)).collect();
-            let verdicts = infer(&observations, is_dotted);
-            self.external.verdicts.insert(wanted, verdicts);
-        }
+        let mut wanted: Vec<_> = rules.map(|id| (dialect(&self.graph[id]), id)).collect();
+        wanted.retain(|(dialect, _)| !self.external.answers.contains_key(dialect));
+        wanted.sort_unstable();
+        wanted.dedup_by_key(|entry| entry.0);
+        let answers: Vec<_> =
+            wanted.par_iter().map(|&(dialect, id)| (dialect, self.answers(&self.graph[id]))).collect();
+        self.external.answers.extend(answers);
+    }
+
+    /// For each outside import of the rules in the dialect of `sample`.
+    fn answers(&self, sample: &Rule<'w>) -> FxHashMap<String, Verdict> {
+        let peers: Vec<_> = self
+            .graph
+            .rules()
+            .filter(|(_, rule)| dialect(rule) == dialect(sample) && rule.declares_imports())
+            .collect();
+        let observations: Vec<_> = peers.par_iter().map(|&(id, rule)| self.observe(id, rule)).collect();
+        let verdicts = infer(&observations, sample.language.is_some_and(Language::has_dotted_names));
+        let top = |name| top_package(sample.language, name).and_then(|top| verdicts.get_key_value(top));
+        // A package whose modules have providers of their own says nothing of its other modules.
+        let differing =
+            verdicts.iter().filter_map(|(name, own)| top(name).filter(|top| top.1.providers != own.providers));
+        let divided: FxHashSet<_> = differing.map(|top| top.0).collect();
+        let outside = peers.iter().flat_map(|&(id, _)| &self.imports(id).uses).filter(|used| used.is_outside());
+        let names: FxHashSet<_> = outside.map(|used| manifest_key(sample, used)).collect();
+        let answer = |name: &str| {
+            let of_package = top_package(sample.language, name)
+                .and_then(|top| verdicts.get_key_value(top))
+                .filter(|top| !divided.contains(top.0));
+            let learnt = verdicts.get(name).or(of_package.map(|top| top.1)).cloned().unwrap_or_default();
+            (name.to_string(), self.weigh(sample, name, learnt))
+        };
+        names.into_iter().map(answer).collect()
     }
 
     fn observe<'a>(&'a self, id: RuleId, rule: &'a Rule) -> Observation<'a> {
@@ -256,20 +286,17 @@ impl<'w> Analysis<'w> {
                         providers.iter().map(|it| &self.graph[it.rule]).filter(|provider| provider.is_opaque());
                     opaque.map(|provider| provider.label().clone()).collect()
                 }
-                _ if used.is_outside() => self.listed_providers(rule, used),
+                _ if used.is_outside() => self.listed_providers(rule, manifest_key(rule, used)),
                 _ => continue,
             };
             let before = observation.explained.len();
             observation.explained.extend(labels.iter().filter(|label| accounted.contains(label)));
             // An import that compiles only here and there says little about what a rule must declare.
             if used.is_outside() && observation.explained.len() == before && used.import().guard.is_decided() {
-                observation.imports.push(precedent_key(rule, used));
+                let name = manifest_key(rule, used);
+                observation.imports.extend(top_package(rule.language, name).into_iter().chain([name]));
             }
         }
         Observation { labels, ..observation }
-    }
-
-    fn verdict(&self, rule: &Rule<'w>, used: &Use) -> Option<&Verdict> {
-        self.external.verdicts.get(&dialect(rule))?.get(precedent_key(rule, used))
     }
 }

@@ -21,15 +21,23 @@ pub fn split_extension(path: &str) -> (&str, &str) {
 
 /// Joins two paths and resolves `.` and `..`. Nothing is above the root.
 pub fn join(base: &str, relative: &str) -> Option<String> {
-    let mut parts = Vec::new();
-    for part in base.split('/').chain(relative.split('/')) {
-        match part {
-            "" | "." => {}
-            ".." => _ = parts.pop()?,
-            _ => parts.push(part),
+    let mut path = String::with_capacity(base.len() + relative.len() + 1);
+    let is_plain = |text: &str| {
+        !text.starts_with(['.', '/'])
+            && !text.ends_with('/')
+            && !text.as_bytes().windows(2).any(|it| matches!(it, b"/." | b"//"))
+    };
+    for text in [base, relative] {
+        for part in text.splitn(if is_plain(text) { 1 } else { usize::MAX }, '/') {
+            match part {
+                "" | "." => {}
+                ".." if path.is_empty() => return None,
+                ".." => path.truncate(folder(&path).len()),
+                _ => path.extend([if path.is_empty() { "" } else { "/" }, part]),
+            }
         }
     }
-    Some(parts.join("/"))
+    Some(path)
 }
 
 /// The part of `path` below `folder`.

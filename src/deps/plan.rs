@@ -4,11 +4,12 @@ use std::cell::OnceCell;
 
 use indexmap::IndexMap;
 use rayon::prelude::*;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::analysis::{Analysis, Use};
 use super::choice::{Choice, Obstacle, is_for_tests};
 use super::conditions::{Branches, When};
+use super::external::manifest_key;
 use super::graph::RuleId;
 use super::language::{Language, is_compiled_c};
 use super::precedent::{Verdict, is_entry_point};
@@ -23,8 +24,6 @@ pub struct Plan<'w> {
     pub rule: RuleId,
     pub additions: Vec<Addition<'w>>,
     pub problems: Vec<(Use<'w>, Problem)>,
-    /// Whether precedent could change it.
-    needs_precedent: bool,
 }
 
 pub struct Addition<'w> {
@@ -54,11 +53,18 @@ pub enum Problem {
 impl<'w> Analysis<'w> {
     /// With `may_widen`, a provider whose only fault is its visibility is added.
     pub fn plans(&mut self, rules: &[RuleId], may_widen: bool) -> Vec<Plan<'w>> {
-        let mut plans: Vec<_> = rules.par_iter().map(|&id| Planner::new(self, id, may_widen).plan(false)).collect();
-        self.learn_precedent(plans.iter().filter(|plan| plan.needs_precedent).map(|plan| plan.rule));
-        let unfinished = plans.par_iter_mut().filter(|plan| plan.needs_precedent);
-        unfinished.for_each(|plan| *plan = Planner::new(self, plan.rule, may_widen).plan(true));
-        plans
+        let unexplained: Vec<_> = rules.par_iter().copied().filter(|&id| self.needs_precedent(id)).collect();
+        self.learn_precedent(unexplained.into_iter());
+        rules.par_iter().map(|&id| Planner::new(self, id, may_widen).plan()).collect()
+    }
+
+    /// Whether the rule has an import from outside, other than one whose label by the manifests it declares.
+    fn needs_precedent(&self, id: RuleId) -> bool {
+        let (rule, planner) = (&self.graph[id], OnceCell::new());
+        self.imports(id).uses.iter().filter(|used| used.is_outside()).any(|used| {
+            let listed = self.listed_providers(rule, manifest_key(rule, used));
+            listed.is_empty() || planner.get_or_init(|| Planner::new(self, id, false)).lack(used, &listed).is_some()
+        })
     }
 
     fn has_pyi_deps(&self, rule: &Rule) -> bool {
@@ -84,9 +90,10 @@ struct Planner<'a, 'w> {
     id: RuleId,
     rule: &'w Rule<'w>,
     may_widen: bool,
-    direct: FxHashMap<&'w Label, Vec<Entry<'w>>>,
-    /// What the entries give by alias or export.
-    indirect: OnceCell<FxHashMap<&'w Label, Vec<Entry<'w>>>>,
+    /// Its `deps` outside any `select()`, which satisfy most imports.
+    plain: FxHashSet<&'w Label>,
+    /// All that its entries give, also by alias or export.
+    supplied: OnceCell<FxHashMap<&'w Label, Vec<Entry<'w>>>>,
     additions: IndexMap<Label, Addition<'w>, FxBuildHasher>,
     problems: Vec<(Use<'w>, Problem)>,
 }
@@ -94,46 +101,35 @@ struct Planner<'a, 'w> {
 impl<'a, 'w> Planner<'a, 'w> {
     fn new(analysis: &'a Analysis<'w>, id: RuleId, may_widen: bool) -> Planner<'a, 'w> {
         let rule = &analysis.graph[id];
-        let mut direct: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        rule.declared().for_each(|(attribute, item, label)| direct.entry(label).or_default().push((attribute, item)));
-        let (indirect, additions, problems) = Default::default();
-        Planner { analysis, id, rule, may_widen, direct, indirect, additions, problems }
+        let mut plain = FxHashSet::with_capacity_and_hasher(rule.target.items("deps").len(), FxBuildHasher);
+        let unconditional =
+            rule.target.items("deps").iter().filter(|item| item.condition.is_none() && rule.declares_imports());
+        plain.extend(unconditional.filter_map(|item| item.label.as_ref()));
+        let (supplied, additions, problems) = Default::default();
+        Planner { analysis, id, rule, may_widen, plain, supplied, additions, problems }
     }
 
-    fn plan(mut self, has_precedent: bool) -> Plan<'w> {
-        let uses = &self.analysis.imports(self.id).uses;
-        let is_unexplained = |used: &Use<'w>| {
-            used.is_outside() && self.lack(used, &self.analysis.listed_providers(self.rule, used)).is_some()
-        };
-        let needs_precedent = !has_precedent && uses.iter().any(is_unexplained);
-        let mut wants: Vec<_> = uses.iter().filter(|_| !needs_precedent).filter_map(|used| self.want(used)).collect();
+    fn plan(mut self) -> Plan<'w> {
+        let mut wants: Vec<_> = self.analysis.imports(self.id).uses.iter().filter_map(|used| self.want(used)).collect();
         // What must be added in any case may settle an import that has several providers.
         wants.sort_by_key(|want| (want.providers.len() > 1, want.used.import().guard != super::guard::Guard::ALWAYS));
         wants.into_iter().for_each(|want| self.meet(want));
         let additions =
             self.additions.into_values().map(|it| Addition { when: it.when.clone().simplified(), ..it }).collect();
-        Plan { rule: self.id, additions, problems: self.problems, needs_precedent }
+        Plan { rule: self.id, additions, problems: self.problems }
     }
 
-    fn entries<'l>(&self, labels: impl Iterator<Item = &'l Label> + Clone) -> Vec<Entry<'w>> {
-        let lookup = |map: &FxHashMap<&'w Label, Vec<Entry<'w>>>| -> Vec<_> {
-            labels.clone().filter_map(|label| map.get(label)).flatten().copied().collect()
-        };
-        let mut entries = lookup(&self.direct);
-        if !entries.iter().any(|(attribute, item)| *attribute == "deps" && item.condition.is_none()) {
-            entries.extend(lookup(self.indirect.get_or_init(|| {
-                let mut indirect: FxHashMap<_, Vec<_>> = FxHashMap::default();
-                for (attribute, item, label) in self.rule.declared() {
-                    self.analysis
-                        .graph
-                        .supplied_by(label)
-                        .skip(1)
-                        .for_each(|it| indirect.entry(it).or_default().push((attribute, item)));
-                }
-                indirect
-            })));
-        }
-        entries
+    fn supplied(&self) -> &FxHashMap<&'w Label, Vec<Entry<'w>>> {
+        self.supplied.get_or_init(|| {
+            let mut supplied: FxHashMap<_, Vec<_>> = FxHashMap::default();
+            for (attribute, item, label) in self.rule.declared() {
+                self.analysis
+                    .graph
+                    .supplied_by(label)
+                    .for_each(|it| supplied.entry(it).or_default().push((attribute, item)));
+            }
+            supplied
+        })
     }
 
     /// `None` if one of `labels` is declared where `used` needs it. Otherwise the entries that fall short.
@@ -142,7 +138,11 @@ impl<'a, 'w> Planner<'a, 'w> {
         used: &Use,
         labels: impl IntoIterator<Item = &'l Label, IntoIter: Clone>,
     ) -> Option<Vec<Entry<'w>>> {
-        let entries = self.entries(labels.into_iter());
+        let labels = labels.into_iter();
+        if labels.clone().any(|label| self.plain.contains(label)) {
+            return None;
+        }
+        let entries: Vec<_> = labels.filter_map(|label| self.supplied().get(label)).flatten().copied().collect();
         let suffices = |(attribute, item): &Entry| {
             let is_reachable = match *attribute {
                 "implementation_deps" => !used.source.is_public,
@@ -173,8 +173,10 @@ impl<'a, 'w> Planner<'a, 'w> {
             }
             Origin::Named(label) => (vec![label.clone()], self.lack(used, [label])?, Vec::new()),
             Origin::Outside | Origin::PerhapsOutside => {
-                let Verdict { mut providers, alternatives } = analysis.outside_providers(self.rule, used);
-                let partial = self.lack(used, providers.iter().chain(&alternatives))?;
+                // With no precedent learnt, the manifests account for every such import of this rule.
+                let Verdict { providers, alternatives } = analysis.outside_providers(self.rule, used)?;
+                let partial = self.lack(used, providers.iter().chain(alternatives))?;
+                let mut providers = providers.clone();
                 providers.retain(|label| !is_entry_point(label) || self.rule.product == Product::Program);
                 if providers.iter().any(|label| self.has_wrapper_for(label)) {
                     return None;
@@ -207,7 +209,7 @@ impl<'a, 'w> Planner<'a, 'w> {
                 && graph[id].target.labels("deps").eq([external])
                 && !is_imported(id)
         };
-        self.direct.keys().filter_map(|label| graph.id(label)).any(is_wrapper)
+        self.rule.declared().filter_map(|entry| graph.id(entry.2)).any(is_wrapper)
     }
 
     fn meet(&mut self, want: Want<'a, 'w>) {

@@ -3,14 +3,16 @@
 //! An edge goes only if its rule imports nothing from it, and still reaches all that is *precious* without it: what has
 //! an effect by being linked, and what some rule imports without declaring it.
 
+use indexmap::IndexMap;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::analysis::Analysis;
+use super::analysis::{Analysis, Use};
 use super::graph::{RuleId, reachable};
 use super::language::Language;
 use super::plan::Plan;
 use super::providers::Origin;
+use super::rule::Rule;
 use crate::config::deps::Product;
 use crate::label::Label;
 use crate::syntax::{TokenKind, string::Literal, tokenize};
@@ -58,12 +60,13 @@ impl<'w> Analysis<'w> {
         if !is_understood || !plan.additions.is_empty() || !plan.problems.is_empty() {
             return Vec::new();
         }
-        let imported: Rules = imports.uses.iter().flat_map(|used| self.rules_behind(&used.origin)).collect();
+        let imported: Rules = imports.uses.iter().flat_map(|used| self.rules_behind(rule, used)).collect();
         let is_idle = |label: &Label| {
             graph.id(label).is_some_and(|id| {
                 let other = &graph[id];
                 let is_comparable = other.target.is("alias") || other.language == rule.language;
-                let has_interface = other.is_wrapper()
+                // A Python library with nothing to import stands for a package that is installed by hand.
+                let has_interface = other.is_wrapper() && other.language != Some(Language::Python)
                     || other.product == Product::Generated
                     || other.sources.iter().any(|it| it.is_public);
                 let is_plain = other.target.definition == Definition::Known
@@ -81,21 +84,31 @@ impl<'w> Analysis<'w> {
         idle
     }
 
-    fn rules_behind(&self, origin: &Origin) -> Vec<RuleId> {
-        match origin {
-            Origin::Local(all) | Origin::Incidental(all) => all.iter().map(|provider| provider.rule).collect(),
-            Origin::Named(label) => self.graph.supplied_by(label).filter_map(|label| self.graph.id(label)).collect(),
-            _ => Vec::new(),
-        }
+    /// The rules of the workspace that an import may be there for.
+    fn rules_behind(&self, rule: &Rule<'w>, used: &Use) -> Vec<RuleId> {
+        let labels: Vec<_> = match &used.origin {
+            Origin::Local(all) | Origin::Incidental(all) => return all.iter().map(|provider| provider.rule).collect(),
+            Origin::Named(label) => vec![label],
+            _ => self
+                .outside_providers(rule, used)
+                .iter()
+                .flat_map(|it| it.providers.iter().chain(&it.alternatives))
+                .collect(),
+        };
+        labels
+            .into_iter()
+            .flat_map(|label| self.graph.supplied_by(label))
+            .filter_map(|label| self.graph.id(label))
+            .collect()
     }
 
     /// A string in a variable or a macro call can make several entries. It goes only if all of them can.
     fn by_site(&self, entries: Vec<(RuleId, &'w Item)>) -> Vec<Removal<'w>> {
-        let mut sites: indexmap::IndexMap<&Site, Vec<_>> = indexmap::IndexMap::new();
+        let mut sites: IndexMap<&Site, Vec<_>> = IndexMap::new();
         entries.into_iter().for_each(|entry| sites.entry(&entry.1.site).or_default().push(entry));
         let packages: FxHashMap<_, _> =
             sites.values().flatten().map(|(id, _)| self.graph[*id].package).map(|it| (&it.path, it)).collect();
-        let mut made: FxHashMap<&Site, usize> = FxHashMap::default();
+        let mut made: IndexMap<&Site, usize> = IndexMap::new();
         for item in
             packages.values().flat_map(|package| package.all_attributes()).flat_map(|attribute| &attribute.items)
         {
@@ -129,9 +142,9 @@ struct Guards {
 }
 
 impl Reach {
-    fn new(analysis: &Analysis, plans: &[Plan]) -> Reach {
+    fn new<'w>(analysis: &Analysis<'w>, plans: &[Plan]) -> Reach {
         let graph = analysis.graph;
-        let edges_of = |(_, rule): (_, &super::rule::Rule)| {
+        let edges_of = |(_, rule): (_, &Rule)| {
             let labels = rule
                 .declared()
                 .map(|entry| entry.2)
@@ -160,7 +173,7 @@ impl Reach {
             let lacking = plan.additions.iter().map(|it| &it.reason).chain(plan.problems.iter().map(|it| &it.0));
             for used in lacking.chain(imports.uses.iter().filter(|used| matches!(used.origin, Origin::Incidental(_)))) {
                 reach.leaning.insert(plan.rule);
-                reach.leant_on.extend(analysis.rules_behind(&used.origin));
+                reach.leant_on.extend(analysis.rules_behind(rule, used));
                 if rule.language == Some(Language::C) && used.source.is_public {
                     reach.leaning_in_headers.insert(plan.rule);
                 }

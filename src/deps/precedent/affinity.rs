@@ -32,49 +32,61 @@ fn words(text: &str) -> Vec<String> {
 }
 
 /// An import, cut up once to be compared with many labels.
-pub struct ImportName<'a> {
-    folder: &'a str,
+pub struct ImportName {
+    /// Without an extension, and with slashes for the dots of a dotted name.
+    path: String,
     stem: Vec<String>,
     words: Vec<String>,
 }
 
-impl<'a> ImportName<'a> {
-    pub fn new(import: &'a str, is_dotted: bool) -> ImportName<'a> {
-        if is_dotted {
-            return ImportName { folder: "", stem: words(import), words: words(import) };
-        }
-        let path = split_extension(import).0;
-        ImportName { folder: folder(path), stem: words(file_name(path)), words: words(path) }
+/// A label, cut up once to be compared with many imports.
+pub struct LabelName<'a> {
+    package: &'a str,
+    name: Vec<String>,
+    /// The words of its repository and package.
+    place: Vec<String>,
+}
+
+impl LabelName<'_> {
+    pub fn new(label: &Label) -> LabelName<'_> {
+        let package = label.package.as_str();
+        let place = [words(package), words(label.repository.name().unwrap_or_default())].concat();
+        LabelName { package, name: words(&label.name), place }
+    }
+}
+
+impl ImportName {
+    pub fn new(import: &str, is_dotted: bool) -> ImportName {
+        let path = if is_dotted { import.replace('.', "/") } else { split_extension(import).0.to_string() };
+        ImportName { stem: words(file_name(&path)), words: words(&path), path }
     }
 
     /// `roots` are the first folders of all imports.
-    pub fn affinity(&self, label: &Label, roots: &FxHashSet<&str>) -> Affinity {
-        let (package, name) = (label.package.as_str(), words(&label.name));
-        let is_same_folder = !package.is_empty()
-            && !self.folder.is_empty()
-            && (package == self.folder || package.strip_suffix(self.folder).is_some_and(|rest| rest.ends_with('/')));
-        let is_same_tree = !package.is_empty() && package.split('/').next() == self.folder.split('/').next();
+    pub fn affinity(&self, label: &LabelName, roots: &FxHashSet<&str>) -> Affinity {
+        let (package, folder) = (label.package, folder(&self.path));
+        let ends_in =
+            |path: &str| package.strip_suffix(path).is_some_and(|rest| rest.is_empty() || rest.ends_with('/'));
+        let is_same_folder = !folder.is_empty() && (ends_in(folder) || ends_in(&self.path));
         let top = package.split('/').next().unwrap_or(package);
-        let is_other_tree = roots.contains(top) && !self.folder.split('/').any(|it| it == top);
+        let is_same_tree = !package.is_empty() && folder.split('/').next() == Some(top);
+        let is_other_tree = roots.contains(top) && !folder.split('/').any(|it| it == top);
         let is_shared =
             |word: &String| self.words.iter().any(|own| own == word || word.strip_prefix("lib") == Some(own));
-        let is_namesake = !name.is_empty() && name == self.stem;
+        let is_namesake = !label.name.is_empty() && label.name == self.stem;
         match () {
             () if is_namesake && is_same_folder => Affinity::Exact,
             () if is_same_folder => Affinity::Close,
-            () if is_other_tree || is_same_tree && below(self.folder, package).is_none() => Affinity::Contrary,
+            () if is_other_tree || is_same_tree && below(folder, package).is_none() => Affinity::Contrary,
             () if is_namesake => Affinity::Namesake,
-            () if name.iter().any(is_shared) => Affinity::Close,
-            () if words(package).iter().chain(&words(label.repository.name().unwrap_or_default())).any(is_shared) => {
-                Affinity::Related
-            }
+            () if label.name.iter().any(is_shared) => Affinity::Close,
+            () if label.place.iter().any(is_shared) => Affinity::Related,
             () => Affinity::None,
         }
     }
 
     /// How many words of the label's name are not the import's.
-    pub fn foreign_words(&self, label: &Label) -> usize {
-        words(&label.name).iter().filter(|word| !self.words.contains(word)).count()
+    pub fn foreign_words(&self, label: &LabelName) -> usize {
+        label.name.iter().filter(|word| !self.words.contains(word)).count()
     }
 }
 

@@ -12,9 +12,9 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub use affinity::is_entry_point;
-use affinity::{Affinity, ImportName};
+use affinity::{Affinity, ImportName, LabelName};
 
-use crate::label::Label;
+use crate::label::{Label, Repository};
 
 /// One rule: its imports from outside, and its dependencies that cannot be seen into.
 #[derive(Default)]
@@ -74,6 +74,9 @@ pub fn infer(observations: &[Observation], is_dotted: bool) -> FxHashMap<String,
 
 struct Evidence<'a> {
     labels: IndexSet<&'a Label, FxBuildHasher>,
+    names: Vec<LabelName<'a>>,
+    /// How many of the labels each repository has.
+    sizes: FxHashMap<&'a Repository, usize>,
     /// The rules that have each import.
     importers: IndexMap<&'a str, Vec<usize>, FxBuildHasher>,
     /// For each rule: its labels, and whether each is explained.
@@ -98,8 +101,8 @@ struct Candidate {
 
 impl<'a> Evidence<'a> {
     fn new(observations: &[Observation<'a>]) -> Evidence<'a> {
-        let (labels, importers, rules, unexplained) = Default::default();
-        let mut evidence = Evidence { labels, importers, rules, unexplained, roots: FxHashSet::default() };
+        let (labels, names, sizes, importers, rules, unexplained, roots) = Default::default();
+        let mut evidence = Evidence { labels, names, sizes, importers, rules, unexplained, roots };
         for (rule, observation) in observations.iter().enumerate() {
             for import in &observation.imports {
                 let importers = evidence.importers.entry(import).or_default();
@@ -115,6 +118,8 @@ impl<'a> Evidence<'a> {
             labels.iter().for_each(|&(label, is_explained)| evidence.unexplained[label] += usize::from(!is_explained));
             evidence.rules.push(labels);
         }
+        evidence.names.extend(evidence.labels.iter().map(|label| LabelName::new(label)));
+        evidence.labels.iter().for_each(|label| *evidence.sizes.entry(&label.repository).or_default() += 1);
         evidence.roots.extend(
             evidence.importers.keys().filter_map(|import| Some(import.split_once('/')?.0)).filter(|it| !it.is_empty()),
         );
@@ -131,7 +136,7 @@ impl<'a> Evidence<'a> {
             counts.into_iter().filter(|&(_, (support, free))| free > 0 || 2 * support + 1 >= importers.len());
         let candidate = |(label, (support, free))| {
             let (affinity, foreign_words) =
-                (name.affinity(self.labels[label], &self.roots), name.foreign_words(self.labels[label]));
+                (name.affinity(&self.names[label], &self.roots), name.foreign_words(&self.names[label]));
             Candidate { label, affinity, foreign_words, support, free }
         };
         worth_naming.map(candidate).collect()
@@ -149,9 +154,13 @@ impl<'a> Evidence<'a> {
         let reaches = |having: usize, percent: usize| 100 * having >= percent * (having + lacking);
         match affinity {
             Affinity::Contrary => false,
-            Affinity::None => free >= 2 && reaches(free, 75) && self.specificity(candidate) >= 50,
-            Affinity::Related => free >= 1 && reaches(free, 60) || support >= 3 && reaches(support, 90),
-            Affinity::Close => free >= 1 && reaches(free, 60) || support >= 2 && reaches(support, 80),
+            // That a label is in the right repository says little if many are.
+            Affinity::Related if self.sizes.get(&self.labels[candidate.label].repository) <= Some(&2) => {
+                reaches(support, 60)
+            }
+            Affinity::Related if support >= 8 && reaches(support, 90) => true,
+            Affinity::None | Affinity::Related => free >= 2 && reaches(free, 75) && self.specificity(candidate) >= 50,
+            Affinity::Close => free >= 1 && reaches(free, 60) || support >= 3 && reaches(support, 80),
             Affinity::Namesake | Affinity::Exact => reaches(support, 60),
         }
     }

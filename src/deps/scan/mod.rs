@@ -95,7 +95,7 @@ impl Import {
 }
 
 fn text_of(bytes: &[u8]) -> String {
-    String::from_utf8_lossy(bytes).into_owned()
+    str::from_utf8(bytes).map_or_else(|_| crate::text::decode(bytes), String::from)
 }
 
 fn is_word_byte(byte: u8) -> bool {

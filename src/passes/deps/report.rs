@@ -13,7 +13,7 @@ use crate::deps::scan::{Form, Need};
 use crate::deps::{Addition, Graph, Language, Obstacle, Problem, RuleId, Source, Use, When};
 use crate::finding::{Finding, Severity};
 use crate::label::Label;
-use crate::passes::Outcome;
+use crate::passes::{Outcome, counted};
 use crate::syntax::{LineIndex, Span};
 
 pub struct Report<'a> {
@@ -231,7 +231,7 @@ impl<'a> Report<'a> {
     pub fn finish(self) -> Outcome {
         let mut outcome = self.outcome;
         outcome.summary.push(format!("{} added", dependencies(self.added)));
-        let imports = |number| format!("{number} import{}", if number == 1 { "" } else { "s" });
+        let imports = |number| counted(number, "import");
         outcome.summary.extend((self.unresolved > 0).then(|| format!("{} unresolved", imports(self.unresolved))));
         outcome.summary.extend((self.undecided > 0).then(|| format!("{} left as unsure", imports(self.undecided))));
         outcome.findings.sort();
