@@ -37,6 +37,9 @@ pub fn edit_file<'f>(
 
 /// The view in which `changes` have been made.
 pub fn after(workspace: &Workspace, changes: &[Change]) -> Workspace {
+    if changes.is_empty() {
+        return workspace.clone();
+    }
     workspace.with_changes(changes.iter().map(|change| (change.path.clone(), change.after.clone())))
 }
 

@@ -47,10 +47,12 @@ pub fn relabel(workspace: &Workspace, Relabel(redirect): &Relabel) -> Outcome {
     // The new target may well depend on the old one, and must not come to depend on itself.
     let new = if let Redirect::Labels(pairs) = redirect { pairs.values().next() } else { None };
     let (references, count) = redirect_all(&loaded, redirect, Part::Strings, new);
+    let redirected = after(&loaded, &references.changes);
+    let repeats = drop_new_repeats(&loaded, &redirected);
+    let result = after(&redirected, &repeats.changes);
     outcome.then(references);
-    outcome.then(drop_new_repeats(&loaded, &after(workspace, &outcome.changes)));
+    outcome.then(repeats);
 
-    let result = after(workspace, &outcome.changes);
     let spared = new.and_then(|label| result.target(label));
     let is_spared = |site: &_| {
         spared.as_ref().is_some_and(|target| {
@@ -84,13 +86,10 @@ fn drop_new_repeats(before: &Workspace, after: &Workspace) -> Outcome {
             .collect();
         (!twins.is_empty()).then(|| drop_repeats(after, package, &twins))
     };
-    after
-        .all_packages()
-        .par_iter()
-        .filter_map(mend)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .for_each(|part| outcome.then(part));
+    for part in after.all_packages().par_iter().filter_map(mend).collect::<Vec<_>>() {
+        outcome.changes.extend(part.changes);
+        outcome.findings.extend(part.findings);
+    }
     outcome
 }
 
