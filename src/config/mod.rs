@@ -145,9 +145,10 @@ impl Config {
         self.exclude.matched(path, is_folder).is_ignore()
     }
 
-    /// Whether `exclude` names this absolute path of a file, or a folder above it.
-    pub fn excludes_file_or_parent(&self, path: &Path) -> bool {
-        path.starts_with(self.exclude.path()) && self.exclude.matched_path_or_any_parents(path, false).is_ignore()
+    /// Whether `exclude` names a file, or a folder between it and `root`. Who works inside a folder has chosen it.
+    pub fn excludes_below(&self, root: &Path, file: &Path) -> bool {
+        let below = |path: &&Path| *path != root && *path != self.exclude.path();
+        !self.exclude.is_empty() && file.ancestors().take_while(below).any(|path| self.excludes(path, path != file))
     }
 }
 
@@ -170,7 +171,8 @@ mod tests {
     fn a_file_saved_on_windows_reads_the_same() {
         let config = parse(b"\xEF\xBB\xBF# caf\xE9\r\nexclude = [\"gen/\"]\r\n\tline-ending = \"lf\"").unwrap();
         assert_eq!(config.format.line_ending, LineEnding::Lf);
-        assert!(config.excludes_file_or_parent(Path::new("/w/a/gen/b/BUILD")));
-        assert!(!config.excludes_file_or_parent(Path::new("/w/a/BUILD")));
+        assert!(config.excludes_below(Path::new("/w"), Path::new("/w/a/gen/b/BUILD")));
+        assert!(!config.excludes_below(Path::new("/w/a/gen"), Path::new("/w/a/gen/b/BUILD")));
+        assert!(!config.excludes_below(Path::new("/w"), Path::new("/w/a/BUILD")));
     }
 }

@@ -58,7 +58,7 @@ impl Selection {
         let load = |(path, chosen): (&PackagePath, &Chosen)| {
             let package = workspace.package(path)?;
             if !chosen.is_explicit
-                && package.config.excludes_file_or_parent(&workspace.root().join(&package.build_file))
+                && package.config.excludes_below(workspace.root(), &workspace.root().join(&package.build_file))
             {
                 return None;
             }

@@ -173,8 +173,11 @@ impl Locator<'_> {
             }
             if let Some(name) = BUILD_FILES.iter().find(|name| listing.has_file(name)) {
                 let file = root.join(folder.file(name));
-                let is_excluded =
-                    || self.workspace.config_for(&file).is_ok_and(|config| config.excludes_file_or_parent(&file));
+                let is_excluded = || {
+                    self.workspace
+                        .config_for(&file)
+                        .is_ok_and(|config| config.excludes_below(self.workspace.root(), &file))
+                };
                 files.extend((self.reach != Reach::Workspace || !is_excluded()).then_some(file.clone()));
             }
             let folders = listing.entries.iter().filter(|entry| entry.kind == EntryKind::Folder && !entry.is_link);
