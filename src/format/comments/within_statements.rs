@@ -4,7 +4,7 @@
 //! after an opening bracket, belongs to the outermost node that starts next, or to the next closing bracket.
 
 use super::line_before;
-use crate::format::draft::Draft;
+use crate::format::draft::{Draft, Shape};
 use crate::syntax::{NodeId, NodeKind, Span};
 
 /// What a comment can attach to at one token.
@@ -62,6 +62,8 @@ fn is_suffix(line: &[u8]) -> bool {
 
 fn add_suffix(draft: &mut Draft, owner: Option<NodeId>, comment: Span) {
     match owner {
+        // The last line of a region may end in a comment already.
+        Some(id) if draft[id].shape == Shape::Verbatim => draft.comments_mut(id).after.push(comment),
         Some(id) if draft[id].operator.is_some() => draft.comments_mut(id).after_operand.push(comment),
         Some(id) => draft.comments_mut(id).suffix.push(comment),
         None => draft.comments_mut(draft.root).before.push(comment),
