@@ -202,13 +202,7 @@ impl<'a, 'w> Planner<'a, 'w> {
             let has_it = |used: &Use| matches!(&used.origin, Origin::Local(all) if all.iter().any(|it| it.rule == id));
             self.analysis.imports(self.id).uses.iter().any(has_it)
         };
-        let is_wrapper = |id: RuleId| {
-            let passes_it_on = matches!(graph[id].language, Some(Language::C | Language::Python));
-            passes_it_on
-                && !is_for_tests(&graph[id])
-                && graph[id].target.labels("deps").eq([external])
-                && !is_imported(id)
-        };
+        let is_wrapper = |id: RuleId| graph[id].wraps(external) && !is_for_tests(&graph[id]) && !is_imported(id);
         self.rule.declared().filter_map(|entry| graph.id(entry.2)).any(is_wrapper)
     }
 

@@ -199,6 +199,11 @@ impl<'w> Rule<'w> {
             || is_empty && self.knows_sources && !self.has_prebuilt_code()
     }
 
+    /// Whether `label` is its only dependency, in a language in which its dependents can import that too.
+    pub fn wraps(&self, label: &Label) -> bool {
+        matches!(self.language, Some(Language::C | Language::Python)) && self.target.labels("deps").eq([label])
+    }
+
     fn has_prebuilt_code(&self) -> bool {
         self.target.class.ends_with("_import")
     }

@@ -61,6 +61,9 @@ impl<'w> Analysis<'w> {
             return Vec::new();
         }
         let imported: Rules = imports.uses.iter().flat_map(|used| self.rules_behind(rule, used)).collect();
+        let outside =
+            imports.uses.iter().filter_map(|used| self.outside_providers(rule, used)).flat_map(|it| &it.providers);
+        let undeclared: Vec<_> = outside.filter(|&label| !rule.declared().any(|entry| entry.2 == label)).collect();
         let is_idle = |label: &Label| {
             graph.id(label).is_some_and(|id| {
                 let other = &graph[id];
@@ -71,7 +74,12 @@ impl<'w> Analysis<'w> {
                     || other.sources.iter().any(|it| it.is_public);
                 let is_plain = other.target.definition == Definition::Known
                     || matches!(other.language, Some(Language::Pattern(..)));
-                is_comparable && has_interface && is_plain && !imported.contains(&id) && !self.has_effects(id)
+                is_comparable
+                    && has_interface
+                    && is_plain
+                    && !imported.contains(&id)
+                    && !undeclared.iter().any(|label| other.wraps(label))
+                    && !self.has_effects(id)
             })
         };
         let is_exported = |label: &Label| rule.target.labels("exports").any(|it| it == label);
