@@ -114,7 +114,7 @@ impl Scope {
         };
         let tops: Vec<_> =
             self.trees.iter().filter(|tree| !tree.subtracts).map(|tree| root.join(tree.package.as_str())).collect();
-        let (mut files, mut failures): (_, Vec<_>) = from_root(buildfmt::files_to_format(&tops));
+        let (mut files, mut failures): (_, Vec<_>) = from_root(buildfmt::files_to_format(root, &tops));
         files.retain(|file| {
             let folder = file.parent().and_then(PackagePath::of_folder).unwrap_or_default();
             let is_subtracted = self.trees.iter().rfind(|tree| tree.covers(&folder)).is_some_and(|tree| tree.subtracts);
@@ -133,7 +133,7 @@ impl Scope {
             .filter(|file| files.binary_search(file).is_err())
             .map(|file| root.join(file))
             .collect();
-        let (more_files, more_failures) = from_root(buildfmt::files_to_format(&others));
+        let (more_files, more_failures) = from_root(buildfmt::files_to_format(root, &others));
         files.extend(more_files);
         failures.extend(more_failures);
         files.sort();

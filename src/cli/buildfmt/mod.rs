@@ -59,10 +59,10 @@ fn run(mut args: Args) -> Result<Status, String> {
     Ok(run.finish(report, results, progress.files_visited()))
 }
 
-/// The files that `buildfmt --force-exclude` would take of `paths`, and what kept it from finding others.
-pub fn files_to_format(paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Finding>) {
+/// The files at or below `paths` that `buildfmt` would take of `root`, and what kept it from finding others.
+pub fn files_to_format(root: &Path, paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Finding>) {
     let (mut files, mut failures) = (Vec::new(), Vec::new());
-    for found in walk(paths, &Selection::strict(), &Progress::default(), |file| Some(file.path.to_owned())) {
+    for found in walk(paths, &Selection::below(root), &Progress::default(), |file| Some(file.path.to_owned())) {
         match found {
             Ok(file) => files.push(file),
             Err(trouble) => failures.push(finding_of(trouble)),

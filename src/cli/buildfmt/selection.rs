@@ -18,6 +18,8 @@ pub struct Selection {
     /// The patterns of `--exclude`.
     exclude: Gitignore,
     force_exclude: bool,
+    /// A folder that is taken even if something above excludes it.
+    root: Option<PathBuf>,
     /// With `--since`: the files that changed, and the folders above them.
     changed: Option<FxHashSet<PathBuf>>,
     /// The folders above the named paths: the scope in each, and whether a walk from above would skip it.
@@ -35,13 +37,18 @@ pub struct Scope {
 }
 
 impl Selection {
-    /// Takes what a walk would take, even of the files that are named.
-    pub fn strict() -> Selection {
+    /// Takes what a walk from `root` would take, even of the files that are named.
+    pub fn below(root: &Path) -> Selection {
+        Selection { root: Some(root.to_owned()), ..Selection::strict() }
+    }
+
+    fn strict() -> Selection {
         Selection {
             configs: Configs::default(),
             working_folder: PathBuf::new(),
             exclude: Gitignore::empty(),
             force_exclude: true,
+            root: None,
             changed: None,
             above: Mutex::default(),
         }
@@ -95,7 +102,7 @@ impl Selection {
             };
             let has = |name: &str| folder.join(name).exists();
             let scope = walk::Rules::enter(self, &outer, folder, &has);
-            known.insert(folder.to_owned(), (scope, is_skipped && !has(".git")));
+            known.insert(folder.to_owned(), (scope, is_skipped && !has(".git") && !self.is_root(folder)));
         }
         known[folder].clone()
     }
@@ -110,6 +117,10 @@ impl Selection {
             || !scope.bazel_ignored.is_empty() && scope.bazel_ignored.contains(path)
             || scope.config.as_ref().is_ok_and(|config| config.excludes(path, is_folder))
             || !self.exclude.is_empty() && by_option()
+    }
+
+    fn is_root(&self, path: &Path) -> bool {
+        self.root.as_deref() == Some(path)
     }
 
     fn is_unchanged(&self, path: &Path) -> bool {
@@ -133,7 +144,7 @@ impl walk::Rules for Selection {
             return Some(self.plain_scope(parent));
         }
         let (mut scope, is_skipped) = self.scope_from_above(parent);
-        if self.force_exclude && (is_skipped || self.is_excluded(&scope, path, is_folder)) {
+        if self.force_exclude && !self.is_root(path) && (is_skipped || self.is_excluded(&scope, path, is_folder)) {
             return None;
         }
         if !path.starts_with(&self.working_folder) {
