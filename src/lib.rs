@@ -1,13 +1,18 @@
-pub mod cli;
-pub mod config;
-pub mod deps;
-pub mod edit;
-pub mod finding;
-pub mod format;
+//! The code of `buildfmt` and `buildfix`. Their command lines are the interface: this library exports only their
+//! entry points. `docs/architecture.md` describes the layers.
+
+mod cli;
+mod config;
+mod deps;
+mod edit;
+mod finding;
+mod format;
 #[cfg(fuzzing)]
 pub mod fuzzing;
-pub mod label;
-pub mod passes;
-pub mod syntax;
-pub mod text;
-pub mod workspace;
+mod label;
+mod passes;
+mod syntax;
+mod text;
+mod workspace;
+
+pub use cli::{buildfix_main, buildfmt_main};

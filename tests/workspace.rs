@@ -77,8 +77,8 @@ fn one_thread_and_many_agree() {
             "load('//:defs.bzl', 'lib')\nlib(name='p{index}', hdrs=[':h.h'], deps=['//p{}:gone'], visibility=['//visibility:public'])",
             index / 2
         );
-        sandbox.write(&format!("p{index}/BUILD"), &build);
-        sandbox.write(&format!("p{index}/h.h"), &format!("#include \"p{}/h.h\"\n", index * 7 % 60));
+        sandbox.write(format!("p{index}/BUILD"), &build);
+        sandbox.write(format!("p{index}/h.h"), format!("#include \"p{}/h.h\"\n", index * 7 % 60));
     }
     for command in ["all --diff", "check //...", "relabel --diff //p1/... //q/..."] {
         let [one, many] = [1, 8].map(|threads| sandbox.run(&format!("RAYON_NUM_THREADS={threads} buildfix {command}")));

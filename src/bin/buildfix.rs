@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    buildfmt::cli::buildfix_main()
+    buildfmt::buildfix_main()
 }

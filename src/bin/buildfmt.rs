@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    buildfmt::cli::buildfmt_main()
+    buildfmt::buildfmt_main()
 }

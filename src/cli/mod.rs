@@ -1,22 +1,22 @@
 //! Arguments, the file walk, reports and writing.
 
-pub mod args;
+mod args;
 mod buildfix;
 mod buildfmt;
 mod buildifier;
 mod buildozer;
-pub mod deliver;
-pub mod diff;
-pub mod git;
+mod deliver;
+mod diff;
+mod git;
 mod go_flags;
-pub mod paths;
-pub mod progress;
-pub mod report;
+mod paths;
+mod progress;
+mod report;
 mod source;
-pub mod terminal;
+mod terminal;
 pub mod threads;
 mod walk;
-pub mod write;
+mod write;
 
 use std::ffi::OsString;
 use std::path::Path;

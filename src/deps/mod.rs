@@ -27,6 +27,6 @@ pub use conditions::{Branches, When};
 pub use cycles::find_cycles;
 pub use graph::{Graph, RuleId};
 pub use language::Language;
-pub use plan::{Addition, Plan, Problem};
+pub use plan::{Addition, Problem};
 pub use rule::{DEPENDENCY_ATTRIBUTES, Rule, Source, can_coincide};
 pub use unused::Removal;

@@ -22,7 +22,6 @@ use rustc_hash::FxHashMap;
 
 pub use cache::Cache;
 pub use disk::{EntryKind, Listing};
-pub use glob::GlobPattern;
 pub use lookup::{Answer, Referent, nearest};
 pub use package::{Declaration, Package, TargetRef};
 pub use root::find_root;

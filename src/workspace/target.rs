@@ -77,7 +77,6 @@ pub struct Item {
 pub struct Select {
     /// The key of each branch. `None` where it is not known.
     pub keys: Vec<Option<Item>>,
-    pub site: Site,
 }
 
 /// One branch of a `select()`.

@@ -69,10 +69,10 @@ impl Evaluator<'_> {
 
     fn flatten_branches(&mut self, attribute: &mut Attribute, branches: &Branches, mut at: Position) {
         let as_key = Position { is_label: true, condition: None, ..at.clone() };
-        let keys = branches.entries.known.iter().map(|(key, _)| self.item_at(key, &as_key)).collect();
-        let select = Arc::new(Select { keys, site: branches.site.clone() });
-        attribute.is_complete &= !branches.entries.is_open;
-        for (branch, (_, value)) in branches.entries.known.iter().enumerate() {
+        let keys = branches.known.iter().map(|(key, _)| self.item_at(key, &as_key)).collect();
+        let select = Arc::new(Select { keys });
+        attribute.is_complete &= !branches.is_open;
+        for (branch, (_, value)) in branches.known.iter().enumerate() {
             at.condition = Some(Condition { select: select.clone(), branch });
             self.flatten(attribute, value, &at);
         }
@@ -108,7 +108,7 @@ impl Evaluator<'_> {
 
 fn is_string_valued(part: &Value) -> bool {
     match part {
-        Value::Branches(branches) => branches.entries.known.iter().any(|(_, value)| value.as_str().is_some()),
+        Value::Branches(branches) => branches.known.iter().any(|(_, value)| value.as_str().is_some()),
         _ => part.as_str().is_some(),
     }
 }

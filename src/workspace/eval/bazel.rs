@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Evaluator;
 use super::call::Arguments;
 use super::release::Nested;
-use super::value::{Branches, Content, Entries, External, SequenceKind, Str, Value};
+use super::value::{Content, Entries, External, SequenceKind, Str, Value};
 use crate::config::Kind;
 use crate::label::{Label, PackagePath};
 use crate::workspace::Site;
@@ -20,7 +20,7 @@ impl Evaluator<'_> {
     pub(super) fn call_bazel_builtin(&mut self, name: &str, arguments: &Arguments) -> Option<Value> {
         let (first, site) = (arguments.at(0), &arguments.site);
         match name {
-            "select" => Some(self.select(first, site)),
+            "select" => Some(self.select(first)),
             "glob" | "subpackages" => self.glob(name == "subpackages", arguments),
             "Label" => {
                 // A relative spelling would mean the package of the `.bzl` file.
@@ -71,10 +71,10 @@ impl Evaluator<'_> {
         }
     }
 
-    fn select(&mut self, dict: &Value, site: &Site) -> Value {
+    fn select(&mut self, dict: &Value) -> Value {
         let entries = self.entries(dict);
         let entries = Content::new(entries.known.values().cloned().collect(), entries.is_open);
-        Value::Select(Arc::new(Nested(vec![Value::Branches(Arc::new(Branches { entries, site: site.clone() }))])))
+        Value::Select(Arc::new(Nested(vec![Value::Branches(Arc::new(entries))])))
     }
 
     /// The valid patterns among `value`, each with its string, and whether those are all.
@@ -148,7 +148,7 @@ impl Evaluator<'_> {
         let module = symbol.file.as_ref().and_then(|file| self.workspace.module_of(&file.repository));
         let known = match (module, &*symbol.name) {
             (Some("bazel_skylib"), "selects.with_or") => {
-                self.spread_keys(arguments.at(0)).map(|dict| self.select(&dict, &arguments.site))
+                self.spread_keys(arguments.at(0)).map(|dict| self.select(&dict))
             }
             (Some("bazel_skylib"), "selects.with_or_dict") => self.spread_keys(arguments.at(0)),
             (Some("bazel_skylib"), "selects.config_setting_group") => return self.declare_setting_group(arguments),

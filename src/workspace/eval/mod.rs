@@ -25,10 +25,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use modules::Modules;
 
-use super::{Attribute, Package, Site, SourceFile, Workspace};
-use crate::config::Role;
+use super::{Package, Site, SourceFile, Workspace};
 use crate::finding::{Finding, Severity};
-use crate::label::{Label, PackagePath};
+use crate::label::PackagePath;
 use crate::syntax::Node;
 use scope::Scope;
 use value::Value;
@@ -200,13 +199,4 @@ pub fn evaluate_package(
     package.problems.append(&mut evaluator.problems);
     package.targets.shrink_to_fit();
     package
-}
-
-impl Workspace {
-    /// The strings in a global of one of the workspace's `.bzl` files, read as labels of the package `context`.
-    pub fn exported_value(&self, file: &Label, symbol: &str, context: &PackagePath) -> Option<Attribute> {
-        let module = self.view.modules.get(self, file);
-        let (source, value) = module.global(symbol)?;
-        Some(Evaluator::new(self, source, None).attribute(symbol.into(), Role::Labels, &value, context))
-    }
 }

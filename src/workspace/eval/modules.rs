@@ -35,9 +35,8 @@ impl Drop for Module {
 }
 
 impl Module {
-    pub fn global(&self, name: &str) -> Option<(&Arc<SourceFile>, Value)> {
-        let frame = self.globals.as_ref()?;
-        Some((&frame.file, frame.scope.get(name.as_bytes())?))
+    fn global(&self, name: &str) -> Option<Value> {
+        self.globals.as_ref()?.scope.get(name.as_bytes())
     }
 }
 
@@ -152,7 +151,7 @@ impl Evaluator<'_> {
             let name = text_of(&symbol.original);
             let is_known = own_module.is_some_and(|module| Kind::loaded(module, &name).is_some());
             let value = match module.as_ref().filter(|_| !is_known).and_then(|module| module.global(&name)) {
-                Some((_, value)) if !matches!(value, Value::Unknown) => value,
+                Some(value) if !matches!(value, Value::Unknown) => value,
                 _ => {
                     let file = label.clone().unwrap_or_else(|| Label::new(&frame.file.package, ""));
                     Value::External(Arc::new(External { file: Some(file), name, local_name: text_of(&symbol.local) }))

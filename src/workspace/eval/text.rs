@@ -33,7 +33,7 @@ impl Evaluator<'_> {
             }
             Value::Struct(fields) => fields.values().cloned().collect(),
             Value::Select(parts) => parts.to_vec(),
-            Value::Branches(branches) => branches.entries.known.iter().map(|entry| entry.1.clone()).collect(),
+            Value::Branches(branches) => branches.known.iter().map(|entry| entry.1.clone()).collect(),
             _ => return,
         };
         if self.spend(inner.len()) {

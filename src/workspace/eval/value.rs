@@ -91,10 +91,8 @@ impl<T: Default> Mutable<T> {
     }
 }
 
-pub struct Branches {
-    pub entries: Content<Vec<(Value, Value)>>,
-    pub site: Site,
-}
+/// The conditions of a `select()`, each with its value.
+pub type Branches = Content<Vec<(Value, Value)>>;
 
 pub struct Function {
     /// A `Def` or a `Lambda`.
