@@ -208,7 +208,10 @@ impl<'a> Evidence<'a> {
             .filter(|labels| !labels.iter().any(|it| providers.contains(&it.0)));
         lacking.flatten().filter(|entry| !entry.1).for_each(|entry| *instead.entry(entry.0).or_default() += 1);
         let stands_in = |candidate: &&Candidate| {
-            let is_plausible = candidate.affinity > Affinity::None || self.labels[candidate.label].is_local();
+            // A local label that many rules have for other reasons is no wrapper because one importer has it too.
+            let may_wrap = candidate.free >= 3 || self.specificity(candidate) >= 25;
+            let is_plausible =
+                candidate.affinity > Affinity::None || may_wrap && self.labels[candidate.label].is_local();
             let is_instead = instead.get(&candidate.label).is_some_and(|&count| 2 * count > candidate.free);
             !providers.contains(&candidate.label)
                 && (candidate.affinity >= Affinity::Namesake || is_plausible && is_instead)

@@ -54,3 +54,9 @@ fn a_local_wrapper_in_place_of_the_provider_is_an_alternative() {
     let rules = ["z.h = @s", "z.h = @s", "z.h = @s", "z.h = //wrap"];
     assert_eq!(verdict(&rules, "z.h").unwrap(), (vec!["@s".into()], vec!["//wrap".into()]));
 }
+
+#[test]
+fn a_local_label_that_most_rules_have_without_the_import_is_no_alternative() {
+    let rules = [&["z.h = @s", "z.h = @s", "z.h = @s", "z.h = //registry"][..], &["= //registry"; 5]].concat();
+    assert_eq!(verdict(&rules, "z.h").unwrap(), (vec!["@s".into()], vec![]));
+}
