@@ -21,6 +21,14 @@ pub fn join_pool() {
     start(ThreadPoolBuilder::new().use_current_thread());
 }
 
+/// Sets up rayon for work that writes many files. Replacing one waits for the disk, so there are spare workers.
+pub fn prepare_for_writing() {
+    const SPARE: usize = 2;
+    if std::env::var_os("RAYON_NUM_THREADS").is_none() {
+        start(ThreadPoolBuilder::new().num_threads(thread::available_parallelism().map_or(1, usize::from) + SPARE));
+    }
+}
+
 /// Sets up rayon, and waits while its workers run `work`.
 pub fn in_pool(work: impl FnOnce() + Send) {
     start(ThreadPoolBuilder::new());

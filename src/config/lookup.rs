@@ -56,7 +56,7 @@ fn load(sources: &Sources) -> Loaded {
         Some(path) => read_json::<BuildifierSettings>(path)?.format_config(path.parent().unwrap_or(path))?,
         None => FormatConfig::builtin().clone(),
     };
-    let Some(path) = &sources.config else { return Ok(Arc::new(Config { format, ..Config::default() })) };
+    let Some(path) = &sources.config else { return Ok(Arc::new(Config::with_format(format))) };
     let bytes = std::fs::read(path).map_err(|error| Finding::io(path, "read the file", &error))?;
     Config::parse(path, &bytes, format).map(Arc::new)
 }

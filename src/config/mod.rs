@@ -96,11 +96,16 @@ pub struct Config {
 
 impl Default for Config {
     fn default() -> Config {
-        Config::new(ConfigFile::default(), FormatConfig::builtin().clone(), Gitignore::empty())
+        Config::with_format(FormatConfig::builtin().clone())
     }
 }
 
 impl Config {
+    /// The settings where there is no `buildfmt.toml`.
+    fn with_format(format: FormatConfig) -> Config {
+        Config::new(ConfigFile::default(), format, Gitignore::empty())
+    }
+
     fn new(file: ConfigFile, mut format: FormatConfig, exclude: Gitignore) -> Config {
         format.extend(&file.format);
         format.line_ending = file.line_ending;

@@ -74,6 +74,12 @@ impl Editor<'_> {
         self.containers.entry(container.id()).or_default().inserted.entry(index).or_default().push(item.into());
     }
 
+    /// Removes `item`, and leaves its comments.
+    pub fn remove_child(&mut self, container: Node, item: Node) {
+        let index = container.index_of(item).saturating_sub(usize::from(container.kind() == NodeKind::Call));
+        self.remove_item(container, index, Comments::Keep);
+    }
+
     pub fn remove_item(&mut self, container: Node, index: usize, comments: Comments) {
         self.containers.entry(container.id()).or_default().removed.insert(index, comments);
     }

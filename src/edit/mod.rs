@@ -4,6 +4,7 @@ mod attribute;
 mod erase;
 mod items;
 mod lines;
+mod parents;
 #[cfg(test)]
 mod properties;
 mod statements;
@@ -17,10 +18,11 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 pub use attribute::{Branch, list_text, select_entries, sum_terms};
-pub use items::{Comments, NewItem, items_of};
+pub use items::{Comments, NewItem};
 pub use lines::{
     ItemLines, blanks_before, comments_before, is_list_directive, is_marked_unsorted, line_indent, next_line,
 };
+pub use parents::Parents;
 pub use statements::statement_chunks;
 pub use tidy::keep_formatted;
 

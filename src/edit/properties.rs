@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+use super::items::items_of;
 use super::*;
 use crate::format::{FileType, Style, format};
 

@@ -45,8 +45,6 @@ pub struct Draft<'t> {
     pub root: NodeId,
     /// Every call, outermost last. Most rewrites start from these.
     pub calls: Vec<NodeId>,
-    /// Whether the source has no backslash and no CR, so that each string is just what stands between its quotes.
-    pub has_plain_strings: bool,
     items: Vec<Item>,
     /// The items that are not words, strings or named arguments: few, so they are quick to search.
     structures: Vec<NodeId>,
@@ -115,7 +113,6 @@ impl<'t> Draft<'t> {
             style,
             root: tree.root().id(),
             calls: Vec::new(),
-            has_plain_strings: memchr::memchr2(b'\\', b'\r', tree.source()).is_none(),
             structures: Vec::with_capacity(items.len() / 3),
             items,
             children: tree.child_ids().to_vec(),
@@ -203,7 +200,11 @@ impl<'t> Draft<'t> {
             return None;
         }
         let literal = Literal::new(self.text(id));
-        Some(if self.has_plain_strings && self[id].new_text == 0 { literal.body.into() } else { literal.value() })
+        Some(if self.tree.has_plain_strings() && self[id].new_text == 0 {
+            literal.body.into()
+        } else {
+            literal.value()
+        })
     }
 
     pub fn ident(&self, id: NodeId) -> Option<&'t [u8]> {

@@ -4,7 +4,6 @@ use std::path::Path;
 
 /// A kind of Starlark file. Each has its own style.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum FileType {
     Build,
     Workspace,

@@ -89,7 +89,7 @@ impl Meaning<'_> {
         use NodeKind::*;
         let children = || node.children().map(|child| self.known(child));
         let seed = match node.kind() {
-            String => return hash(&*Literal::new(node.text()).value()),
+            String => return hash(&*node.string().unwrap_or_default()),
             Bytes => return mix(1, hash(&*Literal::new(node.text()).value())),
             Ident | Name => return mix(2, hash(node.text())),
             Int | Float => return mix(node.kind() as u64, of_number(node)),

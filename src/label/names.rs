@@ -48,15 +48,15 @@ impl fmt::Display for LabelError {
     }
 }
 
-fn check_path(path: &str, is_dots: impl Fn(&str) -> bool) -> Result<(), LabelError> {
+fn check_path(path: &str, is_dots: impl Fn(&[u8]) -> bool) -> Result<(), LabelError> {
     if let Some(byte) = path.bytes().find(|&byte| byte.is_ascii_control() || byte == b':' || byte == b'\\') {
         return Err(LabelError::ForbiddenCharacter(byte.into()));
     }
-    match path.split('/').find(|segment| segment.is_empty() || is_dots(segment)) {
+    match path.as_bytes().split(|&byte| byte == b'/').find(|segment| segment.is_empty() || is_dots(segment)) {
         None => Ok(()),
-        Some("") if path.starts_with('/') => Err(LabelError::LeadingSlash),
-        Some("") if path.contains("//") => Err(LabelError::DoubleSlash),
-        Some("") => Err(LabelError::TrailingSlash),
+        Some([]) if path.starts_with('/') => Err(LabelError::LeadingSlash),
+        Some([]) if path.contains("//") => Err(LabelError::DoubleSlash),
+        Some([]) => Err(LabelError::TrailingSlash),
         Some(_) => Err(LabelError::DotSegment),
     }
 }
@@ -66,12 +66,12 @@ pub fn check_target_name(name: &str) -> Result<(), LabelError> {
         "" => Err(LabelError::EmptyName),
         // Bazel still lets these two ways to name a directory through.
         "." => Ok(()),
-        _ => check_path(name.strip_suffix("/.").unwrap_or(name), |segment| matches!(segment, "." | "..")),
+        _ => check_path(name.strip_suffix("/.").unwrap_or(name), |segment| matches!(segment, b"." | b"..")),
     }
 }
 
 pub(super) fn check_package_name(name: &str) -> Result<(), LabelError> {
-    if name.is_empty() { Ok(()) } else { check_path(name, |segment| segment.bytes().all(|byte| byte == b'.')) }
+    if name.is_empty() { Ok(()) } else { check_path(name, |segment| segment.iter().all(|&byte| byte == b'.')) }
 }
 
 pub(super) fn check_repository_name(name: &str) -> Result<(), LabelError> {

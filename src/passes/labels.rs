@@ -12,10 +12,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::edits::{after, edit_file};
-use super::literals::{Parents, Respelling, respell};
+use super::literals::{Respelling, respell};
 use super::{Change, Outcome, counted, graph};
 use crate::config::{LabelStyle, Rewrite, Role};
-use crate::edit::{comments_in, statement_chunks};
+use crate::edit::{Parents, comments_in, statement_chunks};
 use crate::finding::{Finding, Severity};
 use crate::format::{Directive, Switch};
 use crate::label::{Label, PackagePath, Spelling};

@@ -126,6 +126,7 @@ pub struct Tree<'s> {
     pub(super) tokens: Vec<Token>,
     pub(super) nodes: Vec<NodeData>,
     pub(super) children: Vec<NodeId>,
+    pub(super) has_plain_strings: bool,
 }
 
 impl Tree<'_> {
@@ -135,6 +136,11 @@ impl Tree<'_> {
 
     pub fn text(&self, span: Span) -> &[u8] {
         &self.source[span.range()]
+    }
+
+    /// Whether the source has no backslash and no CR, so that each string is just what stands between its quotes.
+    pub fn has_plain_strings(&self) -> bool {
+        self.has_plain_strings
     }
 
     pub fn tokens(&self) -> &[Token] {
@@ -233,6 +239,11 @@ impl<'t> Node<'t> {
         self.child_ids().get(index).map(|&id| self.tree.node(id)).filter(|child| child.kind() != NodeKind::Absent)
     }
 
+    /// Where `child` stands among the children. They are numbered in order, so a long list is searched by halves.
+    pub fn index_of(self, child: Node) -> usize {
+        self.child_ids().partition_point(|&id| id < child.id)
+    }
+
     /// The node and all below it, children before their parent.
     pub fn subtree(self) -> impl DoubleEndedIterator<Item = Node<'t>> + use<'t> {
         let mut first = self;
@@ -256,7 +267,8 @@ impl<'t> Node<'t> {
 
     /// The value of a string literal.
     pub fn string(self) -> Option<Cow<'t, [u8]>> {
-        (self.kind() == NodeKind::String).then(|| Literal::new(self.text()).value())
+        let literal = (self.kind() == NodeKind::String).then(|| Literal::new(self.text()))?;
+        Some(if self.tree.has_plain_strings { literal.body.into() } else { literal.value() })
     }
 
     /// The text of a variable.

@@ -18,7 +18,7 @@ use super::deliver::{Preview, Previewer, files_changed};
 use super::progress::with_progress;
 use super::report::Report;
 use super::walk::{Found, Progress, Rules, Trouble, walk};
-use super::{ChangeKind, Mode, ReportFormat, Status, fail, source, write};
+use super::{ChangeKind, Mode, ReportFormat, Status, fail, source, threads, write};
 use crate::finding::{Finding, Severity};
 use crate::format::{FileType, Style, format};
 use crate::passes::Change;
@@ -49,6 +49,9 @@ fn run(mut args: Args) -> Result<Status, String> {
     let run = Run { folder, mode, previewer };
     if reads_stdin {
         return Ok(run.finish(report, run.stdin(args.stdin_path, &selection).map(Ok), 1));
+    }
+    if mode == Some(Mode::Write) && args.paths.iter().any(|path| path.is_dir()) {
+        threads::prepare_for_writing();
     }
     let progress = Progress::default();
     let results = with_progress(

@@ -9,12 +9,13 @@ use crate::syntax::NodeKind;
 use crate::syntax::string::{Literal, Piece, push_escaped};
 
 pub fn prefer_double(draft: &mut Draft) {
-    if draft.has_plain_strings && memchr::memchr(b'\'', draft.tree.source()).is_none() {
+    if draft.tree.has_plain_strings() && memchr::memchr(b'\'', draft.tree.source()).is_none() {
         return;
     }
     for id in draft.ids() {
         if matches!(draft[id].kind, NodeKind::String | NodeKind::Bytes)
-            && (draft.text(id).last() != Some(&b'"') || !draft.has_plain_strings && draft.text(id).contains(&b'\\'))
+            && (draft.text(id).last() != Some(&b'"')
+                || !draft.tree.has_plain_strings() && draft.text(id).contains(&b'\\'))
             && let Some(text) = respelled(Literal::new(draft.text(id)))
         {
             draft.set_text(id, text);
@@ -34,7 +35,8 @@ pub fn convert_line_endings(draft: &mut Draft) {
 fn respelled(literal: Literal) -> Option<Vec<u8>> {
     let quotes_are_fine = literal.quote == b'"' || literal.value().contains(&b'"');
     let quotes = quotes(literal.triple);
-    if literal.is_raw() {
+    let needs_no_escape = || literal.body.iter().all(|&byte| byte >= b' ' && byte != b'\\');
+    if literal.is_raw() || needs_no_escape() {
         return (!quotes_are_fine).then(|| [literal.prefix, quotes, literal.body, quotes].concat());
     }
     if quotes_are_fine && !has_lone_backslash(literal) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::entries::Parents;
+use super::entries::remove_entries;
 use super::request::Request;
 use super::spelling::Speller;
 use crate::deps::{Branches, Graph, RuleId, When, can_coincide, is_for_tests};
@@ -47,16 +47,10 @@ pub fn place(graph: &Graph, package: &Arc<Package>, requests: &[&Request]) -> Pl
     const MOST_ROUNDS: usize = 12;
     let mut placed = Placed { text: None, results: vec![Err(Refusal::DoesNotArrive); requests.len()] };
     let Some(file) = &package.file else { return placed };
-    let attempt = |(index, &request): (usize, &&'_ Request<'_>)| (index, request.keywords(graph));
-    let with_keywords: Vec<_> = requests.iter().enumerate().map(attempt).collect();
-    let mut attempts: Vec<_> = with_keywords
-        .into_iter()
-        .map(|(index, keywords)| Attempt {
-            index,
-            request: requests[index],
-            keywords: keywords.into_iter().rev().collect(),
-        })
-        .collect();
+    let mut attempts = Vec::new();
+    for (index, &request) in requests.iter().enumerate() {
+        attempts.push(Attempt { index, request, keywords: request.keywords(graph).into_iter().rev().collect() });
+    }
     for _ in 0..MOST_ROUNDS {
         if attempts.is_empty() {
             break;
@@ -141,7 +135,7 @@ fn write(graph: &Graph, package: &Package, tree: &Tree, attempts: &[Attempt]) ->
         }
     }
     if !replaced.is_empty() {
-        Parents::new(tree).remove(&mut editor, &replaced, |keyword| keyword.text().starts_with(b"implementation_deps"));
+        remove_entries(&mut editor, &replaced, |keyword, _| keyword.text().starts_with(b"implementation_deps"));
     }
     for ((call, keyword), entries) in arguments {
         let Some(call) = tree.node(call).as_call() else { continue };

@@ -12,10 +12,10 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::entries::Parents;
+use super::entries::remove_entries;
 use super::{change, dependencies, start};
 use crate::deps::{Analysis, Graph, Removal};
-use crate::edit::{Editor, ItemLines, comments_in};
+use crate::edit::{Editor, ItemLines, Parents, comments_in};
 use crate::finding::{Finding, Severity};
 use crate::passes::{Change, Outcome};
 use crate::syntax::{Node, NodeId, NodeKind, Span};
@@ -62,8 +62,8 @@ fn editable_strings(package: &Package) -> FxHashSet<NodeId> {
     let Some(file) = &package.file else { return FxHashSet::default() };
     let (tree, parents) = (&file.tree, Parents::new(&file.tree));
     let has_marks = tree.comments().any(|comment| says_keep(tree.text(comment)));
-    let is_kept = |string: Node| has_marks && std::iter::once(string).chain(parents.above(string.id())).any(is_marked);
-    let items = tree.nodes().filter(|node| node.kind() == NodeKind::String && parents.list_of(node.id()).is_some());
+    let is_kept = |string: Node| has_marks && std::iter::once(string).chain(parents.above(string)).any(is_marked);
+    let items = tree.nodes().filter(|node| node.kind() == NodeKind::String && parents.list_of(*node).is_some());
     items.filter(|&item| !is_kept(item) && !package.read_as_text.contains(&item.id())).map(Node::id).collect()
 }
 
@@ -99,11 +99,10 @@ fn edit(workspace: &Workspace, package: &Package, removals: &[Removal]) -> Resul
         Box::new(first.site.finding(Severity::Warning, "cannot-edit", format!("unused dependencies were left: {why}")))
     };
     let macro_calls: FxHashSet<_> = package.targets.iter().filter(|it| it.from_macro).map(|it| it.call.id).collect();
-    let (mut editor, parents) = (Editor::new(&file.tree, &package.config.format), Parents::new(&file.tree));
+    let mut editor = Editor::new(&file.tree, &package.config.format);
+    let items: Vec<_> = removals.iter().map(|removal| removal.site.id).collect();
     // A macro may need the argument, or have a default for it.
-    let may_drop =
-        |keyword: Node| parents.above(keyword.id()).next().is_some_and(|call| !macro_calls.contains(&call.id()));
-    parents.remove(&mut editor, &removals.iter().map(|it| it.site.id).collect::<Vec<_>>(), may_drop);
+    remove_entries(&mut editor, &items, |_, call| !macro_calls.contains(&call.id()));
     let text = editor.finish().map_err(|error| refuse(error.to_string()))?;
     let after = workspace.with_changes([(package.build_file.clone(), text.clone())]).package(&package.path);
     let shape = |package: &Package| {

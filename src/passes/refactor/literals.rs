@@ -3,10 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::redirect::{Redirect, respelled};
-use crate::edit::Editor;
+use crate::edit::{Editor, Parents};
 use crate::label::{Label, PackagePath, Spelling};
 use crate::passes::graph::expansions;
-use crate::passes::literals::{Parents, Respelling, respell};
+use crate::passes::literals::{Respelling, respell};
 use crate::syntax::string::Literal;
 use crate::syntax::{BinaryOp, Node, NodeId, NodeKind, Span};
 use crate::workspace::{SourceFile, Workspace};

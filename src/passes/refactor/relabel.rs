@@ -12,11 +12,11 @@ use rustc_hash::FxHashMap;
 
 use super::redirect::{PackageTree, Redirect};
 use super::references::{Part, in_bazelrc, redirect_all, verify};
+use crate::edit::Parents;
 use crate::finding::{Finding, Severity};
 use crate::label::{Label, PackagePath, PackageSpec, Spelling};
 use crate::passes::edits::{after, edit_file};
 use crate::passes::graph::{Reference, repeats};
-use crate::passes::literals::{Parents, remove_from_list};
 use crate::passes::{Outcome, counted};
 use crate::workspace::{Answer, Item, Package, Referent, Workspace};
 
@@ -111,7 +111,7 @@ fn drop_repeats(workspace: &Workspace, package: &Package, twins: &[(&Item, &Item
                 .map(|item| file.tree.node(item.site.id))
                 .find_map(|string| Some((parents.list_of(string)?, string)))
             {
-                Some((list, string)) => remove_from_list(editor, list, string),
+                Some((list, string)) => editor.remove_child(list, string),
                 None => {
                     let finding = second.site.finding(
                         Severity::Warning,

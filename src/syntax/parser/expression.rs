@@ -183,7 +183,7 @@ impl Parser<'_> {
 
     #[inline]
     fn string(&mut self, kind: NodeKind) -> Parsed {
-        if self.has_backslash {
+        if !self.has_plain_strings {
             self.check_escapes()?;
         }
         self.leaf(kind);

@@ -28,8 +28,8 @@ pub fn parse<'s>(source: impl Into<Cow<'s, [u8]>>) -> Result<Tree<'s>, SyntaxErr
     let tokens = tokenize(&source);
     let mut parser = Parser::new(&source, &tokens);
     parser.file().map_err(|error| *error)?;
-    let Parser { nodes, children, .. } = parser;
-    Ok(Tree { source, tokens, nodes, children })
+    let Parser { nodes, children, has_plain_strings, .. } = parser;
+    Ok(Tree { source, tokens, nodes, children, has_plain_strings })
 }
 
 /// The error is boxed so that success fits in a register.
@@ -48,8 +48,7 @@ struct Parser<'p> {
     children: Vec<NodeId>,
     pending: Vec<NodeId>,
     depth: u32,
-    /// Without a backslash in the file, no string needs a look inside.
-    has_backslash: bool,
+    has_plain_strings: bool,
 }
 
 /// Where a node begins.
@@ -72,7 +71,7 @@ impl<'p> Parser<'p> {
             children: Vec::with_capacity(capacity),
             pending: Vec::with_capacity(64),
             depth: 0,
-            has_backslash: memchr::memchr(b'\\', source).is_some(),
+            has_plain_strings: memchr::memchr2(b'\\', b'\r', source).is_none(),
         };
         parser.move_to(0);
         parser.previous = parser.at;

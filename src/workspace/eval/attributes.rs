@@ -23,7 +23,7 @@ impl Evaluator<'_> {
             Value::Bool(truth) => Some(i64::from(truth)),
             _ => value.as_int(),
         };
-        let (items, selects) = (Vec::new(), Vec::new());
+        let (items, selects) = (Vec::with_capacity(usize::from(value.as_str().is_some())), Vec::new());
         let mut attribute =
             Attribute { name, role, is_guess: false, items, selects, is_complete: true, number, is_collection: false };
         let is_label = matches!(role, Role::Labels | Role::Outputs | Role::Visibility);
@@ -45,6 +45,7 @@ impl Evaluator<'_> {
                 let (items, at) = (self.items(value), inner(at.is_label));
                 attribute.is_collection = true;
                 attribute.is_complete &= !items.is_open;
+                attribute.items.reserve(items.known.len());
                 items.known.iter().for_each(|item| self.flatten(attribute, item, &at));
             }
             Value::Dict(_) => {

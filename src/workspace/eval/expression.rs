@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::release::Nested;
 use super::scope::Scope;
 use super::statement::Flow;
-use super::value::{Content, External, Items, SequenceKind, Value};
+use super::value::{Content, External, Items, SequenceKind, Str, Value};
 use super::{Evaluator, Frame};
 use crate::syntax::{BinaryOp, Node, NodeKind, TokenKind};
 use crate::workspace::Site;
@@ -38,8 +38,11 @@ impl Evaluator<'_> {
 
     fn eval_node(&mut self, frame: &Frame, node: Node) -> Value {
         match node.kind() {
-            NodeKind::String => Value::string(text_of(&node.string().unwrap_or_default()), &frame.site(node)),
-            NodeKind::Ident => frame.scope.get(node.text()).unwrap_or_else(|| self.predeclared(frame, node.text())),
+            NodeKind::String => {
+                let text = self.text_at(frame, node, || text_of(&node.string().unwrap_or_default()));
+                Value::Str(Str { text, site: frame.site(node) })
+            }
+            NodeKind::Ident => frame.scope.get(node.text()).unwrap_or_else(|| self.predeclared(frame, node)),
             NodeKind::Int => parse_int(&text_of(node.text()), 0).map_or(Value::Unknown, Value::Int),
             NodeKind::Paren => self.eval_child(frame, node, 0),
             NodeKind::List => self.display(frame, node, SequenceKind::List),
@@ -63,13 +66,21 @@ impl Evaluator<'_> {
         }
     }
 
-    fn predeclared(&self, frame: &Frame, name: &[u8]) -> Value {
-        match name {
+    /// Macros run many times, so what `decode` makes of a node in one is kept.
+    pub(super) fn text_at(&mut self, frame: &Frame, node: Node, decode: impl FnOnce() -> Arc<str>) -> Arc<str> {
+        match self.outer_call {
+            Some(_) => self.texts.entry((Arc::as_ptr(&frame.file), node.id())).or_insert_with(decode).clone(),
+            None => decode(),
+        }
+    }
+
+    fn predeclared(&mut self, frame: &Frame, node: Node) -> Value {
+        match node.text() {
             b"True" => Value::Bool(true),
             b"False" => Value::Bool(false),
             b"None" => Value::None,
-            _ => {
-                let name = text_of(name);
+            name => {
+                let name = self.text_at(frame, node, || text_of(name));
                 let in_build_file = self.package.is_some() && self.statement.is_in(&frame.file);
                 if super::builtins::is_builtin(&name, in_build_file) {
                     return Value::Builtin(name);
@@ -93,7 +104,10 @@ impl Evaluator<'_> {
                     let arguments = self.arguments(frame, link);
                     self.call(&value, arguments)
                 }
-                NodeKind::Dot => self.field(&value, &text_of(link.child(1).map_or(b"", Node::text)), &frame.site(link)),
+                NodeKind::Dot => {
+                    let name = self.text_at(frame, link, || text_of(link.child(1).map_or(b"", Node::text)));
+                    self.field(&value, &name, &frame.site(link))
+                }
                 NodeKind::Index => {
                     let index = self.eval_child(frame, link, 1);
                     self.item(&value, &index, &frame.site(link))

@@ -9,6 +9,7 @@ mod builtins;
 mod call;
 mod collections;
 mod expression;
+mod functions;
 mod modules;
 mod operators;
 mod release;
@@ -23,12 +24,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use rustc_hash::FxHashMap;
+
 pub use modules::Modules;
 
 use super::{Package, Site, SourceFile, Workspace};
 use crate::finding::{Finding, Severity};
 use crate::label::PackagePath;
-use crate::syntax::Node;
+use crate::syntax::{Node, NodeId};
 use scope::Scope;
 use value::Value;
 
@@ -84,6 +87,8 @@ struct Evaluator<'w> {
     outer_call: Option<Site>,
     /// The package that defines the running symbolic macro.
     symbolic_macro: Option<PackagePath>,
+    /// The strings and names in the functions that have run.
+    texts: FxHashMap<(*const SourceFile, NodeId), Arc<str>>,
 }
 
 impl<'w> Evaluator<'w> {
@@ -102,6 +107,7 @@ impl<'w> Evaluator<'w> {
             statement: Site::new(file, file.tree.root()),
             outer_call: None,
             symbolic_macro: None,
+            texts: FxHashMap::default(),
         }
     }
 

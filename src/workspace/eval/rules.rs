@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::Evaluator;
-use super::call::{Arguments, required_parameters};
+use super::call::Arguments;
 use super::release::Nested;
 use super::value::{AttributeSchema, Content, External, Items, Rule, Value};
 use crate::config::{Kind, Role};
@@ -96,7 +96,7 @@ impl Evaluator<'_> {
             arguments.set(name, value);
         }
         // What it does not declare, it inherits, and gets as `None`.
-        for name in required_parameters(function) {
+        for name in function.required_parameters() {
             if arguments.named(&name).is_none() {
                 arguments.set(&name, Value::None);
             }

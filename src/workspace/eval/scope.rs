@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::release::Nested;
 use super::value::Value;
 
-pub type Variables = FxHashMap<Box<[u8]>, Value>;
+pub type Variables = FxHashMap<Arc<[u8]>, Value>;
 
 pub struct Scope {
     variables: RwLock<Nested<Variables>>,

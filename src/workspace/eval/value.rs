@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWrite
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::functions::Function;
 use super::release::Nested;
-use super::scope::Scope;
 use super::{MAX_VALUE_DEPTH, Owner};
 use crate::config::Role;
 use crate::label::Label;
@@ -93,14 +93,6 @@ impl<T: Default> Mutable<T> {
 
 /// The conditions of a `select()`, each with its value.
 pub type Branches = Content<Vec<(Value, Value)>>;
-
-pub struct Function {
-    /// A `Def` or a `Lambda`.
-    pub definition: Site,
-    pub scope: Arc<Scope>,
-    /// For each parameter.
-    pub defaults: Nested<Vec<Option<Value>>>,
-}
 
 pub struct External {
     /// The file that it is loaded from. `None` for a global that nothing defines, such as a native rule.

@@ -1,0 +1,132 @@
+//! The functions that a file defines, and how their parameters get their values.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::call::Arguments;
+use super::expression::text_of;
+use super::release::Nested;
+use super::scope::{Scope, Variables};
+use super::statement::Flow;
+use super::value::{Content, Entries, SequenceKind, Value};
+use super::{Evaluator, Frame, Halt};
+use crate::syntax::{Node, NodeKind};
+use crate::workspace::Site;
+
+pub struct Function {
+    /// A `Def` or a `Lambda`.
+    pub definition: Site,
+    scope: Arc<Scope>,
+    parameters: Nested<Vec<Parameter>>,
+    /// The index of each parameter that an argument can name.
+    by_name: FxHashMap<Arc<str>, usize>,
+}
+
+struct Parameter {
+    /// Empty for a lone `*`.
+    variable: Arc<[u8]>,
+    takes: Takes,
+}
+
+enum Takes {
+    One { default: Option<Value> },
+    OtherPositional,
+    OtherNamed,
+}
+
+impl Function {
+    pub fn required_parameters(&self) -> impl Iterator<Item = Arc<str>> {
+        let required = self.parameters.iter().filter(|it| matches!(it.takes, Takes::One { default: None }));
+        required.map(|parameter| text_of(&parameter.variable))
+    }
+}
+
+fn parameter_nodes(definition: Node<'_>) -> Vec<Node<'_>> {
+    match definition.kind() {
+        NodeKind::Def => definition.child(2).into_iter().flat_map(Node::children).collect(),
+        _ => definition.children().take(definition.children().len() - 1).collect(),
+    }
+}
+
+impl Evaluator<'_> {
+    pub(super) fn function(&mut self, frame: &Frame, definition: Node) -> Value {
+        let (mut parameters, mut by_name) = (Nested(Vec::new()), FxHashMap::default());
+        for node in parameter_nodes(definition) {
+            let variable = std::iter::successors(Some(node), |node| node.child(0)).find_map(Node::ident);
+            let variable = variable.unwrap_or_default();
+            let takes = match node.kind() {
+                NodeKind::Star => Takes::OtherPositional,
+                NodeKind::StarStar => Takes::OtherNamed,
+                kind => {
+                    by_name.insert(text_of(variable), parameters.len());
+                    Takes::One { default: (kind == NodeKind::Keyword).then(|| self.eval_child(frame, node, 1)) }
+                }
+            };
+            parameters.push(Parameter { variable: variable.into(), takes });
+        }
+        self.spend(parameters.len());
+        let (definition, scope) = (frame.site(definition), frame.scope.clone());
+        Value::Function(Arc::new(Function { definition, scope, parameters, by_name }))
+    }
+
+    pub(super) fn call_function(&mut self, function: &Function, arguments: Arguments) -> Value {
+        let definition = function.definition.node();
+        let frame = Frame { file: function.definition.file.clone(), scope: Scope::new(Some(&function.scope)) };
+        let is_outermost = self.outer_call.is_none();
+        self.outer_call.get_or_insert_with(|| arguments.site.clone());
+        frame.scope.replace(self.bind(function, arguments));
+        let result = match definition.children().next_back() {
+            Some(body) if definition.kind() == NodeKind::Def => {
+                match self.nested(|this| this.run_block(&frame, body)) {
+                    Flow::Return(value) => value,
+                    Flow::MaybeReturned(value) => self.either(value, Value::None),
+                    _ => Value::None,
+                }
+            }
+            body => body.map_or(Value::Unknown, |body| self.eval(&frame, body)),
+        };
+        if is_outermost {
+            self.outer_call = None;
+        }
+        if self.halt.is_some() { Value::Unknown } else { result }
+    }
+
+    fn bind(&mut self, function: &Function, arguments: Arguments) -> Variables {
+        let count = function.parameters.len();
+        self.spend(count);
+        let may_be_hidden = arguments.has_unknown_positional || arguments.has_unknown_named;
+        let (mut named, mut other_named) = (vec![None; count], Content::new(Entries::default(), false));
+        for (name, value) in arguments.named {
+            match function.by_name.get(&name.text) {
+                Some(&index) => named[index] = Some(value),
+                None => other_named.insert(Value::Str(name), value),
+            }
+        }
+        let mut variables = Variables::with_capacity_and_hasher(count, Default::default());
+        let (mut positional, mut is_past_star) = (arguments.positional.into_iter(), false);
+        for (Parameter { variable, takes }, by_name) in function.parameters.iter().zip(named) {
+            is_past_star |= matches!(takes, Takes::OtherPositional);
+            let value = match takes {
+                Takes::OtherPositional if variable.is_empty() => continue,
+                Takes::OtherPositional => {
+                    let items = Content::new(positional.by_ref().collect(), arguments.has_unknown_positional);
+                    self.sequence(SequenceKind::Tuple, items)
+                }
+                Takes::OtherNamed => {
+                    self.dict(Content { is_open: arguments.has_unknown_named, ..std::mem::take(&mut other_named) })
+                }
+                Takes::One { default } => {
+                    let given = if is_past_star { None } else { positional.next() }.or(by_name);
+                    given.or_else(|| default.clone().filter(|_| !may_be_hidden)).unwrap_or_default()
+                }
+            };
+            variables.insert(variable.clone(), value);
+        }
+        // Bazel would reject arguments that no parameter takes, and so make nothing.
+        if positional.next().is_some() || !other_named.known.is_empty() {
+            self.halt.get_or_insert(Halt::Failed);
+        }
+        variables
+    }
+}
