@@ -70,6 +70,22 @@ fn a_very_long_cycle_is_reported_once() {
 }
 
 #[test]
+fn a_slip_is_recognized_among_very_many_names() {
+    let rules: String = (0..LARGE).map(|index| format!("filegroup(name = 'rule{index}_lib')\n")).collect();
+    let run = workspace([("BUILD", &(rules + "alias(name = 'a', actual = ':rule77_lbi')"))]).run("buildfix check //:a");
+    assert!(run.stderr.contains("did you mean //:rule77_lib?"), "{}", run.stderr);
+}
+
+#[test]
+fn the_rules_of_a_long_loop_share_one_new_entry() {
+    let library = "cc_library(name = 'h', hdrs = ['h.h'])\n";
+    let build = format!("{library}[cc_library(name = 'r%d' % i, srcs = ['a.cc']) for i in range({LARGE})]");
+    let sandbox = workspace([("BUILD", &build), ("a.cc", "#include \"h.h\""), ("h.h", "")]);
+    assert!(sandbox.run("buildfix add-deps //...").stderr.contains(&format!("{LARGE} dependencies added")));
+    assert_eq!(sandbox.read("BUILD").matches(":h").count(), 1);
+}
+
+#[test]
 fn one_thread_and_many_agree() {
     let sandbox = workspace([("BUILD", ""), ("defs.bzl", "def lib(**kwargs):\n  native.cc_library(**kwargs)")]);
     for index in 0..60 {

@@ -17,6 +17,7 @@ mod names;
 mod plan;
 mod precedent;
 mod providers;
+mod reach;
 mod rule;
 pub mod scan;
 mod unused;

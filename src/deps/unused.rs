@@ -1,33 +1,25 @@
-//! Finds the dependencies that are surely unused.
-//!
-//! An edge goes only if its rule imports nothing from it, and still reaches all that is *precious* without it: what has
-//! an effect by being linked, and what some rule imports without declaring it.
+//! Finds the dependencies that are surely unused: their rule imports nothing from them, and [`Reach`] lets them go.
 
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::{Analysis, Use};
-use super::graph::{RuleId, reachable};
+use super::graph::RuleId;
 use super::language::Language;
 use super::plan::Plan;
 use super::providers::Origin;
+use super::reach::Reach;
 use super::rule::Rule;
 use crate::config::deps::Product;
 use crate::label::Label;
-use crate::syntax::{TokenKind, string::Literal, tokenize};
-use crate::workspace::{Definition, Item, Package, Site};
+use crate::workspace::{Definition, Item, Site};
 
 /// One string of a BUILD file, and each edge that it makes.
 pub struct Removal<'w> {
     pub site: &'w Site,
     pub edges: Vec<(RuleId, RuleId)>,
 }
-
-/// How many rules are looked at for one edge before it is kept.
-const MOST_VISITED: usize = 2000;
-
-type Rules = FxHashSet<RuleId>;
 
 impl<'w> Analysis<'w> {
     /// `may_edit` says whether a string can be taken out of its file.
@@ -45,8 +37,8 @@ impl<'w> Analysis<'w> {
         let mut removals = Vec::new();
         // A removal can take a rule out from under a dependent that leant on it, which frees that rule's own edges.
         loop {
-            let (before, guards) = (removals.len(), reach.guards());
-            removals.extend(open.extract_if(.., |removal| reach.try_remove(removal, &guards)));
+            let (before, guards) = (removals.len(), reach.start_round());
+            removals.extend(open.extract_if(.., |removal| reach.try_remove(&removal.edges, &guards)));
             if removals.len() == before || open.is_empty() {
                 return removals;
             }
@@ -60,7 +52,7 @@ impl<'w> Analysis<'w> {
         if !is_understood || !plan.additions.is_empty() || !plan.problems.is_empty() {
             return Vec::new();
         }
-        let imported: Rules = imports.uses.iter().flat_map(|used| self.rules_behind(rule, used)).collect();
+        let imported: FxHashSet<_> = imports.uses.iter().flat_map(|used| self.rules_behind(rule, used)).collect();
         let outside =
             imports.uses.iter().filter_map(|used| self.outside_providers(rule, used)).flat_map(|it| &it.providers);
         let undeclared: Vec<_> = outside.filter(|&label| !rule.declared().any(|entry| entry.2 == label)).collect();
@@ -93,7 +85,7 @@ impl<'w> Analysis<'w> {
     }
 
     /// The rules of the workspace that an import may be there for.
-    fn rules_behind(&self, rule: &Rule<'w>, used: &Use) -> Vec<RuleId> {
+    pub(super) fn rules_behind(&self, rule: &Rule<'w>, used: &Use) -> Vec<RuleId> {
         let labels: Vec<_> = match &used.origin {
             Origin::Local(all) | Origin::Incidental(all) => return all.iter().map(|provider| provider.rule).collect(),
             Origin::Named(label) => vec![label],
@@ -126,126 +118,4 @@ impl<'w> Analysis<'w> {
         let edge = |(from, item): (RuleId, &Item)| Some((from, self.graph.id(item.label.as_ref()?)?));
         whole.map(|(site, entries)| Removal { site, edges: entries.into_iter().filter_map(edge).collect() }).collect()
     }
-}
-
-/// The dependency graph as edges are taken out of it.
-struct Reach {
-    edges: Vec<Vec<RuleId>>,
-    effectful: Rules,
-    /// Rules that may need anything that they reach.
-    blind: Rules,
-    /// Rules that import what they do not declare.
-    leaning: Rules,
-    /// Those of them that do so in a header, which is compiled with its includer's dependencies.
-    leaning_in_headers: Rules,
-    leant_on: Rules,
-}
-
-/// Where an edge may matter, by the graph at the start of a round.
-struct Guards {
-    under_blind: Rules,
-    near_leaning: Rules,
-    above_effectful: Rules,
-    above_leant_on: Rules,
-}
-
-impl Reach {
-    fn new<'w>(analysis: &Analysis<'w>, plans: &[Plan]) -> Reach {
-        let graph = analysis.graph;
-        let edges_of = |(_, rule): (_, &Rule)| {
-            let labels = rule
-                .declared()
-                .map(|entry| entry.2)
-                .chain(rule.forwarded().filter(|it| !rule.declared().any(|entry| entry.2 == *it)));
-            labels.chain(rule.target.labels("runtime_deps")).filter_map(|label| graph.id(label)).collect()
-        };
-        let effectful = plans.par_iter().map(|plan| plan.rule).filter(|&id| analysis.has_effects(id)).collect();
-        let (blind, leaning, leaning_in_headers, leant_on) = Default::default();
-        let mut reach = Reach {
-            edges: graph.rules().map(edges_of).collect(),
-            effectful,
-            blind,
-            leaning,
-            leaning_in_headers,
-            leant_on,
-        };
-        for plan in plans {
-            let (rule, imports) = (&graph[plan.rule], analysis.imports(plan.rule));
-            let is_unread = rule.language.is_none() && rule.target.attribute("srcs").is_some();
-            if is_unread
-                || rule.declares_imports() && imports.is_partial
-                || rule.language.is_some() && !rule.knows_sources
-            {
-                reach.blind.insert(plan.rule);
-            }
-            let lacking = plan.additions.iter().map(|it| &it.reason).chain(plan.problems.iter().map(|it| &it.0));
-            for used in lacking.chain(imports.uses.iter().filter(|used| matches!(used.origin, Origin::Incidental(_)))) {
-                reach.leaning.insert(plan.rule);
-                reach.leant_on.extend(analysis.rules_behind(rule, used));
-                if rule.language == Some(Language::C) && used.source.is_public {
-                    reach.leaning_in_headers.insert(plan.rule);
-                }
-            }
-        }
-        // Which external label a leaning rule needs is not sure, so each way to one counts.
-        if plans.iter().any(|plan| {
-            plan.problems.iter().any(|it| it.0.is_outside()) || plan.additions.iter().any(|it| !it.label.is_local())
-        }) {
-            reach.leant_on.extend(
-                graph.rules().filter(|(_, rule)| rule.target.dependencies().any(|it| !it.is_local())).map(|it| it.0),
-            );
-        }
-        for package in graph.packages.iter().filter(|package| package.failures().next().is_some()) {
-            reach.blind.extend(mentioned_labels(analysis, package).iter().filter_map(|label| graph.id(label)));
-        }
-        reach
-    }
-
-    fn guards(&self) -> Guards {
-        let mut reversed = vec![Vec::new(); self.edges.len()];
-        for (from, edges) in self.edges.iter().enumerate() {
-            edges.iter().for_each(|to| reversed[to.index()].push(RuleId::at(from)));
-        }
-        let closure = |starts: &Rules, edges: &[Vec<RuleId>]| -> Rules {
-            reachable(starts.iter().copied(), |id| edges[id.index()].clone()).collect()
-        };
-        Guards {
-            under_blind: closure(&self.blind, &self.edges),
-            near_leaning: &closure(&self.leaning, &self.edges) | &closure(&self.leaning_in_headers, &reversed),
-            above_effectful: closure(&self.effectful, &reversed),
-            above_leant_on: closure(&self.leant_on, &reversed),
-        }
-    }
-
-    fn try_remove(&mut self, removal: &Removal, guards: &Guards) -> bool {
-        let is_safe = removal.edges.iter().all(|&(from, to)| self.can_lose(from, to, guards));
-        for (from, to) in removal.edges.iter().filter(|_| is_safe) {
-            self.edges[from.index()].retain(|other| other != to);
-        }
-        is_safe
-    }
-
-    fn can_lose(&self, from: RuleId, to: RuleId, guards: &Guards) -> bool {
-        let (is_blind, is_leant_through) = (guards.under_blind.contains(&from), guards.near_leaning.contains(&from));
-        let holds = |id: &RuleId, effectful: &Rules, leant_on: &Rules| {
-            is_blind || effectful.contains(id) || is_leant_through && leant_on.contains(id)
-        };
-        let leads_to_precious = |id: &RuleId| holds(id, &guards.above_effectful, &guards.above_leant_on);
-        let next = |id: RuleId| self.edges[id.index()].iter().copied().filter(leads_to_precious);
-        let behind: Vec<_> = reachable(Some(to).filter(leads_to_precious), next).take(MOST_VISITED).collect();
-        let mut at_stake: Rules =
-            behind.iter().copied().filter(|id| holds(id, &self.effectful, &self.leant_on)).collect();
-        let mut otherwise = reachable(next(from).filter(|&other| other != to), next).take(MOST_VISITED);
-        behind.len() < MOST_VISITED
-            && (at_stake.is_empty() || otherwise.any(|id| at_stake.remove(&id) && at_stake.is_empty()))
-    }
-}
-
-/// Every string of a BUILD file that reads as a label, for a file whose rules are not known.
-fn mentioned_labels(analysis: &Analysis, package: &Package) -> Vec<Label> {
-    let workspace = analysis.graph.workspace;
-    let text = workspace.read(&package.build_file).unwrap_or_default();
-    let strings = tokenize(&text).into_iter().filter(|token| token.kind == TokenKind::String);
-    let label = |value: &[u8]| workspace.label(&crate::text::decode(value), &package.path).ok();
-    strings.filter_map(|token| label(&Literal::new(&text[token.span.range()]).value())).collect()
 }

@@ -42,7 +42,7 @@ fn lines(workspace: &Workspace, selected: &SelectedPackage, as_json: bool) -> St
         .map(|target| &target.label.name)
         .collect();
     if wants_all {
-        names.extend(package.declared_names().chain(package.mentioned()).filter(|name| selected.has(name)));
+        names.extend(package.declared_names().iter().chain(package.mentioned()).filter(|name| selected.has(name)));
     }
     let line = |name: &Arc<str>| {
         let label = Label::new(&package.path, name.clone());

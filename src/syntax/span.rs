@@ -35,12 +35,14 @@ pub struct Position {
 #[derive(Debug)]
 pub struct LineIndex {
     starts: Vec<u32>,
+    /// Then a column is a distance, and a long line costs no more than a short one.
+    is_ascii: bool,
 }
 
 impl LineIndex {
     pub fn new(text: &[u8]) -> LineIndex {
         let after_newlines = memchr::memchr_iter(b'\n', text).map(|newline| Span::new(0, newline + 1).end);
-        LineIndex { starts: std::iter::once(0).chain(after_newlines).collect() }
+        LineIndex { starts: std::iter::once(0).chain(after_newlines).collect(), is_ascii: text.is_ascii() }
     }
 
     /// The number of the line that holds `offset`.
@@ -52,7 +54,8 @@ impl LineIndex {
         let line = self.line(offset);
         let before = text.get(self.starts[line as usize - 1] as usize..offset as usize).unwrap_or_default();
         let before = if line == 1 { crate::text::without_bom(before) } else { before };
-        let characters: usize = before.utf8_chunks().map(|c| c.valid().chars().count() + c.invalid().len()).sum();
+        let count = || before.utf8_chunks().map(|c| c.valid().chars().count() + c.invalid().len()).sum();
+        let characters = if self.is_ascii { before.len() } else { count() };
         Position { line, column: characters as u32 + 1 }
     }
 

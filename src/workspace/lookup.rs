@@ -143,14 +143,3 @@ impl Workspace {
         if is_known { Answer::No } else { Answer::Unknown }
     }
 }
-
-/// The candidate that `name` is most likely a slip for.
-pub fn nearest<'c>(name: &str, candidates: impl Iterator<Item = &'c str>) -> Option<&'c str> {
-    const LONGEST_COMPARED: usize = 200;
-    let allowed = name.len().div_ceil(3).max(2);
-    let comparable = candidates
-        .filter(|candidate| name.len() <= LONGEST_COMPARED && candidate.len().abs_diff(name.len()) <= allowed);
-    let ranked =
-        comparable.map(|candidate| (strsim::osa_distance(&name.to_lowercase(), &candidate.to_lowercase()), candidate));
-    ranked.min().filter(|&(distance, _)| distance <= allowed && distance < name.len()).map(|(_, candidate)| candidate)
-}

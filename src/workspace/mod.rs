@@ -9,6 +9,7 @@ mod lookup;
 mod package;
 mod root;
 mod selection;
+mod slips;
 mod source;
 mod target;
 mod walk;
@@ -22,7 +23,7 @@ use rustc_hash::FxHashMap;
 
 pub use cache::Cache;
 pub use disk::{EntryKind, Listing};
-pub use lookup::{Answer, Referent, nearest};
+pub use lookup::{Answer, Referent};
 pub use package::{Declaration, Package, TargetRef};
 pub use root::find_root;
 pub use selection::{SelectedPackage, Selection};

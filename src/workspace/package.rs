@@ -1,5 +1,6 @@
 //! One evaluated BUILD file.
 
+use std::collections::BTreeSet;
 use std::ops::Deref;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
@@ -38,6 +39,7 @@ pub struct Package {
     /// Files that a target, given by its index, generates only in some cases. Any other use of the name wins.
     pub(super) possible_outputs: FxHashMap<Arc<str>, usize>,
     mentioned: OnceLock<FxHashSet<Arc<str>>>,
+    sorted_names: OnceLock<Vec<Arc<str>>>,
 }
 
 /// A call that has attributes and makes no rule.
@@ -79,6 +81,7 @@ impl Package {
             names: FxHashMap::default(),
             possible_outputs: FxHashMap::default(),
             mentioned: OnceLock::new(),
+            sorted_names: OnceLock::new(),
         }
     }
 
@@ -94,9 +97,9 @@ impl Package {
         (0..self.targets.len()).map(move |index| TargetRef { package: package.clone(), index })
     }
 
-    /// The names of its targets, generated files and exported files, in no order.
-    pub fn declared_names(&self) -> impl Iterator<Item = &Arc<str>> {
-        self.names.keys()
+    /// The names of its targets, generated files and exported files, in order.
+    pub fn declared_names(&self) -> &[Arc<str>] {
+        self.sorted_names.get_or_init(|| BTreeSet::from_iter(self.names.keys().cloned()).into_iter().collect())
     }
 
     /// Whether a target, a stated output or an exported file has this name.

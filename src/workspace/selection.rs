@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Package, Referent, TargetRef, Workspace, nearest};
+use super::{Package, Referent, TargetRef, Workspace};
 use crate::finding::Finding;
 use crate::label::{Label, PackagePath, Pattern, Repository, Targets};
 
@@ -204,37 +204,5 @@ impl Workspace {
         let path = PackagePath::of_folder(file)?;
         let package = self.enclosing_package(&path.parent().filter(|folder| self.owns(folder))?)?;
         Some(Label::new(&package, package.relative(path.as_str())?))
-    }
-
-    /// Says that a local label names nothing, and what it may be a slip for.
-    pub fn describe_missing(&self, label: &Label) -> String {
-        let Some(package) = self.package(&label.package) else { return self.describe_missing_package(&label.package) };
-        let guess =
-            self.nearest_name(&package, &label.name).map(|name| format!("; did you mean {}:{name}?", label.package));
-        format!("there is no target {label}{}", guess.unwrap_or_default())
-    }
-
-    /// The target or file of `package` that `name` is most likely a slip for.
-    pub fn nearest_name(&self, package: &Package, name: &str) -> Option<String> {
-        let folder = name.rfind('/').map_or("", |slash| &name[..=slash]);
-        let listing = self.list(&package.path.file(folder.trim_end_matches('/')));
-        let files: Vec<_> = listing.entries.iter().map(|entry| format!("{folder}{}", entry.name)).collect();
-        let candidates = package.declared_names().map(|name| &**name).chain(files.iter().map(String::as_str));
-        nearest(name, candidates.filter(|&candidate| candidate != name)).map(str::to_owned)
-    }
-
-    fn describe_missing_package(&self, package: &PackagePath) -> String {
-        let guess = self.nearest_package(package).map(|path| format!("; did you mean {path}?"));
-        format!("there is no package {package}{}", guess.unwrap_or_default())
-    }
-
-    /// The package that `path` is most likely a slip for, found by mending one folder's name at a time.
-    pub fn nearest_package(&self, path: &PackagePath) -> Option<PackagePath> {
-        let mended = path.as_str().split('/').try_fold(PackagePath::default(), |folder, name| {
-            let listing = self.list(folder.as_str());
-            let names = listing.entries.iter().map(|entry| &*entry.name);
-            folder.join(if listing.get(name).is_some() { name } else { nearest(name, names)? }).ok()
-        });
-        mended.filter(|mended| self.is_package(mended))
     }
 }

@@ -6,10 +6,13 @@
 //! ```
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
+use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use super::placement::{Placed, Refusal, place};
+use super::arrival::Refusal;
+use super::placement::{Placed, place};
 use super::report::Report;
 use super::request::Request;
 use super::{change, start};
@@ -29,11 +32,12 @@ pub struct AddOptions {
 }
 
 /// Why an addition was not made.
+#[derive(Clone)]
 pub enum Setback {
     /// A request for this attribute of this rule was refused.
     Refused(RuleId, &'static str, Refusal),
     /// The rule that would close a cycle, and the way from the new dependency back to it.
-    Cycle(RuleId, Vec<RuleId>),
+    Cycle(RuleId, Arc<[RuleId]>),
 }
 
 /// One addition, with the edits that it takes. They are all made or none is.
@@ -42,7 +46,7 @@ struct Task<'a> {
     addition: &'a Addition<'a>,
     requests: Vec<Request<'a>>,
     /// The rules that gain the dependency: through a macro, more than `rule`.
-    gainers: Vec<RuleId>,
+    gainers: Arc<[RuleId]>,
     setback: Option<Setback>,
 }
 
@@ -57,7 +61,7 @@ pub fn add(workspace: &Workspace, selection: &Selection, options: &AddOptions) -
         rule,
         addition,
         requests: Request::all_for(&graph, rule, addition),
-        gainers: Vec::new(),
+        gainers: Arc::default(),
         setback: None,
     };
     let mut work = Work { graph: &graph, tasks: additions.map(task).collect(), texts: BTreeMap::new() };
@@ -129,15 +133,24 @@ impl<'a> Work<'a> {
 
     /// Returns the tasks that it stopped.
     fn refuse_cycles(&mut self) -> Vec<usize> {
-        let live = self.tasks.iter().enumerate().filter(|(_, task)| task.setback.is_none());
-        let local = live.filter_map(|(index, task)| Some((index, task, self.graph.id(&task.addition.label)?)));
-        let (owners, edges): (Vec<_>, Vec<_>) =
-            local.flat_map(|(index, task, to)| task.gainers.iter().map(move |&from| (index, (from, to)))).unzip();
+        // The tasks that ask one call for one label share their gainers, and stand or fall together.
+        let mut groups: IndexMap<_, Vec<usize>> = IndexMap::new();
+        for (index, task) in self.tasks.iter().enumerate().filter(|(_, task)| task.setback.is_none()) {
+            if let Some(to) = self.graph.id(&task.addition.label) {
+                groups.entry((task.gainers.as_ptr(), to)).or_default().push(index);
+            }
+        }
+        let (mut owners, mut edges) = (Vec::new(), Vec::new());
+        for (&(_, to), members) in &groups {
+            edges.extend(self.tasks[members[0]].gainers.iter().map(|&from| (from, to)));
+            owners.resize(edges.len(), members);
+        }
         let mut stopped = Vec::new();
-        for ((index, edge), way_back) in owners.into_iter().zip(&edges).zip(find_cycles(self.graph, &edges)) {
-            if let Some(way_back) = way_back {
-                self.tasks[index].setback = Some(Setback::Cycle(edge.0, way_back));
-                stopped.push(index);
+        for ((members, edge), way_back) in owners.into_iter().zip(&edges).zip(find_cycles(self.graph, &edges)) {
+            if let Some(way_back) = way_back.filter(|_| self.tasks[members[0]].setback.is_none()) {
+                let setback = Setback::Cycle(edge.0, way_back.into());
+                members.iter().for_each(|&index| self.tasks[index].setback = Some(setback.clone()));
+                stopped.extend(members);
             }
         }
         stopped

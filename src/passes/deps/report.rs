@@ -7,8 +7,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::add::{AddOptions, Setback};
+use super::arrival::Refusal;
 use super::dependencies;
-use super::placement::Refusal;
 use crate::deps::scan::{Form, Need};
 use crate::deps::{Addition, Graph, Language, Obstacle, Problem, RuleId, Source, Use, When};
 use crate::finding::{Finding, Severity};

@@ -13,7 +13,7 @@ use crate::config::Kind;
 use crate::finding::{Finding, Severity};
 use crate::label::Label;
 use crate::syntax::{Load, Node};
-use crate::workspace::{EntryKind, SourceFile, Workspace, nearest};
+use crate::workspace::{EntryKind, SourceFile, Workspace};
 
 pub type Loader<'l> = &'l dyn Fn(&Label) -> Arc<Module>;
 
@@ -182,7 +182,7 @@ impl Evaluator<'_> {
             self.problems.push(problem.clone());
         } else if module.globals.is_none() {
             let listing = self.workspace.list(label.package.as_str());
-            let guess = nearest(&label.name, listing.entries.iter().map(|entry| &*entry.name));
+            let guess = listing.nearest(&label.name);
             let help = guess
                 .map_or("load a file that exists".into(), |name| format!("did you mean {}:{name}?", label.package));
             self.reject(&site, "unknown-target", format!("there is no file {label}"), &help);
