@@ -3,13 +3,17 @@
 use std::io;
 use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashMap;
+
 use super::choice::Votes;
 use super::external::External;
 use super::graph::{Graph, RuleId};
 use super::language::Language;
-use super::providers::{Indexes, Origin};
+use super::providers::{Indexes, Origin, Provider};
 use super::rule::Source;
 use super::scan::{Import, Scanned};
+use crate::config::deps::Product;
+use crate::label::Label;
 use crate::workspace::Cache;
 
 pub struct Analysis<'w> {
@@ -61,6 +65,18 @@ impl<'w> Analysis<'w> {
         self.imports[id.index()].get_or_init(|| self.read_imports(id))
     }
 
+    /// A Python program often lists its main file beside a library of that file, which then declares the imports.
+    fn libraries_with_same_sources(&self, id: RuleId) -> FxHashMap<&'w str, RuleId> {
+        let (graph, rule) = (self.graph, &self.graph[id]);
+        let is_program = rule.language == Some(Language::Python) && rule.product == Product::Program;
+        let declared = is_program.then(|| rule.target.labels("deps")).into_iter().flatten();
+        let libraries = declared.filter(|label| label.is_in(&rule.package.path)).filter_map(|label| graph.id(label));
+        // One that repeats the library's dependencies declares its imports itself.
+        let is_repeated = |label: &Label| rule.target.labels("deps").any(|own| own == label);
+        let libraries = libraries.filter(|&id| !graph[id].target.labels("deps").any(is_repeated));
+        libraries.flat_map(|id| graph[id].sources.iter().map(move |source| (&*source.path, id))).collect()
+    }
+
     fn read_imports(&self, id: RuleId) -> Imports<'w> {
         let rule = &self.graph[id];
         let mut imports = Imports { is_partial: !rule.knows_sources, ..Imports::default() };
@@ -69,6 +85,7 @@ impl<'w> Analysis<'w> {
         if !finder.answers_for_imports() {
             return Imports { is_partial: true, ..imports };
         }
+        let libraries = self.libraries_with_same_sources(id);
         for source in &rule.sources {
             let scanned = match (!source.is_generated).then(|| self.scan(language, &source.path)) {
                 Some(Ok(scanned)) => scanned,
@@ -79,6 +96,7 @@ impl<'w> Analysis<'w> {
                 }
             };
             imports.is_partial |= scanned.has_hidden_imports;
+            let library = libraries.get(&*source.path).map(|&rule| Provider { rule, is_public: false });
             imports.uses.reserve(scanned.imports.len());
             for (index, import) in scanned.imports.iter().enumerate() {
                 let mut origins = finder.find(source, &scanned, import);
@@ -86,6 +104,10 @@ impl<'w> Analysis<'w> {
                     && let Some(named) = resolve_rules.origin(import)
                 {
                     origins = vec![named];
+                }
+                if let Some(library) = library {
+                    origins = origins.into_iter().filter_map(Origin::incidental).collect();
+                    origins.push(Origin::Incidental(vec![library]));
                 }
                 let needed = origins.into_iter().filter(|origin| !matches!(origin, Origin::Own | Origin::Standard));
                 imports.uses.extend(needed.map(|origin| Use { source, scanned: scanned.clone(), index, origin }));

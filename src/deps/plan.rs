@@ -146,6 +146,7 @@ impl<'a, 'w> Planner<'a, 'w> {
         let suffices = |(attribute, item): &Entry| {
             let is_reachable = match *attribute {
                 "implementation_deps" => !used.source.is_public,
+                "option_deps" => used.import().form == Form::ForOptions,
                 "pyi_deps" => is_for_types(used),
                 _ => true,
             };
@@ -230,9 +231,7 @@ impl<'a, 'w> Planner<'a, 'w> {
 
     fn add(&mut self, want: &Want<'a, 'w>, label: Label, needs_visibility: bool) -> Result<(), Problem> {
         let (used, target) = (want.used, self.rule.target);
-        if !label.is_local()
-            && (!target.knows("deps") || self.rule.is_from_unknown_macro() && !self.has_peer_with(&label))
-        {
+        if self.may_have_unseen(&label) {
             return Err(Problem::PerhapsDeclared(label));
         }
         let earlier = self.additions.get(&label);
@@ -270,6 +269,22 @@ impl<'a, 'w> Planner<'a, 'w> {
         Ok(())
     }
 
+    /// Whether what is not known of the rule's dependencies may well give it `label`, or the same code.
+    fn may_have_unseen(&self, label: &Label) -> bool {
+        let (graph, rule) = (self.analysis.graph, self.rule);
+        let Some(provider) = graph.rule(label) else {
+            let is_hidden = !rule.target.knows("deps") || rule.is_from_unknown_macro() && !self.has_peer_with(label);
+            return !label.is_local() && is_hidden;
+        };
+        // A second copy of generated classes would shadow one that was built elsewhere, perhaps from another version.
+        let holds_prebuilt_protos = |other: &Rule| {
+            let is_library = other.language == Some(Language::Java) && other.product == Product::Library;
+            is_library && other.is_opaque() && other.label().name.contains("proto")
+        };
+        provider.product == Product::Generated
+            && self.supplied().keys().filter_map(|&label| graph.rule(label)).any(holds_prebuilt_protos)
+    }
+
     /// Whether another call of the rule's macro lists the label, which shows that the macro does not add it by itself.
     fn has_peer_with(&self, label: &Label) -> bool {
         self.analysis
@@ -285,6 +300,7 @@ impl<'a, 'w> Planner<'a, 'w> {
             Some(Language::C) if has_private_deps && !used.source.is_public && is_compiled_c(&used.source.path) => {
                 "implementation_deps"
             }
+            Some(Language::Proto) if used.import().form == Form::ForOptions => "option_deps",
             Some(Language::Python) if is_for_types(used) && self.analysis.has_pyi_deps(self.rule) => "pyi_deps",
             _ => "deps",
         }

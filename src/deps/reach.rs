@@ -12,7 +12,7 @@ use super::providers::Origin;
 use super::rule::Rule;
 use crate::label::Label;
 use crate::syntax::{TokenKind, string::Literal, tokenize};
-use crate::workspace::Package;
+use crate::workspace::{Definition, Package};
 
 /// How many rules are looked at for one edge before it is kept.
 const MOST_VISITED: usize = 2000;
@@ -32,6 +32,8 @@ pub struct Reach {
     /// Those of them that do so in a header, which is compiled with its includer's dependencies.
     leaning_in_headers: Rules,
     leant_on: Rules,
+    /// Libraries whose direct dependencies also serve a blind or leaning rule that embeds them, as in Go.
+    embedded: Rules,
 }
 
 /// Where an edge may matter, by the graph at the start of a round.
@@ -50,7 +52,7 @@ impl Reach {
             labels.chain(rule.target.labels("runtime_deps")).filter_map(|label| graph.id(label)).collect()
         };
         let effectful = plans.par_iter().map(|plan| plan.rule).filter(|&id| analysis.has_effects(id)).collect();
-        let (removed, blind, leaning, leaning_in_headers, leant_on) = Default::default();
+        let (removed, blind, leaning, leaning_in_headers, leant_on, embedded) = Default::default();
         let mut reach = Reach {
             edges: graph.rules().map(edges_of).collect(),
             removed,
@@ -59,6 +61,7 @@ impl Reach {
             leaning,
             leaning_in_headers,
             leant_on,
+            embedded,
         };
         for plan in plans {
             let (rule, imports) = (&graph[plan.rule], analysis.imports(plan.rule));
@@ -89,6 +92,12 @@ impl Reach {
         for package in graph.packages.iter().filter(|package| package.failures().next().is_some()) {
             reach.blind.extend(mentioned_labels(analysis, package).iter().filter_map(|label| graph.id(label)));
         }
+        let embeds = |id: RuleId| graph[id].target.labels("embed").filter_map(|label| graph.id(label));
+        let is_needy = |id: &RuleId| {
+            reach.blind.contains(id) || reach.leaning.contains(id) || graph[*id].target.definition != Definition::Known
+        };
+        let needy = graph.rules().map(|(id, _)| id).filter(is_needy);
+        reach.embedded = reachable(needy.flat_map(embeds), embeds).collect();
         reach
     }
 
@@ -131,6 +140,7 @@ impl Reach {
             behind.iter().copied().filter(|id| holds(id, &self.effectful, &self.leant_on)).collect();
         let otherwise = || reachable(next(from).filter(|&other| other != to).take(MOST_VISITED), next);
         behind.len() < MOST_VISITED
+            && !self.embedded.contains(&from)
             && (at_stake.is_empty()
                 || otherwise().take(MOST_VISITED).any(|id| at_stake.remove(&id) && at_stake.is_empty()))
     }

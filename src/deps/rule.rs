@@ -11,7 +11,7 @@ use crate::label::Label;
 use crate::workspace::{Condition, Definition, Item, Package, Referent, Target, TargetRef, Workspace};
 
 /// The attributes through which a rule's sources can import.
-pub const DEPENDENCY_ATTRIBUTES: [&str; 3] = ["deps", "implementation_deps", "pyi_deps"];
+pub const DEPENDENCY_ATTRIBUTES: [&str; 4] = ["deps", "implementation_deps", "option_deps", "pyi_deps"];
 
 pub struct Rule<'w> {
     pub package: &'w Arc<Package>,

@@ -26,9 +26,23 @@ pub enum Affinity {
     Exact,
 }
 
+/// `ast`, `consumer` and `h2` for `ASTConsumer_h2`.
 fn words(text: &str) -> Vec<String> {
-    let words = text.split(|it: char| !it.is_ascii_alphanumeric()).map(str::to_lowercase);
-    words.filter(|word| word.len() > 1 && !COMMON_WORDS.contains(&word.as_str())).collect()
+    let mut words = vec![String::new()];
+    let letters = text.as_bytes();
+    let is = |index: usize, test: fn(&u8) -> bool| letters.get(index).is_some_and(test);
+    for (index, letter) in letters.iter().enumerate() {
+        let starts_hump = letter.is_ascii_uppercase()
+            && (is(index.wrapping_sub(1), u8::is_ascii_lowercase) || is(index + 1, u8::is_ascii_lowercase));
+        if starts_hump || !letter.is_ascii_alphanumeric() {
+            words.push(String::new());
+        }
+        if let Some(word) = words.last_mut().filter(|_| letter.is_ascii_alphanumeric()) {
+            word.push(letter.to_ascii_lowercase().into());
+        }
+    }
+    words.retain(|word| word.len() > 1 && !COMMON_WORDS.contains(&word.as_str()));
+    words
 }
 
 /// An import, cut up once to be compared with many labels.

@@ -1,8 +1,7 @@
 //! Learns which label provides an import from the rules that already have both.
 //!
 //! Imports are decided one at a time, the surest first. Each decision *explains* its label in the rules that have the
-//! import, so that the label is no evidence for their other imports. It also counts as declared there from then on,
-//! which is why a run's own additions teach the next run nothing new.
+//! import, so that the label is no evidence for their other imports. It also counts as declared there from then on.
 
 mod affinity;
 #[cfg(test)]
@@ -33,7 +32,31 @@ pub struct Verdict {
     pub alternatives: Vec<Label>,
 }
 
-pub fn infer(observations: &[Observation], is_dotted: bool) -> FxHashMap<String, Verdict> {
+/// What the rules teach once they have all that they teach, so that a second run learns nothing new.
+pub fn infer(mut observations: Vec<Observation>, is_dotted: bool) -> FxHashMap<String, Verdict> {
+    const MOST_REPEATS: usize = 3;
+    let known: FxHashSet<&Label> = observations.iter().flat_map(|it| it.labels.iter().copied()).collect();
+    let mut verdicts = infer_once(&observations, is_dotted);
+    for _ in 0..MOST_REPEATS {
+        let mut has_grown = false;
+        for Observation { imports, labels, .. } in &mut observations {
+            for Verdict { providers, alternatives } in imports.iter().filter_map(|&import| verdicts.get(import)) {
+                let is_met = providers.iter().chain(alternatives).any(|label| labels.contains(&label));
+                if let ([provider], false) = (&providers[..], is_met) {
+                    labels.extend(known.get(provider));
+                    has_grown = true;
+                }
+            }
+        }
+        if !has_grown {
+            break;
+        }
+        verdicts = infer_once(&observations, is_dotted);
+    }
+    verdicts
+}
+
+fn infer_once(observations: &[Observation], is_dotted: bool) -> FxHashMap<String, Verdict> {
     const ROUNDS: usize = 4;
     let mut evidence = Evidence::new(observations);
     let mut open: Vec<_> = evidence
@@ -63,9 +86,11 @@ pub fn infer(observations: &[Observation], is_dotted: bool) -> FxHashMap<String,
     let owned = |labels: &mut dyn Iterator<Item = usize>| labels.map(|label| evidence.labels[label].clone()).collect();
     let verdicts = decided.into_iter().map(|(import, providers, alternatives)| {
         // What turned out to serve another import is no stand-in for this one's provider.
-        let standing = alternatives
-            .into_iter()
-            .filter(|it| it.affinity >= Affinity::Namesake || evidence.unexplained[it.label] > 0);
+        let standing = alternatives.into_iter().filter(|it| {
+            it.affinity >= Affinity::Namesake
+                || it.affinity == Affinity::Close && it.foreign_words == 0
+                || evidence.unexplained[it.label] > 0
+        });
         let (providers, alternatives) = (owned(&mut providers.into_iter()), owned(&mut standing.map(|it| it.label)));
         (import.to_string(), Verdict { providers, alternatives })
     });
@@ -149,7 +174,7 @@ impl<'a> Evidence<'a> {
 
     /// Whether nearly all importers have it. One may lack it in any case: the rule that is asked about.
     fn is_convincing(&self, candidate: &Candidate, importers: usize) -> bool {
-        let Candidate { affinity, support, free, .. } = *candidate;
+        let Candidate { affinity, foreign_words, support, free, .. } = *candidate;
         let lacking = (importers - support).saturating_sub(1);
         let reaches = |having: usize, percent: usize| 100 * having >= percent * (having + lacking);
         match affinity {
@@ -160,7 +185,10 @@ impl<'a> Evidence<'a> {
             }
             Affinity::Related if support >= 8 && reaches(support, 90) => true,
             Affinity::None | Affinity::Related => free >= 2 && reaches(free, 75) && self.specificity(candidate) >= 50,
-            Affinity::Close => free >= 1 && reaches(free, 60) || support >= 3 && reaches(support, 80),
+            // One rule is enough only for a name that has no word of its own.
+            Affinity::Close => {
+                free > usize::from(foreign_words > 0) && reaches(free, 60) || support >= 3 && reaches(support, 80)
+            }
             Affinity::Namesake | Affinity::Exact => reaches(support, 60),
         }
     }
@@ -182,7 +210,7 @@ impl<'a> Evidence<'a> {
                 !is_entry_point(self.labels[it.label]),
                 it.affinity,
                 it.free > 0,
-                it.foreign_words == 0,
+                it.affinity >= Affinity::Close && it.foreign_words == 0,
             )
         };
         let top = best.iter().map(rank).max();
@@ -207,6 +235,16 @@ impl<'a> Evidence<'a> {
             .map(|&rule| &self.rules[rule])
             .filter(|labels| !labels.iter().any(|it| providers.contains(&it.0)));
         lacking.flatten().filter(|entry| !entry.1).for_each(|entry| *instead.entry(entry.0).or_default() += 1);
+        // Other imports may explain a label that fits this one at least as well, and that more importers have.
+        let is_rival = |other: &Candidate| {
+            let mut chosen = candidates.iter().filter(|it| providers.contains(&it.label));
+            other.affinity >= Affinity::Close
+                && chosen.all(|it| {
+                    other.affinity >= it.affinity
+                        && other.support > it.support
+                        && other.foreign_words <= it.foreign_words
+                })
+        };
         let stands_in = |candidate: &&Candidate| {
             // A local label that many rules have for other reasons is no wrapper because one importer has it too.
             let may_wrap = candidate.free >= 3 || self.specificity(candidate) >= 25;
@@ -214,7 +252,7 @@ impl<'a> Evidence<'a> {
                 candidate.affinity > Affinity::None || may_wrap && self.labels[candidate.label].is_local();
             let is_instead = instead.get(&candidate.label).is_some_and(|&count| 2 * count > candidate.free);
             !providers.contains(&candidate.label)
-                && (candidate.affinity >= Affinity::Namesake || is_plausible && is_instead)
+                && (candidate.affinity >= Affinity::Namesake || is_rival(candidate) || is_plausible && is_instead)
         };
         candidates.iter().filter(stands_in).copied().collect()
     }

@@ -17,7 +17,7 @@ fn verdict(rules: &[&str], import: &str) -> Option<(Vec<String>, Vec<String>)> {
         })
         .collect();
     let short = |labels: &[Label]| labels.iter().map(Label::short).collect();
-    infer(&observations, false).get(import).map(|verdict| (short(&verdict.providers), short(&verdict.alternatives)))
+    infer(observations, false).get(import).map(|verdict| (short(&verdict.providers), short(&verdict.alternatives)))
 }
 
 fn providers(rules: &[&str], import: &str) -> Vec<String> {
@@ -59,4 +59,20 @@ fn a_local_wrapper_in_place_of_the_provider_is_an_alternative() {
 fn a_local_label_that_most_rules_have_without_the_import_is_no_alternative() {
     let rules = [&["z.h = @s", "z.h = @s", "z.h = @s", "z.h = //registry"][..], &["= //registry"; 5]].concat();
     assert_eq!(verdict(&rules, "z.h").unwrap(), (vec!["@s".into()], vec![]));
+}
+
+#[test]
+fn the_humps_of_a_name_are_its_words() {
+    let rule = "k/Dialect/Arith/IR/Arith.h = @k//:ArithDialect @k//:IR";
+    let rules = [rule, rule, rule, "k/Dialect/Arith/IR/Arith.h = @k//:ArithDialect", "= @k//:IR", "= @k//:IR"];
+    assert_eq!(providers(&rules, "k/Dialect/Arith/IR/Arith.h"), ["@k//:ArithDialect"]);
+}
+
+#[test]
+fn what_one_import_adds_is_evidence_in_the_same_run() {
+    let before = ["zip/zip.h z.h = @zip", "zip/zip.h z.h =", "zip/zip.h z.h =", "zip/zip.h = @zip", "zip/zip.h = @zip"];
+    let after = before.map(|rule| rule.replace("h =", "h = @zip"));
+    for import in ["zip/zip.h", "z.h"] {
+        assert_eq!(verdict(&before, import), verdict(&after.each_ref().map(String::as_str), import));
+    }
 }

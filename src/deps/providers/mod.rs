@@ -86,8 +86,11 @@ fn origin_among(providers: &[Provider], importer: RuleId) -> Option<Origin> {
 
 impl Origin {
     /// The same rules, as ones that the import does not need.
-    fn incidental(self) -> Option<Origin> {
-        if let Origin::Local(providers) = self { Some(Origin::Incidental(providers)) } else { None }
+    pub(super) fn incidental(self) -> Option<Origin> {
+        match self {
+            Origin::Local(providers) | Origin::Incidental(providers) => Some(Origin::Incidental(providers)),
+            _ => None,
+        }
     }
 }
 

@@ -68,6 +68,8 @@ pub enum Form {
     Angled,
     /// `import public` in a proto.
     Public,
+    /// `import option` in a proto.
+    ForOptions,
     /// `from a import b`, named `a.b`: a module, or something inside `a`.
     Member,
     /// `import a.*;`, named `a`.

@@ -14,7 +14,11 @@ impl Scanner for ProtoScanner {
                 Token::Symbol(b'{') => depth += 1,
                 Token::Symbol(b'}') => depth = depth.saturating_sub(1),
                 Token::Word(b"import") if depth == 0 => {
-                    let form = if tokens.word() == Some(b"public") { Form::Public } else { Form::Plain };
+                    let form = match tokens.word() {
+                        Some(b"public") => Form::Public,
+                        Some(b"option") => Form::ForOptions,
+                        _ => Form::Plain,
+                    };
                     if let Some(Token::String(name)) = tokens.peek() {
                         imports.push(Import::new(name, form, offset));
                     }
