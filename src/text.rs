@@ -1,6 +1,8 @@
-//! Files as people save them: byte-order marks, UTF-16 and Latin-1.
+//! Files as people save them: byte-order marks, UTF-16, Latin-1 and CR line endings.
 
 use std::borrow::Cow;
+
+use bstr::ByteSlice;
 
 pub const UTF8_BOM: &[u8] = b"\xEF\xBB\xBF";
 
@@ -55,12 +57,19 @@ pub fn without_bom(bytes: &[u8]) -> &[u8] {
     bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes)
 }
 
-/// The content of a file that is only read, in an encoding that extends ASCII, with no byte-order mark.
+/// Whether there are several lines, and all end in a lone CR, as on the classic Mac OS.
+pub fn has_cr_endings(bytes: &[u8]) -> bool {
+    memchr::memchr(b'\n', bytes).is_none() && bytes.trim_ascii().contains(&b'\r')
+}
+
+/// The content of a file that is only read, in an encoding that extends ASCII, with no byte-order mark, and with an
+/// LF in each line ending.
 pub fn ascii_compatible(bytes: &[u8]) -> Cow<'_, [u8]> {
-    match WideEncoding::detect(bytes) {
+    let text = match WideEncoding::detect(bytes) {
         Some(encoding) => Cow::Owned(without_bom(encoding.decode(bytes).as_bytes()).to_vec()),
         None => Cow::Borrowed(without_bom(bytes)),
-    }
+    };
+    if has_cr_endings(&text) { text.replace("\r", "\n").into() } else { text }
 }
 
 /// The content of a file that is only read, as a string. What is not valid UTF-8 is taken for Latin-1.

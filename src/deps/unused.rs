@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::analysis::{Analysis, Use};
 use super::graph::RuleId;
 use super::language::Language;
+use super::names::file_name;
 use super::plan::Plan;
 use super::providers::Origin;
 use super::reach::Reach;
@@ -49,7 +50,9 @@ impl<'w> Analysis<'w> {
     fn unimported(&self, plan: &Plan) -> Vec<(RuleId, &'w Item)> {
         let (graph, rule, imports) = (self.graph, &self.graph[plan.rule], self.imports(plan.rule));
         let is_understood = rule.declares_imports() && !imports.is_partial && !rule.is_from_unknown_macro();
-        if !is_understood || !plan.additions.is_empty() || !plan.problems.is_empty() {
+        // Dependents, in other repositories too, import a Python package's modules through its library.
+        let is_umbrella = rule.sources.iter().all(|source| file_name(&source.path) == "__init__.py");
+        if is_umbrella || !is_understood || !plan.additions.is_empty() || !plan.problems.is_empty() {
             return Vec::new();
         }
         let imported: FxHashSet<_> = imports.uses.iter().flat_map(|used| self.rules_behind(rule, used)).collect();

@@ -160,7 +160,7 @@ mod tests {
             let marked = format!("\u{FEFF}{}", text.replace('\n', "\r\n"));
             let latin1: Vec<u8> = text.chars().map(|character| character as u8).collect();
             let utf16: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
-            for saved in [marked.as_bytes(), &latin1, &utf16] {
+            for saved in [marked.as_bytes(), &latin1, &utf16, text.replace('\n', "\r").as_bytes()] {
                 assert_eq!(imports(saved), clean, "{text}");
             }
         }

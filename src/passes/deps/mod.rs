@@ -19,10 +19,11 @@ use crate::finding::Finding;
 use crate::syntax::Span;
 use crate::workspace::{Package, Selection, Workspace};
 
-/// The selected rules, and an outcome that holds what kept any from being known.
+/// The selected rules, and an outcome that holds the failures. A package that has one is not edited.
 fn start(graph: &Graph, selection: &Selection) -> (Vec<RuleId>, Outcome) {
     let packages = selection.packages(graph.workspace);
-    let rules = packages.iter().flat_map(|it| &it.targets).filter_map(|target| graph.id(&target.label));
+    let sound = packages.iter().filter(|it| it.package.failures().next().is_none());
+    let rules = sound.flat_map(|it| &it.targets).filter_map(|target| graph.id(&target.label));
     let failures = packages.iter().flat_map(|it| it.package.failures()).chain(&selection.failures);
     (rules.collect(), Outcome { findings: failures.cloned().collect(), ..Outcome::default() })
 }

@@ -13,7 +13,7 @@ use bstr::ByteSlice;
 
 use super::{MAX_FILE_SIZE, MAX_NESTING, NodeData, NodeId, NodeKind, Span, SyntaxError, Token, TokenId, TokenKind};
 use super::{Tree, tokenize};
-use crate::text::WideEncoding;
+use crate::text::{WideEncoding, has_cr_endings};
 
 /// Parses a file. Pass a `Vec<u8>` to get a tree that owns its source.
 pub fn parse<'s>(source: impl Into<Cow<'s, [u8]>>) -> Result<Tree<'s>, SyntaxError> {
@@ -24,6 +24,9 @@ pub fn parse<'s>(source: impl Into<Cow<'s, [u8]>>) -> Result<Tree<'s>, SyntaxErr
     }
     if let Some(encoding) = WideEncoding::detect(&source) {
         return refuse(format!("the file is in {}, which Bazel cannot read: save it as UTF-8", encoding.name()));
+    }
+    if has_cr_endings(&source) {
+        return refuse("the lines end in a lone CR, which Bazel takes for a space: save the file with LF".into());
     }
     let tokens = tokenize(&source);
     let mut parser = Parser::new(&source, &tokens);
