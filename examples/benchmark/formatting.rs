@@ -1,30 +1,34 @@
 //! `buildfmt` beside buildifier, on copies of real files.
 
-use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::io;
+use std::path::Path;
 
 use bstr::ByteSlice;
 
-use crate::measure::{cost, medians, run, write};
+use crate::files::{Files, gather, lay_out};
+use crate::measure::{cost, medians, run};
 
 const OURS: &str = "buildfmt --check .";
 const THEIRS: &str = "buildifier -config=off -mode=check -r .";
 const ONE_FILE_SIZE: usize = 40_000;
 
-type Files = Vec<(PathBuf, Vec<u8>)>;
-
 pub fn compare(folders: &[&str]) -> io::Result<()> {
     let scratch = tempfile::tempdir()?;
     let root = &scratch.path().join("0");
     for (index, folder) in folders.iter().enumerate() {
-        lay_out(&root.join(index.to_string()), &gather(Path::new(folder))?)?;
+        lay_out(&root.join(index.to_string()), &gather(Path::new(folder), is_starlark)?)?;
     }
+    let originals = gather(root, is_starlark)?;
+    run(root, "buildfmt -w .")?;
+    let by_us = gather(root, is_starlark)?;
+    lay_out(root, &originals)?;
     // It gives LF endings, and needs a second run for some files.
     for _ in 0..2 {
         run(root, "buildifier -config=off -r .")?;
     }
-    let files = gather(root)?;
+    let files = gather(root, is_starlark)?;
     println!("{} files, {:.1} MB", files.len(), files.iter().map(|file| file.1.len()).sum::<usize>() as f64 / 1e6);
+    print_agreement(&originals, &files, &by_us);
 
     let [ours, theirs, cat] = medians(root, [OURS, THEIRS, "find . -type f -exec cat {} +"], 5, || Ok(()))?;
     print_row("check", [ours, theirs]);
@@ -54,22 +58,25 @@ fn print_row(name: &str, [seconds, theirs]: [f64; 2]) {
     println!("{name:32} {seconds:7.4} s, buildifier {theirs:7.4} s: {:4.1} times as fast", theirs / seconds);
 }
 
-/// The files that both tools take, by their paths from `root`.
-fn gather(root: &Path) -> io::Result<Files> {
-    let mut files = Vec::new();
-    for entry in ignore::WalkBuilder::new(root).standard_filters(false).build() {
-        let entry = entry.map_err(io::Error::other)?;
-        let name = entry.file_name().to_string_lossy();
-        let is_starlark = name.ends_with(".bzl")
-            || matches!(name.split('.').next(), Some("BUILD" | "WORKSPACE" | "MODULE")) && name.ends_with(".bazel")
-            || matches!(&*name, "BUILD" | "WORKSPACE");
-        if is_starlark && entry.file_type().is_some_and(|kind| kind.is_file()) {
-            files.push((entry.path().strip_prefix(root).unwrap_or(entry.path()).to_owned(), fs::read(entry.path())?));
-        }
-    }
-    Ok(files)
+/// Whether both tools take a file of this name.
+fn is_starlark(name: &str) -> bool {
+    name.ends_with(".bzl")
+        || matches!(name.split('.').next(), Some("BUILD" | "WORKSPACE" | "MODULE")) && name.ends_with(".bazel")
+        || matches!(name, "BUILD" | "WORKSPACE")
 }
 
-fn lay_out(root: &Path, files: &Files) -> io::Result<()> {
-    files.iter().try_for_each(|(path, text)| write(&root.join(path), text))
+/// `theirs` and `ours` are what the two tools made of `originals`.
+fn print_agreement(originals: &Files, theirs: &Files, ours: &Files) {
+    let comment_marks = |text: &[u8]| text.iter().filter(|&&byte| byte == b'#').count();
+    let (mut same, mut dropping) = (0, 0);
+    for (((path, original), (_, theirs)), (_, ours)) in originals.iter().zip(theirs).zip(ours) {
+        if ours == theirs {
+            same += 1;
+        } else if comment_marks(theirs) < comment_marks(original) && comment_marks(ours) == comment_marks(original) {
+            dropping += 1;
+        } else {
+            println!("differs: {}", path.display());
+        }
+    }
+    println!("the same bytes in {same} files; in {dropping} buildifier drops a comment that buildfmt keeps");
 }

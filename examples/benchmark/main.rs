@@ -1,14 +1,19 @@
-//! Measures the tools beside buildifier and `cat`. Build them first, with `cargo build --release`.
+//! Measures the tools beside buildifier, buildozer and `cat`. Build them first, with `cargo build --release`.
 //!
 //!     cargo run --release --example benchmark -- format FOLDER...   the Starlark files of any folders
 //!     cargo run --release --example benchmark -- add-deps WORKSPACE
+//!     cargo run --release --example benchmark -- recall WORKSPACE KIND_PREFIX
+//!     cargo run --release --example benchmark -- edit               10,000 commands, beside buildozer
 //!     cargo run --release --example benchmark -- scale [PACKAGES]   every command, on N and on 10 N packages
 //!     cargo run --release --example benchmark -- generate FOLDER PACKAGES
 //!
-//! It needs `buildifier`, `find`, `cat`, `taskset` and GNU `time` on the PATH, and never changes the given folders.
+//! It needs `buildifier`, `buildozer`, `find`, `cat`, `taskset` and GNU `time` on the PATH,
+//! and never changes the given folders.
 
+mod files;
 mod formatting;
 mod measure;
+mod recall;
 mod scaling;
 
 use std::io;
@@ -20,6 +25,8 @@ fn main() -> io::Result<()> {
     match args.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["format", ref folders @ ..] if !folders.is_empty() => formatting::compare(folders),
         ["add-deps", workspace] => compare_add_deps(Path::new(workspace)),
+        ["recall", workspace, prefix] => recall::score(Path::new(workspace), prefix),
+        ["edit"] => compare_edits(),
         ["scale"] => scaling::compare(10_000),
         ["scale", packages] => scaling::compare(number(packages)?),
         ["generate", folder, packages] => scaling::generate(Path::new(folder), number(packages)?),
@@ -31,5 +38,19 @@ fn compare_add_deps(workspace: &Path) -> io::Result<()> {
     let cat = "find . -type f ( -name BUILD -o -name BUILD.bazel -o -name *.cc -o -name *.h ) -exec cat {} +";
     let [ours, cat] = measure::medians(workspace, ["buildfix add-deps --check //...", cat], 9, || Ok(()))?;
     println!("add-deps --check //...: {:.3} s, {:.1} times the time of cat", ours, ours / cat);
+    Ok(())
+}
+
+fn compare_edits() -> io::Result<()> {
+    const PACKAGES: usize = 1000;
+    let scratch = tempfile::tempdir()?;
+    let root = &scratch.path().join("workspace");
+    scaling::generate(root, PACKAGES)?;
+    let originals = files::gather(root, |name| name == "BUILD")?;
+    let command = |index| format!("add deps @extra//:e{index}|//{}\n", scaling::package(index % PACKAGES));
+    files::write(&root.join("commands"), (0..10 * PACKAGES).map(command).collect::<String>())?;
+    let lines = ["buildfix edit -f commands", "buildozer -quiet -f commands"];
+    let [ours, theirs] = measure::medians(root, lines, 5, || files::lay_out(root, &originals))?;
+    println!("{} commands: {ours:.2} s, buildozer {theirs:.2} s: {:.1} times as fast", 10 * PACKAGES, theirs / ours);
     Ok(())
 }

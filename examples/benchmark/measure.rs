@@ -5,8 +5,8 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-/// Runs `line`, in which our tools are those built beside this program. Gives the seconds and the standard error.
-pub fn run(folder: &Path, line: &str) -> io::Result<(f64, String)> {
+/// Our tools are those built beside this program.
+fn command(folder: &Path, line: &str) -> io::Result<Command> {
     let program = std::env::current_exe()?;
     let tools = program.ancestors().nth(2).unwrap_or(&program);
     let resolve = |word| match word {
@@ -15,7 +15,18 @@ pub fn run(folder: &Path, line: &str) -> io::Result<(f64, String)> {
     };
     let words: Vec<_> = line.split(' ').map(resolve).collect();
     let mut command = Command::new(&words[0]);
-    command.args(&words[1..]).current_dir(folder).stdout(Stdio::null());
+    command.args(&words[1..]).current_dir(folder);
+    Ok(command)
+}
+
+pub fn output(folder: &Path, line: &str) -> io::Result<String> {
+    Ok(String::from_utf8_lossy(&command(folder, line)?.output()?.stdout).into_owned())
+}
+
+/// Gives the seconds and the standard error.
+pub fn run(folder: &Path, line: &str) -> io::Result<(f64, String)> {
+    let mut command = command(folder, line)?;
+    command.stdout(Stdio::null());
     let start = Instant::now();
     let output = command.output().map_err(|error| io::Error::other(format!("{line}: {error}")))?;
     let (seconds, stderr) = (start.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stderr).into_owned());
@@ -48,9 +59,4 @@ pub fn cost(folder: &Path, line: &str) -> io::Result<(f64, f64)> {
     let (seconds, stderr) = run(folder, &format!("time -f %M {line}"))?;
     let kibibytes: f64 = stderr.lines().last().unwrap_or_default().parse().map_err(io::Error::other)?;
     Ok((seconds, kibibytes / 1024.0))
-}
-
-pub fn write(path: &Path, text: impl AsRef<[u8]>) -> io::Result<()> {
-    std::fs::create_dir_all(path.parent().unwrap_or(path))?;
-    std::fs::write(path, text)
 }

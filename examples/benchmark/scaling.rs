@@ -3,7 +3,8 @@
 use std::io;
 use std::path::Path;
 
-use crate::measure::{cost, write};
+use crate::files::write;
+use crate::measure::cost;
 
 /// None of them writes but the last, so all see the same workspace.
 const COMMANDS: &[&str] = &[
@@ -35,6 +36,10 @@ pub fn compare(packages: usize) -> io::Result<()> {
     Ok(())
 }
 
+pub fn package(index: usize) -> String {
+    format!("g{}/p{index}", index / 100)
+}
+
 /// C++ libraries, each of which uses the one before it, the one halfway back and the first. Of every ten, one lacks
 /// a dependency, one has one too many, and one is not formatted.
 pub fn generate(root: &Path, packages: usize) -> io::Result<()> {
@@ -42,25 +47,24 @@ pub fn generate(root: &Path, packages: usize) -> io::Result<()> {
         return Err(io::Error::other(format!("{} is not empty", root.display())));
     }
     write(&root.join("MODULE.bazel"), "module(name = \"generated\")\n")?;
-    let path = |index: usize| format!("g{}/p{index}", index / 100);
     for index in 0..packages {
         let mut used = if index == 0 { Vec::new() } else { vec![0, index / 2, index - 1] };
         used.dedup();
-        let includes: String = used.iter().map(|&other| format!("#include \"{}/lib.h\"\n", path(other))).collect();
+        let includes: String = used.iter().map(|&other| format!("#include \"{}/lib.h\"\n", package(other))).collect();
         match index % 10 {
             4 => used.truncate(2),
             8 => used.push(index - 2),
             _ => {}
         }
-        let mut deps: Vec<_> = used.iter().map(|&other| format!("        \"//{}\",\n", path(other))).collect();
+        let mut deps: Vec<_> = used.iter().map(|&other| format!("        \"//{}\",\n", package(other))).collect();
         deps.sort();
         let deps = if deps.is_empty() { String::new() } else { format!("    deps = [\n{}    ],\n", deps.concat()) };
         let files = "    srcs = [\"lib.cc\"],\n    hdrs = [\"lib.h\"],\n    visibility = [\"//visibility:public\"],\n";
         let build = format!("# Package {index}.\ncc_library(\n    name = \"p{index}\",\n{files}{deps})\n");
-        let folder = root.join(path(index));
+        let folder = root.join(package(index));
         write(&folder.join("BUILD"), if index % 10 == 6 { build.replace(" = ", "=") } else { build })?;
         write(&folder.join("lib.h"), format!("#pragma once\nint f{index}();\n"))?;
-        let own = path(index);
+        let own = package(index);
         write(&folder.join("lib.cc"), format!("#include \"{own}/lib.h\"\n{includes}int f{index}() {{ return 0; }}\n"))?;
     }
     Ok(())
