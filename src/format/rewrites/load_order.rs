@@ -108,13 +108,15 @@ pub fn sort(draft: &mut Draft) {
 }
 
 /// The loads that bind a name which another of them binds differently. The last one wins, so they keep their order.
+/// So do the other loads of their files, which would otherwise creep past them one place a round.
 fn rivals(draft: &Draft, loads: &[NodeId]) -> FxHashSet<NodeId> {
     let mut binders: FxHashMap<_, Vec<_>> = FxHashMap::default();
     for &load in loads {
         bindings(draft, load).for_each(|(name, origin)| binders.entry(name).or_default().push((origin, load)));
     }
     let contested = binders.into_values().filter(|all| all.iter().any(|(origin, _)| *origin != all[0].0));
-    contested.flatten().map(|(_, load)| load).collect()
+    let files: FxHashSet<_> = contested.flatten().map(|(_, load)| module(draft, load)).collect();
+    loads.iter().copied().filter(|&load| files.contains(&module(draft, load))).collect()
 }
 
 /// A `#!` line works only as the first line, so it does not travel with the statement below it.
