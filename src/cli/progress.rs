@@ -1,13 +1,14 @@
 //! A progress bar for long runs on a terminal.
+//!
+//! indicatif would link the system's maths library, and loading that adds a twentieth to the time for one file.
 
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
-
 const QUIET_START: Duration = Duration::from_millis(500);
 const REFRESH: Duration = Duration::from_millis(100);
+const WIDTH: usize = 25;
 
 /// Runs `work`, which must not print. `poll` gives how much of the `unit`s is done, and how much there is.
 pub fn with_progress<T>(unit: &'static str, poll: impl Fn() -> (usize, usize) + Send, work: impl FnOnce() -> T) -> T {
@@ -17,20 +18,17 @@ pub fn with_progress<T>(unit: &'static str, poll: impl Fn() -> (usize, usize) + 
     let (running, ended) = channel::<()>();
     let draw = move || {
         let lasts = |time| ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
-        if !lasts(QUIET_START) {
-            return;
+        // A bar that cannot be drawn is no reason to stop.
+        let show = |line: &str| drop(write!(std::io::stderr(), "{line}\r"));
+        let (mut wait, mut length) = (QUIET_START, 0);
+        while lasts(std::mem::replace(&mut wait, REFRESH)) {
+            let line = bar(poll(), unit);
+            length = line.len();
+            show(&line);
         }
-        let style = ProgressStyle::with_template("{bar:30.cyan} {percent:>3}% of the {msg}");
-        let bar = ProgressBar::new(0).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-        let bar = bar.with_message(unit);
-        while lasts(REFRESH) {
-            let (done, total) = poll();
-            bar.update(|state| {
-                state.set_len(total.max(done) as u64);
-                state.set_pos(done as u64);
-            });
+        if length > 0 {
+            show(&" ".repeat(length));
         }
-        bar.finish_and_clear();
     };
     std::thread::scope(|scope| {
         // The work goes on without a bar if there is no thread for it.
@@ -38,4 +36,22 @@ pub fn with_progress<T>(unit: &'static str, poll: impl Fn() -> (usize, usize) + 
         let _running = running;
         work()
     })
+}
+
+fn bar((done, total): (usize, usize), unit: &str) -> String {
+    let percent = (100 * done as u128 / total.max(done).max(1) as u128) as usize;
+    format!("[{:WIDTH$}] {percent:3}% of the {unit}", "=".repeat(percent * WIDTH / 100))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_bar_keeps_its_width_for_any_fraction() {
+        assert_eq!(
+            super::bar((usize::MAX / 5, usize::MAX / 2), "files"),
+            "[==========               ]  40% of the files"
+        );
+        assert_eq!(super::bar((0, 0), "files"), "[                         ]   0% of the files");
+        assert_eq!(super::bar((3, 2), "files"), "[=========================] 100% of the files");
+    }
 }

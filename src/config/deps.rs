@@ -9,7 +9,12 @@ use serde::Deserialize;
 
 use super::builtin;
 
-/// A regular expression in which `^` and `$` match at each line.
+/// A user's regular expression. It matches bytes, and `^` and `$` match at each line. Classes and letter case are
+/// ASCII's: Unicode's tables would add a tenth to the time that buildfmt takes for one file.
+pub fn regex(pattern: &str) -> Result<Regex, regex::Error> {
+    RegexBuilder::new(pattern).unicode(false).multi_line(true).crlf(true).build()
+}
+
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Pattern(pub Regex);
@@ -18,7 +23,7 @@ impl TryFrom<String> for Pattern {
     type Error = regex::Error;
 
     fn try_from(text: String) -> Result<Pattern, regex::Error> {
-        RegexBuilder::new(&text).multi_line(true).crlf(true).build().map(Pattern)
+        regex(&text).map(Pattern)
     }
 }
 
@@ -91,13 +96,13 @@ pub struct ResolveRule {
 pub enum ImportMatcher {
     Exact(String),
     /// Matches the whole import. `$1` in the label stands for its first group.
-    Regex(regex::Regex),
+    Regex(Regex),
 }
 
 impl ImportMatcher {
     pub fn regex(pattern: &str) -> Result<ImportMatcher, regex::Error> {
-        regex::Regex::new(pattern)?;
-        regex::Regex::new(&format!("^(?:{pattern})$")).map(ImportMatcher::Regex)
+        regex(pattern)?;
+        regex(&format!("^(?:{pattern})$")).map(ImportMatcher::Regex)
     }
 }
 
@@ -105,10 +110,10 @@ impl ResolveRule {
     pub fn label_for(&self, import: &str) -> Option<String> {
         match &self.imports {
             ImportMatcher::Exact(name) => (name == import).then(|| self.label.clone()),
-            ImportMatcher::Regex(regex) => regex.captures(import).map(|groups| {
-                let mut label = String::new();
-                groups.expand(&self.label, &mut label);
-                label
+            ImportMatcher::Regex(regex) => regex.captures(import.as_bytes()).map(|groups| {
+                let mut label = Vec::new();
+                groups.expand(self.label.as_bytes(), &mut label);
+                crate::text::decode(&label)
             }),
         }
     }

@@ -79,7 +79,7 @@ impl<'w> Analysis<'w> {
 
     fn read_imports(&self, id: RuleId) -> Imports<'w> {
         let rule = &self.graph[id];
-        let mut imports = Imports { is_partial: !rule.knows_sources, ..Imports::default() };
+        let mut imports = Imports { is_partial: !rule.knows_sources || rule.may_name_classes(), ..Imports::default() };
         let Some(language) = rule.language.filter(|_| rule.declares_imports()) else { return imports };
         let (finder, resolve_rules) = (self.finder(id, language), self.resolve_rules(rule, language));
         if !finder.answers_for_imports() {

@@ -251,7 +251,7 @@ impl<'w> Analysis<'w> {
             .filter(|(_, rule)| dialect(rule) == dialect(sample) && rule.declares_imports())
             .collect();
         let observations: Vec<_> = peers.par_iter().map(|&(id, rule)| self.observe(id, rule)).collect();
-        let verdicts = infer(observations, sample.language.is_some_and(Language::has_dotted_names));
+        let verdicts = infer(&observations, sample.language.is_some_and(Language::has_dotted_names));
         let top = |name| top_package(sample.language, name).and_then(|top| verdicts.get_key_value(top));
         // A package whose modules have providers of their own says nothing of its other modules.
         let differing =

@@ -20,6 +20,7 @@ mod providers;
 mod reach;
 mod rule;
 pub mod scan;
+mod unseen;
 mod unused;
 
 pub use analysis::{Analysis, Use};

@@ -231,7 +231,7 @@ impl<'a, 'w> Planner<'a, 'w> {
 
     fn add(&mut self, want: &Want<'a, 'w>, label: Label, needs_visibility: bool) -> Result<(), Problem> {
         let (used, target) = (want.used, self.rule.target);
-        if self.may_have_unseen(&label) {
+        if self.analysis.may_have_unseen(self.id, used, &label) {
             return Err(Problem::PerhapsDeclared(label));
         }
         let earlier = self.additions.get(&label);
@@ -267,31 +267,6 @@ impl<'a, 'w> Planner<'a, 'w> {
         (entry.attribute, entry.when, entry.replaces) = (attribute, when, entry.replaces.or(replaces));
         entry.is_exported |= is_exported;
         Ok(())
-    }
-
-    /// Whether what is not known of the rule's dependencies may well give it `label`, or the same code.
-    fn may_have_unseen(&self, label: &Label) -> bool {
-        let (graph, rule) = (self.analysis.graph, self.rule);
-        let Some(provider) = graph.rule(label) else {
-            let is_hidden = !rule.target.knows("deps") || rule.is_from_unknown_macro() && !self.has_peer_with(label);
-            return !label.is_local() && is_hidden;
-        };
-        // A second copy of generated classes would shadow one that was built elsewhere, perhaps from another version.
-        let holds_prebuilt_protos = |other: &Rule| {
-            let is_library = other.language == Some(Language::Java) && other.product == Product::Library;
-            is_library && other.is_opaque() && other.label().name.contains("proto")
-        };
-        provider.product == Product::Generated
-            && self.supplied().keys().filter_map(|&label| graph.rule(label)).any(holds_prebuilt_protos)
-    }
-
-    /// Whether another call of the rule's macro lists the label, which shows that the macro does not add it by itself.
-    fn has_peer_with(&self, label: &Label) -> bool {
-        self.analysis
-            .graph
-            .dependents(label)
-            .iter()
-            .any(|&peer| self.analysis.graph[peer].target.class == self.rule.target.class)
     }
 
     fn attribute_for(&self, used: &Use) -> &'static str {

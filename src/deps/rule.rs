@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::language::Language;
-use super::names::split_extension;
+use super::names::{file_name, split_extension};
 use crate::config::deps::{Product, RuleLanguage, builtin_languages, rule_languages};
 use crate::label::Label;
 use crate::workspace::{Condition, Definition, Item, Package, Referent, Target, TargetRef, Workspace};
@@ -202,6 +202,18 @@ impl<'w> Rule<'w> {
     /// Whether `label` is its only dependency, in a language in which its dependents can import that too.
     pub fn wraps(&self, label: &Label) -> bool {
         matches!(self.language, Some(Language::C | Language::Python)) && self.target.labels("deps").eq([label])
+    }
+
+    /// Whether it is a Java program whose attributes may name a class to load that is not its own.
+    pub fn may_name_classes(&self) -> bool {
+        let is_own = |class: &Item| {
+            let name = class.text.rsplit('.').next().unwrap_or_default();
+            self.sources.iter().any(|source| file_name(split_extension(&source.path).0) == name)
+        };
+        let is_foreign = |attribute| !self.target.knows(attribute) || !self.target.items(attribute).iter().all(is_own);
+        self.language == Some(Language::Java)
+            && self.product == Product::Program
+            && ["main_class", "test_class", "processor_class", "args", "jvm_flags"].into_iter().any(is_foreign)
     }
 
     fn has_prebuilt_code(&self) -> bool {

@@ -75,12 +75,17 @@ impl ImportName {
         ImportName { stem: words(file_name(&path)), words: words(&path), path }
     }
 
+    /// Whether the label's package is the import's folder, or the import itself.
+    pub fn is_in_folder(&self, label: &LabelName) -> bool {
+        let ends_in =
+            |path: &str| label.package.strip_suffix(path).is_some_and(|rest| rest.is_empty() || rest.ends_with('/'));
+        !folder(&self.path).is_empty() && (ends_in(folder(&self.path)) || ends_in(&self.path))
+    }
+
     /// `roots` are the first folders of all imports.
     pub fn affinity(&self, label: &LabelName, roots: &FxHashSet<&str>) -> Affinity {
         let (package, folder) = (label.package, folder(&self.path));
-        let ends_in =
-            |path: &str| package.strip_suffix(path).is_some_and(|rest| rest.is_empty() || rest.ends_with('/'));
-        let is_same_folder = !folder.is_empty() && (ends_in(folder) || ends_in(&self.path));
+        let is_same_folder = self.is_in_folder(label);
         let top = package.split('/').next().unwrap_or(package);
         let is_same_tree = !package.is_empty() && folder.split('/').next() == Some(top);
         let is_other_tree = roots.contains(top) && !folder.split('/').any(|it| it == top);
@@ -102,6 +107,11 @@ impl ImportName {
     pub fn foreign_words(&self, label: &LabelName) -> usize {
         label.name.iter().filter(|word| !self.words.contains(word)).count()
     }
+}
+
+/// Whether a Maven artifact is named as if it held a Java package: `dev_cel_runtime` for `dev.cel.common`.
+pub fn is_of_same_project(artifact: &Label, package: &str) -> bool {
+    words(package).get(..2).is_some_and(|project| words(&artifact.name).starts_with(project))
 }
 
 /// Whether it is named as a library that only holds `main` is. Such a one goes with many imports and provides none.

@@ -17,7 +17,7 @@ fn verdict(rules: &[&str], import: &str) -> Option<(Vec<String>, Vec<String>)> {
         })
         .collect();
     let short = |labels: &[Label]| labels.iter().map(Label::short).collect();
-    infer(observations, false).get(import).map(|verdict| (short(&verdict.providers), short(&verdict.alternatives)))
+    infer(&observations, false).get(import).map(|verdict| (short(&verdict.providers), short(&verdict.alternatives)))
 }
 
 fn providers(rules: &[&str], import: &str) -> Vec<String> {
@@ -75,4 +75,19 @@ fn what_one_import_adds_is_evidence_in_the_same_run() {
     for import in ["zip/zip.h", "z.h"] {
         assert_eq!(verdict(&before, import), verdict(&after.each_ref().map(String::as_str), import));
     }
+}
+
+#[test]
+fn the_headers_of_one_folder_count_together_for_a_small_library() {
+    let rules = ["tls/a.h = @boring", "tls/b.h = @boring", "tls/c.h = @boring", "tls/d.h = @boring", "tls/e.h ="];
+    assert_eq!(providers(&rules, "tls/e.h"), ["@boring"]);
+    let elsewhere = [&rules[..], &["= @boring"; 4]].concat();
+    assert!(providers(&elsewhere, "tls/e.h").is_empty());
+}
+
+#[test]
+fn a_library_in_the_folder_beats_a_namesake_elsewhere() {
+    let both = "api/v1/syntax.pb.h = @apis//api/v1:all_cc_proto @spec//proto:syntax_cc_proto";
+    let rules = [both, both, both, "api/v1/syntax.pb.h = @apis//api/v1:all_cc_proto"];
+    assert_eq!(providers(&rules, "api/v1/syntax.pb.h"), ["@apis//api/v1:all_cc_proto"]);
 }

@@ -1,6 +1,6 @@
 //! The commands of buildozer's language, and how one is read.
 
-use regex::bytes::Regex;
+use regex::bytes::{Regex, RegexBuilder};
 
 use super::commands::Fix;
 use super::values::is_identifier;
@@ -315,7 +315,7 @@ fn extension(words: &[&str]) -> Option<(Extension, Vec<String>)> {
 
 impl Substitution {
     fn new(pattern: &str, template: &str) -> Result<Substitution, CommandError> {
-        let pattern = Regex::new(pattern).map_err(|error| {
+        let pattern = RegexBuilder::new(pattern).unicode(false).build().map_err(|error| {
             let explanation = error.to_string();
             let reason = explanation.lines().last().unwrap_or_default().trim_start_matches("error: ");
             Invalid(format!("`{pattern}` is not a valid regular expression: {reason}"))
