@@ -26,8 +26,17 @@ pub enum Choice {
     Blocked(Vec<(Label, Obstacle)>),
 }
 
-/// For an import and its tied providers: the one that other rules have chosen.
-pub type Votes = Cache<(String, Vec<Label>), Option<Label>>;
+/// An import, and its tied providers.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Ballot {
+    import: String,
+    names: Vec<Label>,
+    /// Android's rules vote apart.
+    is_mobile: bool,
+}
+
+/// The provider that other rules have chosen.
+pub type Votes = Cache<Ballot, Option<Label>>;
 
 /// How far wrappers of wrappers, and the dependencies of a tied provider, are followed.
 const MOST_VISITED: usize = 1000;
@@ -61,7 +70,7 @@ impl<'w> Analysis<'w> {
         self.prefer(&mut open, |other| other.product == Product::Generated || !is_twin(other));
         self.prefer(&mut open, |other| !self.depends_on(other, id));
         if open.len() > 1
-            && let Some(winner) = self.elected(used, &open)
+            && let Some(winner) = self.elected(used, rule.is_mobile(), &open)
         {
             return Choice::One(winner);
         }
@@ -134,15 +143,15 @@ impl<'w> Analysis<'w> {
 
     /// The tied provider that nearly all rules with this import have chosen. A rule that had no choice has no vote, so
     /// no addition ever casts one.
-    fn elected(&self, used: &Use, open: &[(&Label, Label)]) -> Option<Label> {
+    fn elected(&self, used: &Use, is_mobile: bool, open: &[(&Label, Label)]) -> Option<Label> {
         let names: Vec<_> = open.iter().map(|(_, name)| name.clone()).collect();
         let import = &used.import().name;
-        self.votes.get(&(import.clone(), names.clone()), || {
+        self.votes.get(&Ballot { import: import.clone(), names: names.clone(), is_mobile }, || {
             let votes_for = |(provider, name): &(&Label, Label)| {
                 let had_choice = |&&voter: &&RuleId| {
                     let (rule, uses) = (&self.graph[voter], &self.imports(voter).uses);
                     let is_forced = |other: &Use| matches!(&other.origin, Origin::Local(all) if all.len() == 1 && self.graph[all[0].rule].label() == *provider);
-                    rule.declared().filter(|entry| names.contains(entry.2)).count() == 1
+                    rule.is_mobile() == is_mobile && rule.declared().filter(|entry| names.contains(entry.2)).count() == 1
                         && names.iter().all(|name| self.obstacle(rule, name).is_none())
                         && uses.iter().any(|other| other.import().name == *import)
                         && !uses.iter().any(is_forced)

@@ -1,6 +1,7 @@
 //! What a rule lacks: the dependencies to add, and the imports that are left for a person.
 
 use std::cell::OnceCell;
+use std::cmp::Reverse;
 
 use indexmap::IndexMap;
 use rayon::prelude::*;
@@ -11,8 +12,9 @@ use super::choice::{Choice, Obstacle, is_for_tests};
 use super::conditions::{Branches, When};
 use super::external::manifest_key;
 use super::graph::RuleId;
+use super::guard::Guard;
 use super::language::{Language, is_compiled_c};
-use super::precedent::{Verdict, is_entry_point};
+use super::precedent::is_entry_point;
 use super::providers::Origin;
 use super::rule::Rule;
 use super::scan::{Form, Need};
@@ -81,6 +83,8 @@ type Entry<'w> = (&'static str, &'w Item);
 struct Want<'a, 'w> {
     used: &'a Use<'w>,
     providers: Vec<Label>,
+    /// Labels that are not added for it, but would satisfy it.
+    alternatives: &'a [Label],
     /// Entries that have it, but only for another branch of a `select()`, or not for the rule's dependents.
     partial: Vec<Entry<'w>>,
 }
@@ -111,8 +115,15 @@ impl<'a, 'w> Planner<'a, 'w> {
 
     fn plan(mut self) -> Plan<'w> {
         let mut wants: Vec<_> = self.analysis.imports(self.id).uses.iter().filter_map(|used| self.want(used)).collect();
-        // What must be added in any case may settle an import that has several providers.
-        wants.sort_by_key(|want| (want.providers.len() > 1, want.used.import().guard != super::guard::Guard::ALWAYS));
+        // What must be added in any case may settle an import that has several providers, or alternatives.
+        let wanted: FxHashSet<_> = wants.iter().flat_map(|want| &want.providers).cloned().collect();
+        wants.sort_by_cached_key(|want| {
+            let may_be_settled = want.alternatives.iter().any(|label| wanted.contains(label));
+            // Of two that could each settle the other, the more usual goes first.
+            let uses =
+                want.providers.first().filter(|_| may_be_settled).map(|it| self.analysis.graph.dependents(it).len());
+            (want.providers.len() > 1, uses.map(Reverse), want.used.import().guard != Guard::ALWAYS)
+        });
         wants.into_iter().for_each(|want| self.meet(want));
         let additions =
             self.additions.into_values().map(|it| Addition { when: it.when.clone().simplified(), ..it }).collect();
@@ -157,6 +168,7 @@ impl<'a, 'w> Planner<'a, 'w> {
 
     fn want(&mut self, used: &'a Use<'w>) -> Option<Want<'a, 'w>> {
         let (analysis, graph) = (self.analysis, self.analysis.graph);
+        let mut alternatives = &[][..];
         let (providers, partial, holders) = match &used.origin {
             Origin::Local(all) => {
                 let partial = self.lack(used, all.iter().map(|provider| graph[provider.rule].label()))?;
@@ -175,9 +187,10 @@ impl<'a, 'w> Planner<'a, 'w> {
             Origin::Named(label) => (vec![label.clone()], self.lack(used, [label])?, Vec::new()),
             Origin::Outside | Origin::PerhapsOutside => {
                 // With no precedent learnt, the manifests account for every such import of this rule.
-                let Verdict { providers, alternatives } = analysis.outside_providers(self.rule, used)?;
-                let partial = self.lack(used, providers.iter().chain(alternatives))?;
-                let mut providers = providers.clone();
+                let verdict = analysis.outside_providers(self.rule, used)?;
+                alternatives = &verdict.alternatives;
+                let partial = self.lack(used, verdict.providers.iter().chain(alternatives))?;
+                let mut providers = verdict.providers.clone();
                 providers.retain(|label| !is_entry_point(label) || self.rule.product == Product::Program);
                 if providers.iter().any(|label| self.has_wrapper_for(label)) {
                     return None;
@@ -193,7 +206,7 @@ impl<'a, 'w> Planner<'a, 'w> {
         {
             self.problems.push((used.clone(), Problem::Unresolved(holders)));
         }
-        (!providers.is_empty()).then_some(Want { used, providers, partial })
+        (!providers.is_empty()).then_some(Want { used, providers, alternatives, partial })
     }
 
     /// Whether a library that depends on `external` is declared for no reason of its own, and so to supply that.
@@ -209,6 +222,9 @@ impl<'a, 'w> Planner<'a, 'w> {
 
     fn meet(&mut self, want: Want<'a, 'w>) {
         let (analysis, used) = (self.analysis, want.used);
+        if want.alternatives.iter().filter_map(|label| self.additions.get(label)).any(|it| it.when == When::Always) {
+            return;
+        }
         let declared = want.partial.first().and_then(|(_, item)| item.label.as_ref());
         let supplies = |label: &&Label| analysis.graph.supplied_by(label).any(|it| want.providers.contains(it));
         let planned = || (want.providers.len() > 1).then(|| self.additions.keys().find(supplies)).flatten();

@@ -1,9 +1,10 @@
 //! Whether a rule may have an import already, from a dependency that cannot be seen into.
 
 use super::analysis::{Analysis, Use};
+use super::external::manifest_key;
 use super::graph::RuleId;
 use super::language::Language;
-use super::precedent::is_of_same_project;
+use super::precedent::{is_of_same_project, shares_a_word};
 use super::rule::Rule;
 use crate::config::deps::Product;
 use crate::label::Label;
@@ -33,7 +34,8 @@ impl<'w> Analysis<'w> {
                 is_generated && is_library && jar.is_opaque() && label.name.contains("proto")
             }
             None if provider.is_local() => is_of_same_project(label, &used.import().name),
-            None => label.name.starts_with(&*provider.name),
+            None if label.name.starts_with(&*provider.name) => true,
+            None => label.repository != provider.repository && shares_a_word(label, manifest_key(rule, used)),
         };
         let serves_other_import = |label: &Label| {
             let outside = self.imports(id).uses.iter().filter(|other| other.is_outside());

@@ -114,6 +114,11 @@ pub fn is_of_same_project(artifact: &Label, package: &str) -> bool {
     words(package).get(..2).is_some_and(|project| words(&artifact.name).starts_with(project))
 }
 
+pub fn shares_a_word(label: &Label, import: &str) -> bool {
+    let LabelName { name, place, .. } = LabelName::new(label);
+    words(import).iter().any(|word| name.contains(word) || place.contains(word))
+}
+
 /// Whether it is named as a library that only holds `main` is. Such a one goes with many imports and provides none.
 pub fn is_entry_point(label: &Label) -> bool {
     label.name.ends_with("_main") || &*label.name == "main"

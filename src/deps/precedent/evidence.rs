@@ -149,14 +149,14 @@ impl<'a> Evidence<'a> {
         more
     }
 
-    /// The one external label that nearly all rules with any of `imports` have, and few other rules.
+    /// The one external label that nearly all rules with any of `imports` have, and fewer other rules.
     fn label_of_all(&self, imports: &[usize]) -> Option<usize> {
         let rules: FxHashSet<_> = imports.iter().flat_map(|&import| &self.importers[import]).collect();
         let mut support: FxHashMap<usize, usize> = FxHashMap::default();
         rules.iter().flat_map(|&&rule| &self.rules[rule]).for_each(|entry| *support.entry(entry.0).or_default() += 1);
         let fits = |&(label, having): &(usize, usize)| {
             let is_small = !self.labels[label].is_local() && self.sizes.get(&self.labels[label].repository) <= Some(&2);
-            is_small && having >= 4 && 4 * having >= 3 * rules.len() && 4 * having >= 3 * self.unexplained[label]
+            is_small && having >= 4 && 4 * having >= 3 * rules.len() && 2 * having > self.unexplained[label]
         };
         match support.into_iter().filter(fits).collect::<Vec<_>>()[..] {
             [(label, _)] if !is_entry_point(self.labels[label]) => Some(label),
@@ -260,12 +260,13 @@ impl<'a> Evidence<'a> {
             .map(|&rule| &self.rules[rule])
             .filter(|labels| !labels.iter().any(|it| providers.contains(&it.0)));
         lacking.flatten().filter(|entry| !entry.1).for_each(|entry| *instead.entry(entry.0).or_default() += 1);
-        // Other imports may explain a label that fits this one at least as well, and that more importers have.
+        // Beside a provider that few importers have, a label that fits as well and that more have may be the true one.
         let is_rival = |other: &Candidate| {
             let mut chosen = candidates.iter().filter(|it| providers.contains(&it.label));
             other.affinity >= Affinity::Close
                 && chosen.all(|it| {
-                    other.affinity >= it.affinity
+                    it.support < 3
+                        && other.affinity >= it.affinity
                         && other.support > it.support
                         && other.foreign_words <= it.foreign_words
                 })

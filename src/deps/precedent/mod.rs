@@ -10,7 +10,7 @@ mod tests;
 
 use rustc_hash::FxHashMap;
 
-pub use affinity::{is_entry_point, is_of_same_project};
+pub use affinity::{is_entry_point, is_of_same_project, shares_a_word};
 use evidence::Evidence;
 
 use crate::label::Label;
