@@ -79,14 +79,23 @@ impl<'w> Analysis<'w> {
 
     fn read_imports(&self, id: RuleId) -> Imports<'w> {
         let rule = &self.graph[id];
-        let mut imports = Imports { is_partial: !rule.knows_sources || rule.may_name_classes(), ..Imports::default() };
+        let mut imports = Imports {
+            is_partial: !rule.knows_sources || rule.may_name_classes() || rule.may_link_symbols(),
+            ..Imports::default()
+        };
         let Some(language) = rule.language.filter(|_| rule.declares_imports()) else { return imports };
         let (finder, resolve_rules) = (self.finder(id, language), self.resolve_rules(rule, language));
         if !finder.answers_for_imports() {
             return Imports { is_partial: true, ..imports };
         }
         let libraries = self.libraries_with_same_sources(id);
+        let is_guessed = rule.listed.is_none() && !matches!(language, Language::Pattern(..));
         for source in &rule.sources {
+            // A linter or a documentation generator reads what a rule of a known kind compiles and answers for.
+            if is_guessed && self.graph.is_compiled(&source.path) {
+                imports.is_partial = true;
+                continue;
+            }
             let scanned = match (!source.is_generated).then(|| self.scan(language, &source.path)) {
                 Some(Ok(scanned)) => scanned,
                 failed => {

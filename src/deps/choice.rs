@@ -67,6 +67,7 @@ impl<'w> Analysis<'w> {
         }
         let is_twin = |other: &Rule| other.is_mobile() != rule.is_mobile();
         self.prefer(&mut open, |other| other.product != Product::Program);
+        self.prefer(&mut open, |other| other.listed.is_some());
         self.prefer(&mut open, |other| other.product == Product::Generated || !is_twin(other));
         self.prefer(&mut open, |other| !self.depends_on(other, id));
         if open.len() > 1

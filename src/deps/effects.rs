@@ -15,6 +15,8 @@ use super::rule::Source;
 const FAR_REACHING: [&str; 7] =
     ["defines", "linkopts", "linkstamp", "data", "resources", "exported_plugins", "runtime_deps"];
 
+static MAIN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r"(?m-u)^(int\s+)?main\s*\(").ok());
+
 fn stem(path: &str) -> &str {
     file_name(split_extension(path).0)
 }
@@ -41,7 +43,6 @@ impl Analysis<'_> {
 
     /// Whether a C source may define what the rule's own headers do not declare.
     fn defines_foreign_symbols(&self, id: RuleId, source: &Source) -> bool {
-        static MAIN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r"(?m-u)^(int\s+)?main\s*\(").ok());
         if !is_compiled_c(&source.path) {
             return false;
         }
@@ -51,6 +52,10 @@ impl Analysis<'_> {
             |header| header == stem(&source.path) || scanned.imports.iter().any(|it| stem(&it.name) == header);
         let implements_other = self.imports(id).uses.iter().any(|used| stem(&used.import().name) == stem(&source.path));
         !headers().any(belongs) || implements_other || self.matches(source, &MAIN)
+    }
+
+    pub(super) fn defines_main(&self, id: RuleId) -> bool {
+        self.graph[id].sources.iter().any(|source| is_compiled_c(&source.path) && self.matches(source, &MAIN))
     }
 
     /// Whether its C sources declare by hand what another library may define.

@@ -223,6 +223,7 @@ impl<'w> Analysis<'w> {
             used.into_iter().map(|(label, _)| ((&label.repository, &label.package), label)).collect()
         });
         match usual.get(&(&label.repository, &label.package)) {
+            Some(&used) if &*used.name == OLDER_NAME => used.clone(),
             _ if !self.graph.dependents(&label).is_empty() => label,
             Some(&used) => used.clone(),
             None if 2 * usual.values().filter(|used| &*used.name == OLDER_NAME).count() > usual.len() => {

@@ -33,6 +33,7 @@ pub struct Graph<'w> {
     ids: FxHashMap<&'w Label, RuleId>,
     dependents: OnceLock<ByLabel>,
     wrappers: OnceLock<ByLabel>,
+    compiled: OnceLock<FxHashSet<String>>,
 }
 
 impl<'w> Graph<'w> {
@@ -43,7 +44,8 @@ impl<'w> Graph<'w> {
         };
         let rules: Vec<_> = packages.par_iter().flat_map_iter(rules_of).collect();
         let ids = rules.iter().zip(0..).map(|(rule, index)| (rule.label(), RuleId(index))).collect();
-        Graph { workspace, packages, rules, ids, dependents: OnceLock::new(), wrappers: OnceLock::new() }
+        let (dependents, wrappers, compiled) = Default::default();
+        Graph { workspace, packages, rules, ids, dependents, wrappers, compiled }
     }
 
     pub fn rules(&self) -> impl ExactSizeIterator<Item = (RuleId, &Rule<'w>)> {
@@ -85,6 +87,12 @@ impl<'w> Graph<'w> {
             .wrappers
             .get_or_init(|| self.by_label(|rule| rule.is_wrapper().then(|| rule.forwarded()).into_iter().flatten()));
         all.get(label).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether a rule of a listed kind has this source.
+    pub fn is_compiled(&self, path: &str) -> bool {
+        let sources = || self.rules.iter().filter(|rule| rule.listed.is_some()).flat_map(|rule| &rule.sources);
+        self.compiled.get_or_init(|| sources().map(|source| source.path.clone()).collect()).contains(path)
     }
 
     /// `label`, and then all that a dependency on it gives by alias or export, nearest first.

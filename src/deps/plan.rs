@@ -191,7 +191,12 @@ impl<'a, 'w> Planner<'a, 'w> {
                 alternatives = &verdict.alternatives;
                 let partial = self.lack(used, verdict.providers.iter().chain(alternatives))?;
                 let mut providers = verdict.providers.clone();
-                providers.retain(|label| !is_entry_point(label) || self.rule.product == Product::Program);
+                if providers.iter().any(is_entry_point) && self.has_no_use_for_main() {
+                    let plain =
+                        |label: &Label| Label { name: label.name.trim_end_matches("_main").into(), ..label.clone() };
+                    let is_known = |label: &Label| alternatives.contains(label) || !graph.dependents(label).is_empty();
+                    providers = providers.iter().map(plain).filter(|it| !is_entry_point(it) && is_known(it)).collect();
+                }
                 if providers.iter().any(|label| self.has_wrapper_for(label)) {
                     return None;
                 }
@@ -207,6 +212,13 @@ impl<'a, 'w> Planner<'a, 'w> {
             self.problems.push((used.clone(), Problem::Unresolved(holders)));
         }
         (!providers.is_empty()).then_some(Want { used, providers, alternatives, partial })
+    }
+
+    /// Whether the rule is a library, or a program that has its `main` already.
+    fn has_no_use_for_main(&self) -> bool {
+        self.rule.product != Product::Program
+            || self.supplied().keys().any(|label| is_entry_point(label))
+            || self.analysis.defines_main(self.id)
     }
 
     /// Whether a library that depends on `external` is declared for no reason of its own, and so to supply that.

@@ -216,6 +216,13 @@ impl<'w> Rule<'w> {
             && ["main_class", "test_class", "processor_class", "args", "jvm_flags"].into_iter().any(is_foreign)
     }
 
+    /// Whether it is a Go rule with C or assembly, which can use a dependency's symbols without an import.
+    pub fn may_link_symbols(&self) -> bool {
+        self.language == Some(Language::Go)
+            && (self.target.flag("cgo") != Some(false)
+                || self.target.items("srcs").iter().any(|item| item.text.ends_with(".s")))
+    }
+
     fn has_prebuilt_code(&self) -> bool {
         self.target.class.ends_with("_import")
     }

@@ -15,8 +15,15 @@ impl<'w> Analysis<'w> {
         let rule = &self.graph[id];
         let is_hidden =
             || !rule.target.knows("deps") || rule.is_from_unknown_macro() && !self.has_peer_with(rule, provider);
+        let serves_other_import = |label: &Label| {
+            let outside = self.imports(id).uses.iter().filter(|other| other.is_outside());
+            outside.filter_map(|other| self.outside_providers(rule, other)).any(|it| it.providers.contains(label))
+        };
+        let supplied = rule.declared().flat_map(|entry| self.graph.supplied_by(entry.2));
+        let mut doubles = supplied.filter(|label| self.looks_like(rule, used, label, provider));
         !provider.is_local() && is_hidden()
-            || rule.language == Some(Language::Java) && self.may_have_same_classes(id, used, provider)
+            || matches!(rule.language, Some(Language::Java | Language::Go))
+                && doubles.any(|it| !serves_other_import(it))
     }
 
     /// Whether another call of the rule's macro lists the label, which shows that the macro does not add it by itself.
@@ -24,24 +31,24 @@ impl<'w> Analysis<'w> {
         self.graph.dependents(label).iter().any(|&peer| self.graph[peer].target.class == rule.target.class)
     }
 
-    /// A second copy of a class would shadow the declared one, which may be a lite variant or another version.
-    fn may_have_same_classes(&self, id: RuleId, used: &Use, provider: &Label) -> bool {
-        let (graph, rule) = (self.graph, &self.graph[id]);
-        let is_generated = graph.rule(provider).is_some_and(|it| it.product == Product::Generated);
-        let looks_alike = |label: &&Label| match graph.rule(label) {
-            Some(jar) => {
-                let is_library = jar.language == rule.language && jar.product == Product::Library;
-                is_generated && is_library && jar.is_opaque() && label.name.contains("proto")
+    /// Whether `label` looks as if it holds the code of `provider`, perhaps as a lite variant, shaded, or in another
+    /// version. In Java a second copy would shadow it, and in Go it would conflict.
+    fn looks_like(&self, rule: &Rule, used: &Use, label: &Label, provider: &Label) -> bool {
+        let is_java = rule.language == Some(Language::Java);
+        match (self.graph.rule(label), self.graph.rule(provider)) {
+            (Some(other), _) if other.language.is_none() && !other.is_wrapper() => {
+                let mut texts = other.target.attributes.iter().flat_map(|attribute| &attribute.items);
+                texts.any(|item| self.graph.workspace.label(&item.text, &label.package).as_ref() == Ok(provider))
             }
-            None if provider.is_local() => is_of_same_project(label, &used.import().name),
-            None if label.name.starts_with(&*provider.name) => true,
-            None => label.repository != provider.repository && shares_a_word(label, manifest_key(rule, used)),
-        };
-        let serves_other_import = |label: &Label| {
-            let outside = self.imports(id).uses.iter().filter(|other| other.is_outside());
-            outside.filter_map(|other| self.outside_providers(rule, other)).any(|it| it.providers.contains(label))
-        };
-        let supplied = rule.declared().flat_map(|entry| graph.supplied_by(entry.2));
-        supplied.filter(looks_alike).any(|label| !serves_other_import(label))
+            (Some(jar), Some(provider)) => {
+                let is_prebuilt = is_java && jar.product == Product::Library && jar.is_opaque();
+                is_prebuilt && provider.product == Product::Generated && label.name.contains("proto")
+            }
+            (Some(_), None) => false,
+            (None, Some(_)) => is_java && is_of_same_project(label, &used.import().name),
+            (None, None) if is_java && label.name.starts_with(&*provider.name) => true,
+            (None, None) if label.repository == provider.repository => !is_java && label.package == provider.package,
+            (None, None) => shares_a_word(label, manifest_key(rule, used)),
+        }
     }
 }

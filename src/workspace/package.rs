@@ -170,7 +170,8 @@ impl TargetRef {
         if self.is_test && self.attribute("testonly").is_none() {
             return Some(true);
         }
-        self.own_or_default("testonly").ok()?.map_or(Some(false), |flag| flag.number.map(|number| number != 0))
+        let by_folder = self.package.path.as_str().starts_with("javatests/");
+        self.own_or_default("testonly").ok()?.map_or(Some(by_folder), |flag| flag.number.map(|number| number != 0))
     }
 
     /// The text of its `deprecation`, if it is known to have one.

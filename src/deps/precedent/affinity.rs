@@ -116,7 +116,9 @@ pub fn is_of_same_project(artifact: &Label, package: &str) -> bool {
 
 pub fn shares_a_word(label: &Label, import: &str) -> bool {
     let LabelName { name, place, .. } = LabelName::new(label);
-    words(import).iter().any(|word| name.contains(word) || place.contains(word))
+    // Go names the package of `any.proto` `anypb`.
+    let is_shared = |word: &String| name.iter().chain(&place).any(|own| own == word.trim_end_matches("pb"));
+    words(import).iter().any(is_shared)
 }
 
 /// Whether it is named as a library that only holds `main` is. Such a one goes with many imports and provides none.

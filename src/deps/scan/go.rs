@@ -13,7 +13,8 @@ impl Scanner for GoScanner {
     fn scan_text(&self, path: &str, text: &[u8]) -> Scanned {
         let header = &text[..Tokens::new(text).next().map_or(0, |(offset, _)| offset)];
         let guard = name_constraint(path) & comment_constraint(header);
-        let mut scanned = Scanned::default();
+        let has_hidden_imports = text.contains_str("//go:linkname ");
+        let mut scanned = Scanned { has_hidden_imports, ..Scanned::default() };
         for (offset, token) in Tokens::new(text) {
             match token {
                 Token::String(name) => scanned.imports.push(Import { guard, ..Import::new(name, Form::Plain, offset) }),
