@@ -15,7 +15,8 @@ use super::rule::Source;
 const FAR_REACHING: [&str; 7] =
     ["defines", "linkopts", "linkstamp", "data", "resources", "exported_plugins", "runtime_deps"];
 
-static MAIN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r"(?m-u)^(int\s+)?main\s*\(").ok());
+/// The function, or a macro such as `BENCHMARK_MAIN()`.
+static MAIN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r"(?m-u)^((int\s+)?main|\w+_MAIN)\s*\(").ok());
 
 fn stem(path: &str) -> &str {
     file_name(split_extension(path).0)

@@ -216,9 +216,11 @@ impl<'a, 'w> Planner<'a, 'w> {
 
     /// Whether the rule is a library, or a program that has its `main` already.
     fn has_no_use_for_main(&self) -> bool {
+        let graph = self.analysis.graph;
+        let has_main = |id| graph[id].declared().any(|entry| is_entry_point(entry.2)) || self.analysis.defines_main(id);
         self.rule.product != Product::Program
-            || self.supplied().keys().any(|label| is_entry_point(label))
-            || self.analysis.defines_main(self.id)
+            || has_main(self.id)
+            || self.supplied().keys().any(|label| is_entry_point(label) || graph.id(label).is_some_and(has_main))
     }
 
     /// Whether a library that depends on `external` is declared for no reason of its own, and so to supply that.

@@ -4,6 +4,7 @@ use super::analysis::{Analysis, Use};
 use super::external::manifest_key;
 use super::graph::RuleId;
 use super::language::Language;
+use super::names::file_name;
 use super::precedent::{is_of_same_project, shares_a_word};
 use super::rule::Rule;
 use crate::config::deps::Product;
@@ -48,7 +49,9 @@ impl<'w> Analysis<'w> {
             (None, Some(_)) => is_java && is_of_same_project(label, &used.import().name),
             (None, None) if is_java && label.name.starts_with(&*provider.name) => true,
             (None, None) if label.repository == provider.repository => !is_java && label.package == provider.package,
-            (None, None) => shares_a_word(label, manifest_key(rule, used)),
+            (None, None) if is_java => shares_a_word(label, manifest_key(rule, used)),
+            // The rest of a Go import path, such as `github.com`, is common to unrelated modules.
+            (None, None) => shares_a_word(label, file_name(&used.import().name)),
         }
     }
 }
