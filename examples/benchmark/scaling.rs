@@ -28,12 +28,18 @@ pub fn compare(packages: usize) -> io::Result<()> {
     generate(large.path(), 10 * packages)?;
     println!("{:52} {:>20} {:>20}  growth", "", format!("{packages} packages"), format!("{} packages", 10 * packages));
     for line in COMMANDS {
-        let (a, b) = (cost(small.path(), line)?, cost(large.path(), line)?);
+        let rounds = if Some(line) == COMMANDS.last() { 1 } else { 3 };
+        let (a, b) = (median_cost(small.path(), line, rounds)?, median_cost(large.path(), line, rounds)?);
         let shown = |(seconds, memory)| format!("{seconds:6.2} s {memory:7.1} MiB");
         let growth = format!("{:.1} in time, {:.1} in memory", b.0 / a.0, b.1 / a.1);
         println!("{:52} {:>20} {:>20}  {growth}", line.replace('\t', " "), shown(a), shown(b));
     }
     Ok(())
+}
+
+fn median_cost(folder: &Path, line: &str, rounds: usize) -> io::Result<(f64, f64)> {
+    let mut costs = (0..rounds).map(|_| cost(folder, line)).collect::<io::Result<Vec<_>>>()?;
+    Ok(*costs.select_nth_unstable_by(rounds / 2, |a, b| a.0.total_cmp(&b.0)).1)
 }
 
 pub fn package(index: usize) -> String {
