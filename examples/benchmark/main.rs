@@ -2,7 +2,7 @@
 //!
 //!     cargo run --release --example benchmark -- format FOLDER...   the Starlark files of any folders
 //!     cargo run --release --example benchmark -- add-deps WORKSPACE
-//!     cargo run --release --example benchmark -- recall WORKSPACE KIND_PREFIX
+//!     cargo run --release --example benchmark -- recall WORKSPACE KIND_REGEX
 //!     cargo run --release --example benchmark -- edit               10,000 commands, beside buildozer
 //!     cargo run --release --example benchmark -- scale [PACKAGES]   every command, on N and on 10 N packages
 //!     cargo run --release --example benchmark -- generate FOLDER PACKAGES
@@ -25,7 +25,7 @@ fn main() -> io::Result<()> {
     match args.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["format", ref folders @ ..] if !folders.is_empty() => formatting::compare(folders),
         ["add-deps", workspace] => compare_add_deps(Path::new(workspace)),
-        ["recall", workspace, prefix] => recall::score(Path::new(workspace), prefix),
+        ["recall", workspace, kinds] => recall::score(Path::new(workspace), kinds),
         ["edit"] => compare_edits(),
         ["scale"] => scaling::compare(10_000),
         ["scale", packages] => scaling::compare(number(packages)?),

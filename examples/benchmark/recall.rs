@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::io;
 use std::path::Path;
 
+use regex::bytes::Regex;
 use serde::Deserialize;
 
 use crate::files::{gather, lay_out, write};
@@ -24,13 +25,14 @@ struct Edge {
     dependency: String,
 }
 
-/// The maintainers' own `deps`, in the rules whose kind starts with `prefix`, are the answer key.
-pub fn score(workspace: &Path, prefix: &str) -> io::Result<()> {
+/// The maintainers' own `deps`, in the rules whose whole kind matches `kinds`, are the answer key.
+pub fn score(workspace: &Path, kinds: &str) -> io::Result<()> {
+    let kinds = &Regex::new(&format!("^(?:{kinds})$")).map_err(io::Error::other)?;
     let (scratch, files) = (tempfile::tempdir()?, gather(workspace, |_| true)?);
     let root = &scratch.path().join("workspace");
-    let after = |line: &str| run(root, line).and_then(|_| edges(root, prefix));
+    let after = |line: &str| run(root, line).and_then(|_| edges(root, kinds));
     lay_out(root, &files)?;
-    let key = edges(root, prefix)?;
+    let key = edges(root, kinds)?;
     let noise = &after("buildfix add-deps //...")? - &key;
 
     lay_out(root, &files)?;
@@ -38,7 +40,7 @@ pub fn score(workspace: &Path, prefix: &str) -> io::Result<()> {
     write(&scratch.path().join("commands"), commands.collect::<String>())?;
     // Some of them fail, since no call has the name of a rule that a macro derives. Those entries stay.
     let _ = run(root, "buildfix edit --keep-going -f ../commands");
-    let left = edges(root, prefix)?;
+    let left = edges(root, kinds)?;
     let added = &(&after("buildfix add-deps //...")? - &left) - &noise;
 
     let share = |part: &BTreeSet<Edge>, whole: &BTreeSet<Edge>| match whole.len() {
@@ -51,11 +53,11 @@ pub fn score(workspace: &Path, prefix: &str) -> io::Result<()> {
     Ok(())
 }
 
-fn edges(root: &Path, prefix: &str) -> io::Result<BTreeSet<Edge>> {
+fn edges(root: &Path, kinds: &Regex) -> io::Result<BTreeSet<Edge>> {
     let mut edges = BTreeSet::new();
     for line in crate::measure::output(root, "buildfix targets --format json //...")?.lines() {
         let Rule { label, kind, deps } = serde_json::from_str(line)?;
-        if kind.starts_with(prefix) && !kind.contains("_proto_") {
+        if kinds.is_match(kind.as_bytes()) {
             edges.extend(deps.into_iter().map(|dependency| Edge { rule: label.clone(), dependency }));
         }
     }
