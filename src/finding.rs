@@ -80,7 +80,11 @@ impl Finding {
 
     pub fn syntax(file: &Path, text: &[u8], error: &SyntaxError) -> Finding {
         let finding = Finding::new(file, Severity::Failure, "syntax", &error.message);
-        if error.span == Span::default() { finding } else { finding.at(text, &LineIndex::new(text), error.span) }
+        if error.span == Span::default() {
+            finding
+        } else {
+            finding.at(text, &LineIndex::new(text), error.span)
+        }
     }
 
     /// `action` completes "cannot ...".

@@ -25,9 +25,13 @@ pub fn format(bytes: &[u8]) {
     for file_type in [FileType::Build, FileType::Module, FileType::Bzl] {
         match crate::format::format(&source, Style::new(file_type, FormatConfig::builtin())) {
             Ok(_) => {}
-            Err(error @ FormatError::Syntax(_)) => return drop(error.to_finding("BUILD".as_ref(), &source)),
+            Err(error @ FormatError::Syntax(_)) => {
+                return drop(error.to_finding("BUILD".as_ref(), &source));
+            }
             // Such bytes can move to the start of the file, where they name an encoding. Refusing that is right.
-            Err(_) if source.find_byteset(b"\0\xFE").is_some() || without_bom(&source).contains_str(UTF8_BOM) => {}
+            Err(_)
+                if source.find_byteset(b"\0\xFE").is_some()
+                    || without_bom(&source).contains_str(UTF8_BOM) => {}
             Err(error) => panic!("{error:?} as {file_type:?} in {:?}", bstr::BStr::new(&source)),
         }
     }
@@ -39,7 +43,11 @@ pub fn label(bytes: &[u8]) {
     let _ = (Pattern::parse(&text, &here), PackageSpec::parse(&text));
     if let Ok(label) = Label::parse(&text, &here) {
         for spelling in [label.to_string(), label.short(), label.short_in(&here)] {
-            assert_eq!(Label::parse(&spelling, &here).as_ref(), Ok(&label), "{text:?} as {spelling:?}");
+            assert_eq!(
+                Label::parse(&spelling, &here).as_ref(),
+                Ok(&label),
+                "{text:?} as {spelling:?}"
+            );
         }
     }
 }
@@ -50,8 +58,10 @@ pub fn evaluate(bytes: &[u8]) {
         LazyLock::new(|| Workspace::open(concat!(env!("CARGO_MANIFEST_DIR"), "/demo").into()));
     let source = starlark(bytes);
     let (build, definitions) = source.split_once_str("\x0C").unwrap_or((&source, b""));
-    let workspace =
-        DEMO.with_changes([("app/BUILD".into(), build.into()), ("app/defs.bzl".into(), definitions.into())]);
+    let workspace = DEMO.with_changes([
+        ("app/BUILD".into(), build.into()),
+        ("app/defs.bzl".into(), definitions.into()),
+    ]);
     crate::cli::threads::with_large_stack(|| {
         assert!(workspace.package(&PackagePath::parse("app").unwrap()).is_some());
         ExitCode::SUCCESS
@@ -70,5 +80,7 @@ pub fn imports(extension: &str, bytes: &[u8]) {
     };
     let length = crate::text::ascii_compatible(bytes).len();
     let scanned = scanner.scan(&format!("a/b/c.{extension}"), bytes);
-    assert!(scanned.imports.iter().all(|import| import.offset as usize <= length && import.line > 0));
+    assert!(
+        scanned.imports.iter().all(|import| import.offset as usize <= length && import.line > 0)
+    );
 }

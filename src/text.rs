@@ -38,10 +38,13 @@ impl WideEncoding {
 
     fn decode(self, bytes: &[u8]) -> String {
         let utf16 = |unit: fn([u8; 2]) -> u16| {
-            String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
+            String::from_utf16_lossy(
+                &bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>(),
+            )
         };
         let utf32 = |unit: fn([u8; 4]) -> u32| {
-            let character = |&quad| char::from_u32(unit(quad)).unwrap_or(char::REPLACEMENT_CHARACTER);
+            let character =
+                |&quad| char::from_u32(unit(quad)).unwrap_or(char::REPLACEMENT_CHARACTER);
             bytes.as_chunks().0.iter().map(character).collect()
         };
         match self {
@@ -94,7 +97,9 @@ mod tests {
         let little: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
         let big_unmarked: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
         let wide: Vec<u8> = marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
-        for bytes in [text.as_bytes(), marked.as_bytes(), b"# caf\xE9\n", &little, &big_unmarked, &wide] {
+        for bytes in
+            [text.as_bytes(), marked.as_bytes(), b"# caf\xE9\n", &little, &big_unmarked, &wide]
+        {
             assert_eq!(decode(bytes), text);
         }
     }

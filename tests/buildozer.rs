@@ -22,7 +22,10 @@ fn a_change_is_named_and_no_change_exits_with_3() {
     let sandbox = workspace();
     let file = sandbox.path("a/BUILD").canonicalize().unwrap();
     let first = sandbox.run("buildozer 'add deps //c' //a");
-    assert_eq!((first.exit, first.stdout, first.stderr), (0, String::new(), format!("fixed {}\n", file.display())));
+    assert_eq!(
+        (first.exit, first.stdout, first.stderr),
+        (0, String::new(), format!("fixed {}\n", file.display()))
+    );
     assert!(sandbox.read("a/BUILD").contains("\"//b\",  # why\n        \"//c\",\n"));
     let second = sandbox.run("buildozer 'add deps //c' //a");
     assert_eq!((second.exit, second.stderr.as_str()), (3, ""));
@@ -38,10 +41,19 @@ fn errors_have_buildozers_exit_codes() {
         ("-nonsense print //a", 2, "flag provided but not defined: -nonsense"),
         ("'substitute deps ( x' //a", 2, "not a valid regular expression"),
         ("print //nowhere", 2, "BUILD: file not found or not readable"),
-        ("delete //a:x", 2, "error while executing commands [{[delete]}] on target //a:x: rule 'x' not found"),
+        (
+            "delete //a:x",
+            2,
+            "error while executing commands [{[delete]}] on target //a:x: rule 'x' not found",
+        ),
     ] {
         let run = workspace().run(&format!("buildozer {arguments}"));
-        assert!(run.exit == exit && run.stderr.contains(message), "{arguments}: {} {}", run.exit, run.stderr);
+        assert!(
+            run.exit == exit && run.stderr.contains(message),
+            "{arguments}: {} {}",
+            run.exit,
+            run.stderr
+        );
     }
 }
 
@@ -62,7 +74,10 @@ fn flags_steer_the_edits() {
     for (arguments, wanted) in [
         ("'comment deps //b new' //a", "\"//b\",  # new\n"),
         ("-eol-comments=false 'comment deps //b new' //a", "# new\n        \"//b\",  # why\n"),
-        ("-shorten_labels=false 'add deps //a:c //d:d' //a", "\"//a:c\",\n        \"//b\",  # why\n        \"//d:d\","),
+        (
+            "-shorten_labels=false 'add deps //a:c //d:d' //a",
+            "\"//a:c\",\n        \"//b\",  # why\n        \"//d:d\",",
+        ),
         ("-delete_with_comments=false 'remove deps //b' //a", RULE),
         ("-add_tables tables.json 'set things x' //a", "things = [\"x\"]"),
         ("-root_dir a -P 2 -numio=5 'set size s' :a", "size = \"s\""),
@@ -93,13 +108,19 @@ fn a_tree_takes_in_nested_workspaces_but_not_ignored_folders() {
     assert_eq!(sandbox.run("buildozer 'print label' ...:*").stdout, "//a\n//:b\n");
     sandbox.write(".bazelignore", "b\n");
     assert_eq!(sandbox.run("buildozer 'print name' ...:*").stdout, "a\n");
-    assert_eq!(sandbox.run("buildozer -respect_bazelignore=false 'print name' ...:*").stdout, "a\nb\n");
+    assert_eq!(
+        sandbox.run("buildozer -respect_bazelignore=false 'print name' ...:*").stdout,
+        "a\nb\n"
+    );
 }
 
 #[test]
 fn standard_input_holds_the_commands_or_the_file() {
     let sandbox = workspace();
-    assert_eq!(sandbox.run_in("", "buildozer -f - //b", b"print kind|*\nprint kind|a/BUILD:a\n").stdout, "r\ns\n");
+    assert_eq!(
+        sandbox.run_in("", "buildozer -f - //b", b"print kind|*\nprint kind|a/BUILD:a\n").stdout,
+        "r\ns\n"
+    );
     let filtered = sandbox.run_in("", "buildozer 'remove deps' -:a", RULE.as_bytes());
     assert_eq!((filtered.exit, filtered.stdout.as_str()), (3, "r(name = \"a\")\n"));
 }
@@ -107,6 +128,7 @@ fn standard_input_holds_the_commands_or_the_file() {
 #[test]
 fn a_repository_is_edited_through_its_build_file() {
     let workspace = "new_local_repository(name = \"z\", build_file = \"//third_party:z.BUILD\")\n";
-    let sandbox = Sandbox::with([("WORKSPACE", workspace), ("third_party/z.BUILD", "r(name = \"z\")\n")]);
+    let sandbox =
+        Sandbox::with([("WORKSPACE", workspace), ("third_party/z.BUILD", "r(name = \"z\")\n")]);
     assert_eq!(shown(&sandbox, "'set kind s' @z"), "s(name = \"z\")\n");
 }

@@ -20,8 +20,11 @@ fn replayed(block: &str, sandbox: &Sandbox) -> String {
             Some(("cd", name)) => folder += &format!("{name}/"),
             Some(("cat", name)) => text += &sandbox.read(format!("{folder}{name}")),
             _ => {
-                let (command, input) = command.split_once(" < ").map_or((command, None), |(c, input)| (c, Some(input)));
-                let input = input.map(|name| sandbox.read(format!("{folder}{name}"))).unwrap_or_default();
+                let (command, input) = command
+                    .split_once(" < ")
+                    .map_or((command, None), |(c, input)| (c, Some(input)));
+                let input =
+                    input.map(|name| sandbox.read(format!("{folder}{name}"))).unwrap_or_default();
                 let run = sandbox.run_in(&folder, command, input.as_bytes());
                 text += &(run.stdout + &run.stderr);
             }
@@ -43,7 +46,9 @@ fn examples_show_what_the_commands_print() {
     let (mut ran, mut failures) = (0, Vec::new());
     for (name, text) in pages {
         let text = String::from_utf8_lossy(&text).replace("\r\n", "\n");
-        for (block, _) in text.split("```console\n").skip(1).filter_map(|rest| rest.split_once("```")) {
+        for (block, _) in
+            text.split("```console\n").skip(1).filter_map(|rest| rest.split_once("```"))
+        {
             let found = replayed(block, &Sandbox::with(&demo));
             if trimmed(&found) != trimmed(block) {
                 failures.push(format!("=== docs/{name} has\n{block}--- and should have\n{found}"));
@@ -51,5 +56,10 @@ fn examples_show_what_the_commands_print() {
             ran += 1;
         }
     }
-    assert!(ran > 0 && failures.is_empty(), "{}\n{} of {ran} examples are wrong", failures.join("\n"), failures.len());
+    assert!(
+        ran > 0 && failures.is_empty(),
+        "{}\n{} of {ran} examples are wrong",
+        failures.join("\n"),
+        failures.len()
+    );
 }

@@ -17,7 +17,9 @@ fn many_files(count: usize) -> Sandbox {
 fn a_kill_leaves_each_file_wholly_old_or_wholly_new() {
     let sandbox = many_files(1000);
     let mut child = sandbox.command("buildfmt -w .").stderr(Stdio::null()).spawn().unwrap();
-    while child.try_wait().unwrap().is_none() && (0..7).all(|at| sandbox.read(format!("{at}/{at}.bzl")) == OLD) {}
+    while child.try_wait().unwrap().is_none()
+        && (0..7).all(|at| sandbox.read(format!("{at}/{at}.bzl")) == OLD)
+    {}
     child.kill().and_then(|()| child.wait()).unwrap();
     let mut files = sandbox.files();
     files.retain(|name, _| name.ends_with(".bzl"));
@@ -28,7 +30,8 @@ fn a_kill_leaves_each_file_wholly_old_or_wholly_new() {
 #[test]
 fn two_runs_at_once_both_succeed() {
     let sandbox = many_files(300);
-    let runs = [(); 2].map(|()| sandbox.command("buildfmt -w .").stderr(Stdio::null()).spawn().unwrap());
+    let runs =
+        [(); 2].map(|()| sandbox.command("buildfmt -w .").stderr(Stdio::null()).spawn().unwrap());
     assert!(runs.map(|mut run| run.wait().unwrap().success()) == [true; 2]);
     assert_eq!(sandbox.files().into_values().collect::<Vec<_>>(), [NEW.as_bytes(); 300]);
 }
@@ -37,7 +40,10 @@ fn two_runs_at_once_both_succeed() {
 fn one_thread_and_many_agree() {
     let sandbox = many_files(200);
     sandbox.write("3/BUILD", "(");
-    assert_eq!(sandbox.run("RAYON_NUM_THREADS=1 buildfmt -d ."), sandbox.run("RAYON_NUM_THREADS=8 buildfmt -d ."));
+    assert_eq!(
+        sandbox.run("RAYON_NUM_THREADS=1 buildfmt -d ."),
+        sandbox.run("RAYON_NUM_THREADS=8 buildfmt -d .")
+    );
 }
 
 #[test]
@@ -58,7 +64,8 @@ fn a_read_only_file_is_left_and_does_not_stop_the_others() {
     std::fs::set_permissions(sandbox.path("a.bzl"), permissions).unwrap();
     let run = sandbox.run("buildfmt -w .");
     assert!(
-        run.exit == 2 && run.stderr.contains("a.bzl:1:1: error: cannot write the file: it is read-only"),
+        run.exit == 2
+            && run.stderr.contains("a.bzl:1:1: error: cannot write the file: it is read-only"),
         "{run:?}"
     );
     assert_eq!([sandbox.read("a.bzl"), sandbox.read("b.bzl")], [OLD, NEW]);
@@ -67,7 +74,8 @@ fn a_read_only_file_is_left_and_does_not_stop_the_others() {
 #[test]
 fn encodings_pass_through_or_are_named() {
     let utf16: Vec<u8> = "\u{FEFF}x=1\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let sandbox = Sandbox::with([("latin.bzl", &b"x='\xE9' #\xE0\xA0\n"[..]), ("wide.bzl", &utf16)]);
+    let sandbox =
+        Sandbox::with([("latin.bzl", &b"x='\xE9' #\xE0\xA0\n"[..]), ("wide.bzl", &utf16)]);
     let run = sandbox.run("buildfmt -w .");
     assert!(run.exit == 2 && run.stderr.contains("UTF-16LE"), "{run:?}");
     assert_eq!(sandbox.files()["latin.bzl"], b"x = \"\xE9\"  #\xE0\xA0\n");
@@ -87,7 +95,10 @@ fn assert_patch_applies(make: impl Fn() -> Sandbox, paths: &str) {
 #[test]
 fn git_applies_every_patch() {
     let hunks: String = (0..40)
-        .map(|at| ["f(a,\nb)\n", "\n\n\n", "x = 1\n", "y = 1\n# z\n".repeat(4).as_str()][at * at % 7 % 4].to_owned())
+        .map(|at| {
+            ["f(a,\nb)\n", "\n\n\n", "x = 1\n", "y = 1\n# z\n".repeat(4).as_str()][at * at % 7 % 4]
+                .to_owned()
+        })
         .collect();
     let files: [(&str, &[u8]); 7] = [
         ("with space/é.bzl", b"x=1\n"),
@@ -132,7 +143,8 @@ mod unix {
 
     #[test]
     fn a_walk_writes_nothing_outside_its_folders() {
-        let sandbox = Sandbox::with([("out/BUILD", OLD), ("in/shared.txt", OLD), ("in/real.bzl", OLD)]);
+        let sandbox =
+            Sandbox::with([("out/BUILD", OLD), ("in/shared.txt", OLD), ("in/real.bzl", OLD)]);
         let links = [
             ("bazel-out", "../out"),
             ("BUILD", "../out/BUILD"),
@@ -144,11 +156,19 @@ mod unix {
             ("b.bzl", "shared.txt"),
             ("c.bzl", "real.bzl"),
         ];
-        links.iter().for_each(|(name, target)| symlink(target, sandbox.path("in").join(name)).unwrap());
+        links
+            .iter()
+            .for_each(|(name, target)| symlink(target, sandbox.path("in").join(name)).unwrap());
         assert_eq!(sandbox.run("buildfmt --check in").stdout, "in/a.bzl\nin/real.bzl\n");
         let run = sandbox.run("buildfmt -w in");
-        assert!(run.exit == 0 && run.stderr.contains("in/dangling.bzl:1:1: warning: skipped"), "{run:?}");
-        assert_eq!(["out/BUILD", "in/shared.txt", "in/real.bzl"].map(|name| sandbox.read(name)), [OLD, NEW, NEW]);
+        assert!(
+            run.exit == 0 && run.stderr.contains("in/dangling.bzl:1:1: warning: skipped"),
+            "{run:?}"
+        );
+        assert_eq!(
+            ["out/BUILD", "in/shared.txt", "in/real.bzl"].map(|name| sandbox.read(name)),
+            [OLD, NEW, NEW]
+        );
         assert!(links.iter().all(|(name, _)| sandbox.path("in").join(name).is_symlink()));
     }
 
@@ -168,7 +188,8 @@ mod unix {
     #[test]
     fn a_fifo_never_blocks() {
         let sandbox = Sandbox::with([("a.bzl", OLD)]);
-        let fifos = ["BUILD", ".gitignore", ".bazelignore", "buildfmt.toml"].map(|name| sandbox.path(name));
+        let fifos =
+            ["BUILD", ".gitignore", ".bazelignore", "buildfmt.toml"].map(|name| sandbox.path(name));
         assert!(Command::new("mkfifo").args(fifos).status().unwrap().success());
         assert_eq!((sandbox.run("buildfmt -w .").exit, sandbox.read("a.bzl").as_str()), (0, NEW));
         assert_eq!(sandbox.run("buildfmt BUILD").exit, 2);
@@ -180,9 +201,14 @@ mod unix {
         let sandbox = Sandbox::with([("large.bzl", large.as_str()), ("small.bzl", OLD)]);
         // A limit on the size of files fails a write midway, as a full disk does.
         let mut command = Command::new("sh");
-        command.args(["-c", "trap '' XFSZ; ulimit -f 8; exec \"$0\" -w ."]).arg(sandbox.program("buildfmt"));
+        command
+            .args(["-c", "trap '' XFSZ; ulimit -f 8; exec \"$0\" -w ."])
+            .arg(sandbox.program("buildfmt"));
         assert_eq!(command.current_dir(sandbox.path("")).output().unwrap().status.code(), Some(2));
-        assert_eq!(sandbox.files().into_values().collect::<Vec<_>>(), [large.as_bytes(), NEW.as_bytes()]);
+        assert_eq!(
+            sandbox.files().into_values().collect::<Vec<_>>(),
+            [large.as_bytes(), NEW.as_bytes()]
+        );
     }
 
     #[test]
@@ -201,7 +227,10 @@ mod unix {
     fn output_that_cannot_be_written_is_an_error() {
         let full = fs::File::options().write(true).open("/dev/full").unwrap();
         let sandbox = Sandbox::with([("BUILD", OLD)]);
-        assert_eq!(sandbox.command("buildfmt BUILD").stdout(full).output().unwrap().status.code(), Some(2));
+        assert_eq!(
+            sandbox.command("buildfmt BUILD").stdout(full).output().unwrap().status.code(),
+            Some(2)
+        );
     }
 
     #[test]

@@ -16,8 +16,11 @@ fn odd_entries_stop_nothing() {
     use std::os::unix::ffi::OsStrExt;
     use std::os::unix::fs::symlink;
 
-    let sandbox =
-        workspace([("a/BUILD", "filegroup(name = 'a', srcs = glob(['d/**']))"), ("a/d/x", ""), ("folder/BUILD/x", "")]);
+    let sandbox = workspace([
+        ("a/BUILD", "filegroup(name = 'a', srcs = glob(['d/**']))"),
+        ("a/d/x", ""),
+        ("folder/BUILD/x", ""),
+    ]);
     let path = |name: &str| sandbox.path(name);
     symlink(".", path("a/d/itself")).unwrap();
     symlink("..", path("a/d/up")).unwrap();
@@ -26,7 +29,9 @@ fn odd_entries_stop_nothing() {
     // Some file systems refuse such a name.
     let _ = std::fs::write(path("a/d").join(std::ffi::OsStr::from_bytes(b"\xFF")), "");
     std::fs::create_dir(path("pipe")).unwrap();
-    assert!(std::process::Command::new("mkfifo").arg(path("pipe/BUILD")).status().unwrap().success());
+    assert!(
+        std::process::Command::new("mkfifo").arg(path("pipe/BUILD")).status().unwrap().success()
+    );
 
     let run = sandbox.run("buildfix targets //... --format json");
     assert_eq!((run.exit, run.stdout.lines().count()), (0, 1), "{}", run.stderr);
@@ -43,13 +48,20 @@ fn a_linked_build_file_outside_the_workspace_is_not_written() {
     assert_eq!(run.exit, 2);
     assert!(run.stderr.contains("outside the workspace"), "{}", run.stderr);
     assert_eq!(std::fs::read_to_string(sandbox.path("outside")).unwrap(), text);
-    assert_eq!(std::fs::read_to_string(sandbox.path("w/b/BUILD")).unwrap(), "alias(name = 'a', actual = ':b')");
+    assert_eq!(
+        std::fs::read_to_string(sandbox.path("w/b/BUILD")).unwrap(),
+        "alias(name = 'a', actual = ':b')"
+    );
 }
 
 #[test]
 fn a_load_cannot_climb_out_of_the_workspace() {
     let build = "load('//:../defs.bzl', 'NAME')\nfilegroup(name = NAME)";
-    let sandbox = Sandbox::with([("defs.bzl", "NAME = 'leaked'"), ("w/MODULE.bazel", ""), ("w/BUILD", build)]);
+    let sandbox = Sandbox::with([
+        ("defs.bzl", "NAME = 'leaked'"),
+        ("w/MODULE.bazel", ""),
+        ("w/BUILD", build),
+    ]);
     assert_eq!(sandbox.run_in("w", "buildfix targets //...", b"").stdout, "");
     assert!(sandbox.run_in("w", "buildfix check //...", b"").stderr.contains("invalid-label"));
 }
@@ -57,37 +69,52 @@ fn a_load_cannot_climb_out_of_the_workspace() {
 #[test]
 fn long_sums_and_chains_are_within_the_limits() {
     let sum: Vec<_> = (0..LARGE).map(|index| format!("['f{index}']")).collect();
-    let build = format!("filegroup(name = 'x'{}, srcs = {})", ".lower()".repeat(LARGE), sum.join(" + "));
+    let build =
+        format!("filegroup(name = 'x'{}, srcs = {})", ".lower()".repeat(LARGE), sum.join(" + "));
     let run = workspace([("BUILD", &build)]).run("buildfix targets //:x --format json");
     assert_eq!((run.exit, run.stdout.matches("//:f").count()), (0, LARGE), "{}", run.stderr);
 }
 
 #[test]
 fn a_very_long_cycle_is_reported_once() {
-    let rule = |index: usize| format!("filegroup(name = 't{index}', srcs = [':t{}'])\n", (index + 1) % LARGE);
-    let run = workspace([("BUILD", &(0..LARGE).map(rule).collect::<String>())]).run("buildfix check //...");
+    let rule = |index: usize| {
+        format!("filegroup(name = 't{index}', srcs = [':t{}'])\n", (index + 1) % LARGE)
+    };
+    let run = workspace([("BUILD", &(0..LARGE).map(rule).collect::<String>())])
+        .run("buildfix check //...");
     assert_eq!((run.exit, run.stderr.matches("dependency cycle").count()), (1, 1));
 }
 
 #[test]
 fn a_slip_is_recognized_among_very_many_names() {
-    let rules: String = (0..LARGE).map(|index| format!("filegroup(name = 'rule{index}_lib')\n")).collect();
-    let run = workspace([("BUILD", &(rules + "alias(name = 'a', actual = ':rule77_lbi')"))]).run("buildfix check //:a");
+    let rules: String =
+        (0..LARGE).map(|index| format!("filegroup(name = 'rule{index}_lib')\n")).collect();
+    let run = workspace([("BUILD", &(rules + "alias(name = 'a', actual = ':rule77_lbi')"))])
+        .run("buildfix check //:a");
     assert!(run.stderr.contains("did you mean //:rule77_lib?"), "{}", run.stderr);
 }
 
 #[test]
 fn the_rules_of_a_long_loop_share_one_new_entry() {
     let library = "cc_library(name = 'h', hdrs = ['h.h'])\n";
-    let build = format!("{library}[cc_library(name = 'r%d' % i, srcs = ['a.cc']) for i in range({LARGE})]");
+    let build =
+        format!("{library}[cc_library(name = 'r%d' % i, srcs = ['a.cc']) for i in range({LARGE})]");
     let sandbox = workspace([("BUILD", &build), ("a.cc", "#include \"h.h\""), ("h.h", "")]);
-    assert!(sandbox.run("buildfix add-deps //...").stderr.contains(&format!("{LARGE} dependencies added")));
+    assert!(
+        sandbox
+            .run("buildfix add-deps //...")
+            .stderr
+            .contains(&format!("{LARGE} dependencies added"))
+    );
     assert_eq!(sandbox.read("BUILD").matches(":h").count(), 1);
 }
 
 #[test]
 fn one_thread_and_many_agree() {
-    let sandbox = workspace([("BUILD", ""), ("defs.bzl", "def lib(**kwargs):\n  native.cc_library(**kwargs)")]);
+    let sandbox = workspace([
+        ("BUILD", ""),
+        ("defs.bzl", "def lib(**kwargs):\n  native.cc_library(**kwargs)"),
+    ]);
     for index in 0..60 {
         let build = format!(
             "load('//:defs.bzl', 'lib')\nlib(name='p{index}', hdrs=[':h.h'], deps=['//p{}:gone'], visibility=['//visibility:public'])",
@@ -97,7 +124,8 @@ fn one_thread_and_many_agree() {
         sandbox.write(format!("p{index}/h.h"), format!("#include \"p{}/h.h\"\n", index * 7 % 60));
     }
     for command in ["all --diff", "check //...", "relabel --diff //p1/... //q/..."] {
-        let [one, many] = [1, 8].map(|threads| sandbox.run(&format!("RAYON_NUM_THREADS={threads} buildfix {command}")));
+        let [one, many] = [1, 8]
+            .map(|threads| sandbox.run(&format!("RAYON_NUM_THREADS={threads} buildfix {command}")));
         assert_eq!(one.exit, 1, "{}", one.stderr);
         assert_eq!((one.stdout, one.stderr), (many.stdout, many.stderr), "{command}");
     }

@@ -9,11 +9,18 @@ pub type Files = Vec<(PathBuf, Vec<u8>)>;
 pub fn gather(root: &Path, takes_name: impl Fn(&str) -> bool) -> io::Result<Files> {
     let mut files = Vec::new();
     let mut walk = ignore::WalkBuilder::new(root);
-    walk.standard_filters(false).sort_by_file_name(Ord::cmp).filter_entry(|entry| entry.file_name() != ".git");
+    walk.standard_filters(false)
+        .sort_by_file_name(Ord::cmp)
+        .filter_entry(|entry| entry.file_name() != ".git");
     for entry in walk.build() {
         let entry = entry.map_err(io::Error::other)?;
-        if takes_name(&entry.file_name().to_string_lossy()) && entry.file_type().is_some_and(|kind| kind.is_file()) {
-            files.push((entry.path().strip_prefix(root).unwrap_or(entry.path()).to_owned(), fs::read(entry.path())?));
+        if takes_name(&entry.file_name().to_string_lossy())
+            && entry.file_type().is_some_and(|kind| kind.is_file())
+        {
+            files.push((
+                entry.path().strip_prefix(root).unwrap_or(entry.path()).to_owned(),
+                fs::read(entry.path())?,
+            ));
         }
     }
     Ok(files)

@@ -27,41 +27,59 @@ pub fn compare(folders: &[&str]) -> io::Result<()> {
         run(root, "buildifier -config=off -r .")?;
     }
     let files = gather(root, is_starlark)?;
-    println!("{} files, {:.1} MB", files.len(), files.iter().map(|file| file.1.len()).sum::<usize>() as f64 / 1e6);
+    println!(
+        "{} files, {:.1} MB",
+        files.len(),
+        files.iter().map(|file| file.1.len()).sum::<usize>() as f64 / 1e6
+    );
     print_agreement(&originals, &files, &by_us);
 
-    let [ours, theirs, cat] = medians(root, [OURS, THEIRS, "find . -type f -exec cat {} +"], 5, || Ok(()))?;
+    let [ours, theirs, cat] =
+        medians(root, [OURS, THEIRS, "find . -type f -exec cat {} +"], 5, || Ok(()))?;
     print_row("check", [ours, theirs]);
     print_row("cat", [cat, theirs]);
     let pinned = [OURS, THEIRS].map(|line| format!("taskset -c 0 {line}"));
     print_row("check, on one core", medians(root, [&pinned[0], &pinned[1]], 3, || Ok(()))?);
 
-    let builds = files.iter().filter(|(path, _)| path.file_stem().is_some_and(|stem| stem == "BUILD"));
+    let builds =
+        files.iter().filter(|(path, _)| path.file_stem().is_some_and(|stem| stem == "BUILD"));
     if let Some((path, text)) = builds.min_by_key(|(_, text)| text.len().abs_diff(ONE_FILE_SIZE)) {
         let name = path.file_name().unwrap_or_default().display();
-        let lines = [format!("buildfmt --check {name}"), format!("buildifier -config=off -mode=check {name}")];
-        let times = medians(&root.join(path).with_file_name(""), [&lines[0], &lines[1]], 201, || Ok(()))?;
+        let lines = [
+            format!("buildfmt --check {name}"),
+            format!("buildifier -config=off -mode=check {name}"),
+        ];
+        let times =
+            medians(&root.join(path).with_file_name(""), [&lines[0], &lines[1]], 201, || Ok(()))?;
         print_row(&format!("check one BUILD file of {} KB", text.len() / 1000), times);
     }
 
     let once = cost(root, OURS)?.1;
-    let disturbed: Files = files.iter().map(|(path, text)| (path.clone(), text.replace(" = ", "="))).collect();
+    let disturbed: Files =
+        files.iter().map(|(path, text)| (path.clone(), text.replace(" = ", "="))).collect();
     let writers = ["buildfmt -w .", "buildifier -config=off -r ."];
     print_row("rewrite", medians(root, writers, 3, || lay_out(root, &disturbed))?);
 
     (1..10).try_for_each(|copy| lay_out(&scratch.path().join(copy.to_string()), &files))?;
-    println!("peak memory of check: {once:.1} MiB, and {:.1} MiB on ten copies", cost(scratch.path(), OURS)?.1);
+    println!(
+        "peak memory of check: {once:.1} MiB, and {:.1} MiB on ten copies",
+        cost(scratch.path(), OURS)?.1
+    );
     Ok(())
 }
 
 fn print_row(name: &str, [seconds, theirs]: [f64; 2]) {
-    println!("{name:32} {seconds:7.4} s, buildifier {theirs:7.4} s: {:4.1} times as fast", theirs / seconds);
+    println!(
+        "{name:32} {seconds:7.4} s, buildifier {theirs:7.4} s: {:4.1} times as fast",
+        theirs / seconds
+    );
 }
 
 /// Whether both tools take a file of this name.
 fn is_starlark(name: &str) -> bool {
     name.ends_with(".bzl")
-        || matches!(name.split('.').next(), Some("BUILD" | "WORKSPACE" | "MODULE")) && name.ends_with(".bazel")
+        || matches!(name.split('.').next(), Some("BUILD" | "WORKSPACE" | "MODULE"))
+            && name.ends_with(".bazel")
         || matches!(name, "BUILD" | "WORKSPACE")
 }
 
@@ -72,11 +90,15 @@ fn print_agreement(originals: &Files, theirs: &Files, ours: &Files) {
     for (((path, original), (_, theirs)), (_, ours)) in originals.iter().zip(theirs).zip(ours) {
         if ours == theirs {
             same += 1;
-        } else if comment_marks(theirs) < comment_marks(original) && comment_marks(ours) == comment_marks(original) {
+        } else if comment_marks(theirs) < comment_marks(original)
+            && comment_marks(ours) == comment_marks(original)
+        {
             dropping += 1;
         } else {
             println!("differs: {}", path.display());
         }
     }
-    println!("the same bytes in {same} files; in {dropping} buildifier drops a comment that buildfmt keeps");
+    println!(
+        "the same bytes in {same} files; in {dropping} buildifier drops a comment that buildfmt keeps"
+    );
 }

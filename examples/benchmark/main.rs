@@ -36,7 +36,8 @@ fn main() -> io::Result<()> {
 
 fn compare_add_deps(workspace: &Path) -> io::Result<()> {
     let cat = "find . -type f ( -name BUILD -o -name BUILD.bazel -o -name *.cc -o -name *.h ) -exec cat {} +";
-    let [ours, cat] = measure::medians(workspace, ["buildfix add-deps --check //...", cat], 9, || Ok(()))?;
+    let [ours, cat] =
+        measure::medians(workspace, ["buildfix add-deps --check //...", cat], 9, || Ok(()))?;
     println!("add-deps --check //...: {:.3} s, {:.1} times the time of cat", ours, ours / cat);
     Ok(())
 }
@@ -47,10 +48,15 @@ fn compare_edits() -> io::Result<()> {
     let root = &scratch.path().join("workspace");
     scaling::generate(root, PACKAGES)?;
     let originals = files::gather(root, |name| name == "BUILD")?;
-    let command = |index| format!("add deps @extra//:e{index}|//{}\n", scaling::package(index % PACKAGES));
+    let command =
+        |index| format!("add deps @extra//:e{index}|//{}\n", scaling::package(index % PACKAGES));
     files::write(&root.join("commands"), (0..10 * PACKAGES).map(command).collect::<String>())?;
     let lines = ["buildfix edit -f commands", "buildozer -quiet -f commands"];
     let [ours, theirs] = measure::medians(root, lines, 5, || files::lay_out(root, &originals))?;
-    println!("{} commands: {ours:.2} s, buildozer {theirs:.2} s: {:.1} times as fast", 10 * PACKAGES, theirs / ours);
+    println!(
+        "{} commands: {ours:.2} s, buildozer {theirs:.2} s: {:.1} times as fast",
+        10 * PACKAGES,
+        theirs / ours
+    );
     Ok(())
 }

@@ -29,7 +29,8 @@ pub fn run(folder: &Path, line: &str) -> io::Result<(f64, String)> {
     command.stdout(Stdio::null());
     let start = Instant::now();
     let output = command.output().map_err(|error| io::Error::other(format!("{line}: {error}")))?;
-    let (seconds, stderr) = (start.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stderr).into_owned());
+    let (seconds, stderr) =
+        (start.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stderr).into_owned());
     // 1 and 4 stand for findings. The time of a command that gave up would mean nothing.
     match output.status.code() {
         Some(0 | 1 | 4) => Ok((seconds, stderr)),
@@ -57,6 +58,7 @@ pub fn medians<const N: usize>(
 /// The seconds and the peak memory in MiB of one run.
 pub fn cost(folder: &Path, line: &str) -> io::Result<(f64, f64)> {
     let (seconds, stderr) = run(folder, &format!("time -f %M {line}"))?;
-    let kibibytes: f64 = stderr.lines().last().unwrap_or_default().parse().map_err(io::Error::other)?;
+    let kibibytes: f64 =
+        stderr.lines().last().unwrap_or_default().parse().map_err(io::Error::other)?;
     Ok((seconds, kibibytes / 1024.0))
 }

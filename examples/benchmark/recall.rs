@@ -36,7 +36,10 @@ pub fn score(workspace: &Path, kinds: &str) -> io::Result<()> {
     let noise = &after("buildfix add-deps //...")? - &key;
 
     lay_out(root, &files)?;
-    let commands = key.iter().step_by(ONE_IN).map(|edge| format!("remove deps {}|{}\n", edge.dependency, edge.rule));
+    let commands = key
+        .iter()
+        .step_by(ONE_IN)
+        .map(|edge| format!("remove deps {}|{}\n", edge.dependency, edge.rule));
     write(&scratch.path().join("commands"), commands.collect::<String>())?;
     // Some of them fail, since no call has the name of a rule that a macro derives. Those entries stay.
     let _ = run(root, "buildfix edit --keep-going -f ../commands");
@@ -45,11 +48,24 @@ pub fn score(workspace: &Path, kinds: &str) -> io::Result<()> {
 
     let share = |part: &BTreeSet<Edge>, whole: &BTreeSet<Edge>| match whole.len() {
         0 => "none".into(),
-        count => format!("{:.1}% of {count}", 100.0 * whole.intersection(part).count() as f64 / count as f64),
+        count => format!(
+            "{:.1}% of {count}",
+            100.0 * whole.intersection(part).count() as f64 / count as f64
+        ),
     };
-    let (local, external) = key.difference(&left).cloned().partition(|edge| edge.dependency.starts_with("//"));
-    println!("local restored: {}; external restored: {}", share(&added, &local), share(&added, &external));
-    println!("precision: {}; added when intact: {} to {}", share(&key, &added), noise.len(), key.len());
+    let (local, external) =
+        key.difference(&left).cloned().partition(|edge| edge.dependency.starts_with("//"));
+    println!(
+        "local restored: {}; external restored: {}",
+        share(&added, &local),
+        share(&added, &external)
+    );
+    println!(
+        "precision: {}; added when intact: {} to {}",
+        share(&key, &added),
+        noise.len(),
+        key.len()
+    );
     Ok(())
 }
 
@@ -58,7 +74,9 @@ fn edges(root: &Path, kinds: &Regex) -> io::Result<BTreeSet<Edge>> {
     for line in crate::measure::output(root, "buildfix targets --format json //...")?.lines() {
         let Rule { label, kind, deps } = serde_json::from_str(line)?;
         if kinds.is_match(kind.as_bytes()) {
-            edges.extend(deps.into_iter().map(|dependency| Edge { rule: label.clone(), dependency }));
+            edges.extend(
+                deps.into_iter().map(|dependency| Edge { rule: label.clone(), dependency }),
+            );
         }
     }
     Ok(edges)

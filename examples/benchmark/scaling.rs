@@ -26,10 +26,16 @@ pub fn compare(packages: usize) -> io::Result<()> {
     let (small, large) = (tempfile::tempdir()?, tempfile::tempdir()?);
     generate(small.path(), packages)?;
     generate(large.path(), 10 * packages)?;
-    println!("{:52} {:>20} {:>20}  growth", "", format!("{packages} packages"), format!("{} packages", 10 * packages));
+    println!(
+        "{:52} {:>20} {:>20}  growth",
+        "",
+        format!("{packages} packages"),
+        format!("{} packages", 10 * packages)
+    );
     for line in COMMANDS {
         let rounds = if Some(line) == COMMANDS.last() { 1 } else { 3 };
-        let (a, b) = (median_cost(small.path(), line, rounds)?, median_cost(large.path(), line, rounds)?);
+        let (a, b) =
+            (median_cost(small.path(), line, rounds)?, median_cost(large.path(), line, rounds)?);
         let shown = |(seconds, memory)| format!("{seconds:6.2} s {memory:7.1} MiB");
         let growth = format!("{:.1} in time, {:.1} in memory", b.0 / a.0, b.1 / a.1);
         println!("{:52} {:>20} {:>20}  {growth}", line.replace('\t', " "), shown(a), shown(b));
@@ -56,22 +62,35 @@ pub fn generate(root: &Path, packages: usize) -> io::Result<()> {
     for index in 0..packages {
         let mut used = if index == 0 { Vec::new() } else { vec![0, index / 2, index - 1] };
         used.dedup();
-        let includes: String = used.iter().map(|&other| format!("#include \"{}/lib.h\"\n", package(other))).collect();
+        let includes: String =
+            used.iter().map(|&other| format!("#include \"{}/lib.h\"\n", package(other))).collect();
         match index % 10 {
             4 => used.truncate(2),
             8 => used.push(index - 2),
             _ => {}
         }
-        let mut deps: Vec<_> = used.iter().map(|&other| format!("        \"//{}\",\n", package(other))).collect();
+        let mut deps: Vec<_> =
+            used.iter().map(|&other| format!("        \"//{}\",\n", package(other))).collect();
         deps.sort();
-        let deps = if deps.is_empty() { String::new() } else { format!("    deps = [\n{}    ],\n", deps.concat()) };
+        let deps = if deps.is_empty() {
+            String::new()
+        } else {
+            format!("    deps = [\n{}    ],\n", deps.concat())
+        };
         let files = "    srcs = [\"lib.cc\"],\n    hdrs = [\"lib.h\"],\n    visibility = [\"//visibility:public\"],\n";
-        let build = format!("# Package {index}.\ncc_library(\n    name = \"p{index}\",\n{files}{deps})\n");
+        let build =
+            format!("# Package {index}.\ncc_library(\n    name = \"p{index}\",\n{files}{deps})\n");
         let folder = root.join(package(index));
-        write(&folder.join("BUILD"), if index % 10 == 6 { build.replace(" = ", "=") } else { build })?;
+        write(
+            &folder.join("BUILD"),
+            if index % 10 == 6 { build.replace(" = ", "=") } else { build },
+        )?;
         write(&folder.join("lib.h"), format!("#pragma once\nint f{index}();\n"))?;
         let own = package(index);
-        write(&folder.join("lib.cc"), format!("#include \"{own}/lib.h\"\n{includes}int f{index}() {{ return 0; }}\n"))?;
+        write(
+            &folder.join("lib.cc"),
+            format!("#include \"{own}/lib.h\"\n{includes}int f{index}() {{ return 0; }}\n"),
+        )?;
     }
     Ok(())
 }

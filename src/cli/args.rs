@@ -99,7 +99,11 @@ fn render_man_page(command: Command, page: &mut Vec<u8>) -> std::io::Result<()> 
         man.render_synopsis_section(&mut sections)?;
         man.render_description_section(&mut sections)?;
         man.render_options_section(&mut sections)?;
-        page.extend(format!(".SH \"{} {}\"\n", command.get_name(), subcommand.get_name()).to_uppercase().bytes());
+        page.extend(
+            format!(".SH \"{} {}\"\n", command.get_name(), subcommand.get_name())
+                .to_uppercase()
+                .bytes(),
+        );
         page.extend(bstr::ByteSlice::replace(&sections[..], "\n.SH ", "\n.SS "));
     }
     Ok(())

@@ -76,22 +76,37 @@ impl Previewer<'_> {
 }
 
 /// Writes or shows the changes of `outcome`, whose paths start at `root`, and prints all that it has to say.
-pub fn deliver(root: &Path, outcome: Outcome, mode: Mode, format: ReportFormat, kind: ChangeKind) -> Status {
-    let Outcome { mut changes, mut findings, mut notes, output, mut summary, all_or_nothing } = outcome;
+pub fn deliver(
+    root: &Path,
+    outcome: Outcome,
+    mode: Mode,
+    format: ReportFormat,
+    kind: ChangeKind,
+) -> Status {
+    let Outcome { mut changes, mut findings, mut notes, output, mut summary, all_or_nothing } =
+        outcome;
     changes.retain(|change| change.before != change.after);
     let mut report = Report::new(format);
     report.print(&output);
-    let is_stopped = all_or_nothing && findings.iter().any(|finding| finding.severity == Severity::Failure);
+    let is_stopped =
+        all_or_nothing && findings.iter().any(|finding| finding.severity == Severity::Failure);
     let changed = if is_stopped {
         0
     } else if mode == Mode::Write {
-        let failures = if all_or_nothing { write::all_or_nothing(root, &changes) } else { write::each(root, &changes) };
-        let written = if all_or_nothing && !failures.is_empty() { 0 } else { changes.len() - failures.len() };
+        let failures = if all_or_nothing {
+            write::all_or_nothing(root, &changes)
+        } else {
+            write::each(root, &changes)
+        };
+        let written =
+            if all_or_nothing && !failures.is_empty() { 0 } else { changes.len() - failures.len() };
         findings.extend(failures);
         written
     } else {
         let previewer = Previewer { mode, format, kind, palette: report.palette() };
-        for preview in changes.par_iter().map(|change| previewer.preview(root, change)).collect::<Vec<_>>() {
+        for preview in
+            changes.par_iter().map(|change| previewer.preview(root, change)).collect::<Vec<_>>()
+        {
             report.print(&preview.text);
             report.raise(Status::Findings);
             findings.extend(preview.findings);
@@ -114,5 +129,9 @@ pub fn deliver(root: &Path, outcome: Outcome, mode: Mode, format: ReportFormat, 
 }
 
 pub fn files_changed(number: usize, mode: Mode) -> String {
-    format!("{} {}", counted(number, "file"), if mode == Mode::Write { "changed" } else { "would change" })
+    format!(
+        "{} {}",
+        counted(number, "file"),
+        if mode == Mode::Write { "changed" } else { "would change" }
+    )
 }

@@ -34,18 +34,25 @@ pub struct Hunk {
 impl<'t> Diff<'t> {
     pub fn new(before: &'t [u8], after: &'t [u8]) -> Diff<'t> {
         // As in git, a lone CR does not end a line.
-        let [old, new] = [before, after].map(|text| text.lines_with_terminator().collect::<Vec<_>>());
+        let [old, new] =
+            [before, after].map(|text| text.lines_with_terminator().collect::<Vec<_>>());
         let deadline = Instant::now() + TIME_LIMIT;
         let operations = capture_diff_slices_deadline(Algorithm::Myers, &old, &new, Some(deadline));
         Diff { old, new, operations, deadline }
     }
 
     pub fn hunks(&self) -> impl Iterator<Item = Hunk> {
-        self.operations.iter().filter(|operation| operation.tag() != DiffTag::Equal).map(|operation| {
-            let last_line = operation.old_range().end.max(1) as u32;
-            let first_line = last_line.min(operation.old_range().start as u32 + 1);
-            Hunk { first_line, last_line, replacement: self.new[operation.new_range()].concat() }
-        })
+        self.operations.iter().filter(|operation| operation.tag() != DiffTag::Equal).map(
+            |operation| {
+                let last_line = operation.old_range().end.max(1) as u32;
+                let first_line = last_line.min(operation.old_range().start as u32 + 1);
+                Hunk {
+                    first_line,
+                    last_line,
+                    replacement: self.new[operation.new_range()].concat(),
+                }
+            },
+        )
     }
 
     pub fn patch(&self, path: &Path, is_new_file: bool, palette: Palette) -> Vec<u8> {
@@ -58,12 +65,23 @@ impl<'t> Diff<'t> {
         // The line numbers come from the lengths, which also holds for the side that an operation leaves empty.
         let mut growth = 0;
         for group in group_diff_ops(self.operations.clone(), CONTEXT_LINES) {
-            let first_old = group.iter().map(DiffOp::old_range).find(|range| !range.is_empty()).unwrap_or(0..0).start;
-            let length = |side: fn(&DiffOp) -> Range<usize>| group.iter().map(|op| side(op).len()).sum::<usize>();
+            let first_old = group
+                .iter()
+                .map(DiffOp::old_range)
+                .find(|range| !range.is_empty())
+                .unwrap_or(0..0)
+                .start;
+            let length = |side: fn(&DiffOp) -> Range<usize>| {
+                group.iter().map(|op| side(op).len()).sum::<usize>()
+            };
             let (old_length, new_length) = (length(DiffOp::old_range), length(DiffOp::new_range));
             let first_new = first_old.saturating_add_signed(growth);
             growth += new_length as isize - old_length as isize;
-            let header = format!("@@ -{} +{} @@", lines(first_old, old_length), lines(first_new, new_length));
+            let header = format!(
+                "@@ -{} +{} @@",
+                lines(first_old, old_length),
+                lines(first_new, new_length)
+            );
             paint(&mut patch, palette.pick(AnsiColor::Cyan.on_default()), header.as_bytes());
             patch.push(b'\n');
             group.iter().for_each(|operation| self.write_operation(&mut patch, operation, palette));
@@ -76,19 +94,23 @@ impl<'t> Diff<'t> {
         if operation.tag() == DiffTag::Equal {
             return write_lines(patch, b" ", Style::new(), old, &[]);
         }
-        let [removed, added] = if palette.is_coloured { self.changed_words(old, new) } else { Default::default() };
+        let [removed, added] =
+            if palette.is_coloured { self.changed_words(old, new) } else { Default::default() };
         write_lines(patch, b"-", palette.pick(AnsiColor::Red.on_default()), old, &removed);
         write_lines(patch, b"+", palette.pick(AnsiColor::Green.on_default()), new, &added);
     }
 
     /// For each side, whether each of its words is missing from the other.
     fn changed_words(&self, old: &[&[u8]], new: &[&[u8]]) -> [Vec<bool>; 2] {
-        let [old, new] = [old, new].map(|lines| lines.iter().flat_map(|line| words(line)).collect::<Vec<_>>());
+        let [old, new] =
+            [old, new].map(|lines| lines.iter().flat_map(|line| words(line)).collect::<Vec<_>>());
         if old.is_empty() || new.is_empty() || old.len() + new.len() > MOST_WORDS_COMPARED {
             return Default::default();
         }
         let mut changed = [vec![false; old.len()], vec![false; new.len()]];
-        for operation in capture_diff_slices_deadline(Algorithm::Myers, &old, &new, Some(self.deadline)) {
+        for operation in
+            capture_diff_slices_deadline(Algorithm::Myers, &old, &new, Some(self.deadline))
+        {
             changed[0][operation.old_range()].fill(operation.tag() != DiffTag::Equal);
             changed[1][operation.new_range()].fill(operation.tag() != DiffTag::Equal);
         }
@@ -103,7 +125,13 @@ fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.chunk_by(move |&a, &b| is_letter(a) && is_letter(b) || a == b' ' && b == b' ')
 }
 
-fn write_lines(patch: &mut Vec<u8>, sign: &[u8], style: Style, lines: &[&[u8]], changed_words: &[bool]) {
+fn write_lines(
+    patch: &mut Vec<u8>,
+    sign: &[u8],
+    style: Style,
+    lines: &[&[u8]],
+    changed_words: &[bool],
+) {
     let mut changed = changed_words.iter();
     for line in lines {
         paint(patch, style, sign);
@@ -114,7 +142,11 @@ fn write_lines(patch: &mut Vec<u8>, sign: &[u8], style: Style, lines: &[&[u8]], 
                 paint(patch, if is_changed { style.invert() } else { style }, word);
             }
         }
-        patch.extend(if line.ends_with(b"\n") { &b"\n"[..] } else { b"\n\\ No newline at end of file\n" });
+        patch.extend(if line.ends_with(b"\n") {
+            &b"\n"[..]
+        } else {
+            b"\n\\ No newline at end of file\n"
+        });
     }
 }
 
@@ -135,7 +167,8 @@ fn lines(first_index: usize, length: usize) -> String {
 
 /// As git writes it: quoted if it has odd characters, and followed by a tab if it has a space.
 fn header_name(side: &str, path: &Path) -> Vec<u8> {
-    let parts = path.components().filter(|part| !matches!(part, Component::RootDir | Component::Prefix(_)));
+    let parts =
+        path.components().filter(|part| !matches!(part, Component::RootDir | Component::Prefix(_)));
     let mut name = super::paths::with_slashes(&Path::new(side).join(parts.collect::<PathBuf>()));
     let is_odd = |byte: &u8| byte.is_ascii_control() || matches!(byte, b'"' | b'\\');
     if name.iter().any(is_odd) || !name.is_utf8() {
@@ -157,14 +190,20 @@ mod tests {
 
     #[test]
     fn only_the_changed_word_is_marked() {
-        let patch = Diff::new(b"x = old\n", b"x = new\n").patch(Path::new("f"), false, Palette { is_coloured: true });
+        let patch = Diff::new(b"x = old\n", b"x = new\n").patch(
+            Path::new("f"),
+            false,
+            Palette { is_coloured: true },
+        );
         let marked = patch.split_str("\x1b[7m").skip(1).map(|rest| &rest[5..8]);
         assert_eq!(marked.collect::<Vec<_>>(), [b"old", b"new"]);
     }
 
     #[test]
     fn an_insertion_is_placed_on_the_line_before_it() {
-        let lines = |before, after| Diff::new(before, after).hunks().map(|h| (h.first_line, h.last_line)).collect();
+        let lines = |before, after| {
+            Diff::new(before, after).hunks().map(|h| (h.first_line, h.last_line)).collect()
+        };
         let found: Vec<_> = lines(b"a\nb\nc\nd\ne\n", b"0\na\nb\n1\nc\n");
         assert_eq!(found, [(1, 1), (2, 2), (4, 5)]);
     }

@@ -12,9 +12,11 @@ pub fn changed_files(folder: &Path, revision: &str) -> Result<Vec<PathBuf>, Stri
     if revision.starts_with('-') {
         return Err(unknown());
     }
-    let object = git(folder, &["rev-parse", "--verify", "--quiet", revision]).map_err(|_| unknown())?;
+    let object =
+        git(folder, &["rev-parse", "--verify", "--quiet", revision]).map_err(|_| unknown())?;
     let object = String::from_utf8_lossy(line(&object));
-    let mut names = git(&top, &["diff", "--name-only", "-z", "--no-renames", "--no-ext-diff", &object, "--"])?;
+    let mut names =
+        git(&top, &["diff", "--name-only", "-z", "--no-renames", "--no-ext-diff", &object, "--"])?;
     names.extend(git(&top, &["ls-files", "-z", "--others", "--exclude-standard"])?);
     let names = names.split(|&byte| byte == 0).filter(|name| !name.is_empty());
     let mut files: Vec<_> = names.map(|name| top.join(super::paths::from_bytes(name))).collect();

@@ -11,7 +11,11 @@ const REFRESH: Duration = Duration::from_millis(100);
 const WIDTH: usize = 25;
 
 /// Runs `work`, which must not print. `poll` gives how much of the `unit`s is done, and how much there is.
-pub fn with_progress<T>(unit: &'static str, poll: impl Fn() -> (usize, usize) + Send, work: impl FnOnce() -> T) -> T {
+pub fn with_progress<T>(
+    unit: &'static str,
+    poll: impl Fn() -> (usize, usize) + Send,
+    work: impl FnOnce() -> T,
+) -> T {
     if !std::io::stderr().is_terminal() {
         return work();
     }

@@ -31,9 +31,17 @@ pub fn package(file: &Path, config: &FormatConfig) -> Option<String> {
         return None;
     }
     let file = std::path::absolute(file).ok()?;
-    let nearest =
-        |names: &[&str]| file.ancestors().skip(1).find(|folder| names.iter().any(|name| folder.join(name).is_file()));
-    let root = nearest(&["MODULE.bazel", "REPO.bazel", "WORKSPACE", "WORKSPACE.bazel", ".buckconfig", "pants"])?;
+    let nearest = |names: &[&str]| {
+        file.ancestors().skip(1).find(|folder| names.iter().any(|name| folder.join(name).is_file()))
+    };
+    let root = nearest(&[
+        "MODULE.bazel",
+        "REPO.bazel",
+        "WORKSPACE",
+        "WORKSPACE.bazel",
+        ".buckconfig",
+        "pants",
+    ])?;
     let package = nearest(&["BUILD", "BUILD.bazel"])?.strip_prefix(root).ok()?;
     (package != Path::new("")).then(|| super::paths::shown(package))
 }

@@ -39,7 +39,8 @@ impl Stream {
 
     fn new(raw: impl RawStream + AsLockedWrite + Send + 'static) -> Stream {
         let is_coloured = AutoStream::choice(&raw) != ColorChoice::Never;
-        let writer: Box<dyn Write + Send> = if is_coloured { Box::new(AutoStream::always(raw)) } else { Box::new(raw) };
+        let writer: Box<dyn Write + Send> =
+            if is_coloured { Box::new(AutoStream::always(raw)) } else { Box::new(raw) };
         Stream { writer: BufWriter::new(writer), error: None, palette: Palette { is_coloured } }
     }
 

@@ -9,10 +9,12 @@ use rayon::ThreadPoolBuilder;
 const STACK_SIZE: usize = 64 << 20;
 
 pub fn with_large_stack(main: impl FnOnce() -> ExitCode + Send) -> ExitCode {
-    thread::scope(|scope| match thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, main) {
-        // The panic has already been printed.
-        Ok(thread) => thread.join().unwrap_or(super::Status::Failure.into()),
-        Err(error) => super::fail(format_args!("cannot start a thread: {error}")).into(),
+    thread::scope(|scope| {
+        match thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, main) {
+            // The panic has already been printed.
+            Ok(thread) => thread.join().unwrap_or(super::Status::Failure.into()),
+            Err(error) => super::fail(format_args!("cannot start a thread: {error}")).into(),
+        }
     })
 }
 
@@ -25,7 +27,10 @@ pub fn join_pool() {
 pub fn prepare_for_writing() {
     const SPARE: usize = 2;
     if std::env::var_os("RAYON_NUM_THREADS").is_none() {
-        start(ThreadPoolBuilder::new().num_threads(thread::available_parallelism().map_or(1, usize::from) + SPARE));
+        start(
+            ThreadPoolBuilder::new()
+                .num_threads(thread::available_parallelism().map_or(1, usize::from) + SPARE),
+        );
     }
 }
 

@@ -78,12 +78,15 @@ pub fn walk<R: Rules, T: Send>(
     let (results, links) = Default::default();
     let mut walk = Walk { rules, progress, visit, named: FxHashMap::default(), results, links };
     let mut folders = FxHashMap::default();
-    let starts: Vec<_> = paths.iter().enumerate().filter_map(|path| walk.resolve(path, &mut folders)).collect();
+    let starts: Vec<_> =
+        paths.iter().enumerate().filter_map(|path| walk.resolve(path, &mut folders)).collect();
     match &starts[..] {
         // One file is done sooner than threads are started.
         [(place, false)] => walk.start(place, false, WHOLE),
         _ => super::threads::in_pool(|| {
-            starts.par_iter().for_each(|(place, is_folder)| walk.start(place, *is_folder, WHOLE / starts.len()))
+            starts
+                .par_iter()
+                .for_each(|(place, is_folder)| walk.start(place, *is_folder, WHOLE / starts.len()))
         }),
     }
     walk.follow_links();
@@ -132,8 +135,11 @@ impl<R: Rules, T: Send, V: Fn(Found<R::Scope>) -> Option<T> + Sync> Walk<'_, R, 
         let mut place = Place { argument, path: path.clone(), real: PathBuf::new() };
         let mut locate = || {
             let kind = fs::symlink_metadata(path)?.file_type();
-            let target_kind = if kind.is_symlink() { fs::metadata(path)?.file_type() } else { kind };
-            let (Some(folder), Some(name), false) = (path.parent(), path.file_name(), target_kind.is_dir()) else {
+            let target_kind =
+                if kind.is_symlink() { fs::metadata(path)?.file_type() } else { kind };
+            let (Some(folder), Some(name), false) =
+                (path.parent(), path.file_name(), target_kind.is_dir())
+            else {
                 return path.canonicalize().map(|real| (real.clone(), real, true));
             };
             if !target_kind.is_file() {
@@ -146,7 +152,8 @@ impl<R: Rules, T: Send, V: Fn(Found<R::Scope>) -> Option<T> + Sync> Walk<'_, R, 
             Ok((if kind.is_symlink() { real.canonicalize()? } else { real.clone() }, real, false))
         };
         let (target, is_folder);
-        (target, place.real, is_folder) = locate().map_err(|error| self.trouble(&place, error, false)).ok()?;
+        (target, place.real, is_folder) =
+            locate().map_err(|error| self.trouble(&place, error, false)).ok()?;
         self.named.insert(target, is_folder).is_none().then_some((place, is_folder))
     }
 
@@ -160,15 +167,19 @@ impl<R: Rules, T: Send, V: Fn(Found<R::Scope>) -> Option<T> + Sync> Walk<'_, R, 
     }
 
     fn folder(&self, folder: &Place, outer: &R::Scope, share: usize) {
-        let entry =
-            |entry: io::Result<fs::DirEntry>| entry.and_then(|entry| Ok((entry.file_name(), entry.file_type()?)));
+        let entry = |entry: io::Result<fs::DirEntry>| {
+            entry.and_then(|entry| Ok((entry.file_name(), entry.file_type()?)))
+        };
         let listing = fs::read_dir(&folder.path).and_then(|entries| entries.map(entry).collect());
         let mut entries: Vec<(OsString, FileType)> = match listing {
             Ok(entries) => entries,
             Err(error) => return self.trouble(folder, error, false),
         };
-        let scope = self.rules.enter(outer, &folder.real, &|wanted| entries.iter().any(|(name, _)| name == wanted));
-        entries.retain(|(name, kind)| if kind.is_dir() { name != ".git" } else { self.takes(name) });
+        let scope = self
+            .rules
+            .enter(outer, &folder.real, &|wanted| entries.iter().any(|(name, _)| name == wanted));
+        entries
+            .retain(|(name, kind)| if kind.is_dir() { name != ".git" } else { self.takes(name) });
         if entries.is_empty() {
             return self.progress.advance(share);
         }
@@ -181,7 +192,10 @@ impl<R: Rules, T: Send, V: Fn(Found<R::Scope>) -> Option<T> + Sync> Walk<'_, R, 
                 kind if kind.is_dir() => return self.folder(&place, &scope, share),
                 kind if kind.is_file() => self.file(&place, &scope, false),
                 kind if kind.is_symlink() => {
-                    self.links.lock().unwrap_or_else(PoisonError::into_inner).push((place, scope.clone()));
+                    self.links
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .push((place, scope.clone()));
                 }
                 _ => self.trouble(&place, not_a_file(), true),
             }
@@ -195,16 +209,18 @@ impl<R: Rules, T: Send, V: Fn(Found<R::Scope>) -> Option<T> + Sync> Walk<'_, R, 
 
     /// Visits the links to files that are inside the named folders, and that the walk passed over for their name.
     fn follow_links(&self) {
-        let mut links = std::mem::take(&mut *self.links.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut links =
+            std::mem::take(&mut *self.links.lock().unwrap_or_else(PoisonError::into_inner));
         links.sort_by(|a, b| a.0.cmp(&b.0));
         let mut targets = FxHashSet::default();
         for (place, scope) in links {
             match place.real.canonicalize() {
                 Err(error) => self.trouble(&place, error, true),
                 Ok(target) => {
-                    let is_inside = target.ancestors().any(|folder| self.named.get(folder) == Some(&true));
-                    let had_its_turn =
-                        self.named.contains_key(&target) || target.file_name().is_some_and(|name| self.takes(name));
+                    let is_inside =
+                        target.ancestors().any(|folder| self.named.get(folder) == Some(&true));
+                    let had_its_turn = self.named.contains_key(&target)
+                        || target.file_name().is_some_and(|name| self.takes(name));
                     if is_inside && !had_its_turn && target.is_file() && targets.insert(target) {
                         self.file(&place, &scope, false);
                     }
@@ -225,7 +241,8 @@ impl<R: Rules, T: Send, V: Fn(Found<R::Scope>) -> Option<T> + Sync> Walk<'_, R, 
     }
 
     fn keep(&self, place: &Place, result: Result<T, Trouble>) {
-        let place = Place { argument: place.argument, path: place.path.clone(), real: PathBuf::new() };
+        let place =
+            Place { argument: place.argument, path: place.path.clone(), real: PathBuf::new() };
         self.results.lock().unwrap_or_else(PoisonError::into_inner).push((place, result));
     }
 }

@@ -50,8 +50,11 @@ fn commit_all(staged: Vec<Staged>, changes: &[Change]) -> Vec<Finding> {
         let (target, is_new) = (staged.target.clone(), staged.is_new);
         if let Err(error) = staged.commit() {
             let not_restored = written.into_iter().filter_map(|(change, target, is_new)| {
-                let undone =
-                    if is_new { fs::remove_file(target) } else { replace(&target, &change.after, &change.before) };
+                let undone = if is_new {
+                    fs::remove_file(target)
+                } else {
+                    replace(&target, &change.after, &change.before)
+                };
                 Some(Finding::io(&change.path, "restore the file", &undone.err()?))
             });
             return not_restored.chain([failure(&change.path, &error)]).collect();
@@ -73,25 +76,43 @@ struct Staged<'c> {
 impl<'c> Staged<'c> {
     fn new(path: &Path, before: &'c [u8], after: &'c [u8]) -> io::Result<Staged<'c>> {
         let (target, metadata) = match fs::symlink_metadata(path) {
-            Ok(metadata) if metadata.is_symlink() => (path.canonicalize()?, Some(fs::metadata(path)?)),
+            Ok(metadata) if metadata.is_symlink() => {
+                (path.canonicalize()?, Some(fs::metadata(path)?))
+            }
             Ok(metadata) => (path.to_owned(), Some(metadata)),
-            Err(error) if error.kind() == ErrorKind::NotFound && before.is_empty() => (path.to_owned(), None),
+            Err(error) if error.kind() == ErrorKind::NotFound && before.is_empty() => {
+                (path.to_owned(), None)
+            }
             Err(error) => return Err(error),
         };
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = target
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
         match &metadata {
-            Some(metadata) if !metadata.is_file() => return Err(io::Error::other("it is not a regular file")),
-            Some(metadata) if metadata.permissions().readonly() => return Err(io::Error::other("it is read-only")),
+            Some(metadata) if !metadata.is_file() => {
+                return Err(io::Error::other("it is not a regular file"));
+            }
+            Some(metadata) if metadata.permissions().readonly() => {
+                return Err(io::Error::other("it is read-only"));
+            }
             Some(_) => {}
             None => fs::create_dir_all(folder)?,
         }
         let create = |path: &Path| create_like(path, metadata.as_ref());
-        let mut file = tempfile::Builder::new().prefix(".buildfmt-").suffix(".tmp").make_in(folder, create)?;
+        let mut file =
+            tempfile::Builder::new().prefix(".buildfmt-").suffix(".tmp").make_in(folder, create)?;
         if let Some(original) = &metadata {
             make_like(file.as_file(), original)?;
         }
         file.as_file_mut().write_all(after)?;
-        Ok(Staged { temporary: file.into_temp_path(), target, is_new: metadata.is_none(), before, after })
+        Ok(Staged {
+            temporary: file.into_temp_path(),
+            target,
+            is_new: metadata.is_none(),
+            before,
+            after,
+        })
     }
 
     fn commit(self) -> io::Result<()> {
@@ -112,7 +133,10 @@ impl<'c> Staged<'c> {
 }
 
 /// Creates a file with no more permissions than the `original` has.
-fn create_like(path: &Path, #[cfg_attr(not(unix), expect(unused))] original: Option<&Metadata>) -> io::Result<File> {
+fn create_like(
+    path: &Path,
+    #[cfg_attr(not(unix), expect(unused))] original: Option<&Metadata>,
+) -> io::Result<File> {
     let mut options = File::options();
     #[cfg(unix)]
     if let Some(original) = original {
@@ -130,7 +154,11 @@ fn make_like(file: &File, original: &Metadata) -> io::Result<()> {
         let group = Some(original.gid());
         let _ = fchown(file, Some(original.uid()), group).or_else(|_| fchown(file, None, group));
     }
-    if created.permissions() == original.permissions() { Ok(()) } else { file.set_permissions(original.permissions()) }
+    if created.permissions() == original.permissions() {
+        Ok(())
+    } else {
+        file.set_permissions(original.permissions())
+    }
 }
 
 /// Keeps another run from comparing and replacing the same file at the same moment. Fails if we may not write it.
@@ -143,7 +171,9 @@ fn lock(path: &Path) -> io::Result<Option<File>> {
     }
     for _ in 0..ATTEMPTS {
         match file.try_lock() {
-            Err(fs::TryLockError::WouldBlock) => std::thread::sleep(std::time::Duration::from_millis(5)),
+            Err(fs::TryLockError::WouldBlock) => {
+                std::thread::sleep(std::time::Duration::from_millis(5))
+            }
             // Some file systems have no locks.
             Ok(()) | Err(fs::TryLockError::Error(_)) => return Ok(Some(file)),
         }
@@ -166,7 +196,8 @@ mod tests {
     }
 
     fn contents(folder: &Path) -> Vec<String> {
-        let mut paths: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+        let mut paths: Vec<_> =
+            fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
         paths.sort();
         paths.iter().map(|path| fs::read_to_string(path).unwrap()).collect()
     }
@@ -184,8 +215,12 @@ mod tests {
     #[test]
     fn a_failure_midway_undoes_the_earlier_writes() {
         let folder = folder_with(&[("a", "old"), ("c", "edited"), ("d", "old")]);
-        let changes =
-            [change("a", "old", "new"), change("b", "", "new"), change("c", "old", "new"), change("d", "old", "new")];
+        let changes = [
+            change("a", "old", "new"),
+            change("b", "", "new"),
+            change("c", "old", "new"),
+            change("d", "old", "new"),
+        ];
         assert_eq!(all_or_nothing(folder.path(), &changes).len(), 1);
         assert_eq!(contents(folder.path()), ["old", "edited", "old"]);
     }
@@ -196,7 +231,9 @@ mod tests {
             let folder = folder_with(&[("a", "old")]);
             let path = &folder.path().join("a");
             let winners: Vec<_> = std::thread::scope(|scope| {
-                let write = |text: &'static str| move || replace(path, b"old", text.as_bytes()).ok().map(|()| text);
+                let write = |text: &'static str| {
+                    move || replace(path, b"old", text.as_bytes()).ok().map(|()| text)
+                };
                 let writers = ["1", "2", "3", "4"].map(|text| scope.spawn(write(text)));
                 writers.into_iter().filter_map(|writer| writer.join().unwrap()).collect()
             });

@@ -38,7 +38,8 @@ struct Tables {
 pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, Box<Finding>> {
     let bytes = std::fs::read(path).map_err(|error| Finding::io(path, "read the file", &error))?;
     serde_json::from_str(&crate::text::decode(&bytes)).map_err(|error| {
-        let position = Position { line: error.line().max(1) as u32, column: error.column().max(1) as u32 };
+        let position =
+            Position { line: error.line().max(1) as u32, column: error.column().max(1) as u32 };
         let finding = Finding::new(path, Severity::Failure, "config", error.to_string());
         Box::new(Finding { position, last_line: position.line, ..finding })
     })
@@ -47,16 +48,25 @@ pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, Box<Finding>> {
 impl BuildifierSettings {
     /// Table files are looked for in `folder` and above it.
     pub fn format_config(&self, folder: &Path) -> Result<FormatConfig, Box<Finding>> {
-        let mut config = if self.tables.is_empty() { FormatConfig::builtin().clone() } else { FormatConfig::default() };
+        let mut config = if self.tables.is_empty() {
+            FormatConfig::builtin().clone()
+        } else {
+            FormatConfig::default()
+        };
         for name in [&self.tables, &self.add_tables].into_iter().filter(|name| !name.is_empty()) {
-            let found = folder.ancestors().map(|above| above.join(name)).find(|path| path.is_file());
+            let found =
+                folder.ancestors().map(|above| above.join(name)).find(|path| path.is_file());
             read_json::<Tables>(&found.unwrap_or_else(|| name.into()))?.add_to(&mut config);
         }
-        let disable: Vec<_> = self.buildifier_disable.iter().filter_map(|name| rewrite_named(name)).collect();
+        let disable: Vec<_> =
+            self.buildifier_disable.iter().filter_map(|name| rewrite_named(name)).collect();
         // buildifier counts these sorts as unsafe, like those that a comment asks for.
-        let allowed =
-            self.allowsort.iter().filter(|entry| entry.contains('.') && !disable.contains(&Rewrite::KeepSorted));
-        let sorted_attributes = allowed.filter(|entry| !config.forbids_sorting(entry)).cloned().collect();
+        let allowed = self
+            .allowsort
+            .iter()
+            .filter(|entry| entry.contains('.') && !disable.contains(&Rewrite::KeepSorted));
+        let sorted_attributes =
+            allowed.filter(|entry| !config.forbids_sorting(entry)).cloned().collect();
         config.extend(&FormatSection { sorted_attributes, disable, ..FormatSection::default() });
         Ok(config)
     }
@@ -65,20 +75,27 @@ impl BuildifierSettings {
 impl Tables {
     fn add_to(self, config: &mut FormatConfig) {
         let entries = |tables: &[(&BTreeMap<String, bool>, bool)]| {
-            let matching =
-                tables.iter().flat_map(|&(table, wanted)| table.iter().filter(move |entry| *entry.1 == wanted));
+            let matching = tables
+                .iter()
+                .flat_map(|&(table, wanted)| table.iter().filter(move |entry| *entry.1 == wanted));
             matching.map(|entry| entry.0.clone()).collect()
         };
         config.extend(&FormatSection {
             disable: Vec::new(),
             label_attributes: entries(&[(&self.is_label_arg, true), (&self.label_denylist, false)]),
-            non_label_attributes: entries(&[(&self.is_label_arg, false), (&self.label_denylist, true)]),
+            non_label_attributes: entries(&[
+                (&self.is_label_arg, false),
+                (&self.label_denylist, true),
+            ]),
             sorted_attributes: entries(&[
                 (&self.is_sortable_list_arg, true),
                 (&self.sortable_allowlist, true),
                 (&self.sortable_denylist, false),
             ]),
-            unsorted_attributes: entries(&[(&self.is_sortable_list_arg, false), (&self.sortable_denylist, true)]),
+            unsorted_attributes: entries(&[
+                (&self.is_sortable_list_arg, false),
+                (&self.sortable_denylist, true),
+            ]),
             argument_order: self.name_priority,
         });
         config.strip_leading_slashes |= self.strip_label_leading_slashes;

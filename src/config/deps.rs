@@ -37,7 +37,9 @@ impl TryFrom<Pattern> for NamePattern {
 
     fn try_from(Pattern(regex): Pattern) -> Result<NamePattern, &'static str> {
         let has_group = regex.captures_len() > 1;
-        has_group.then_some(NamePattern(regex)).ok_or("the pattern needs a group, `(...)`, around the imported name")
+        has_group
+            .then_some(NamePattern(regex))
+            .ok_or("the pattern needs a group, `(...)`, around the imported name")
     }
 }
 
@@ -77,7 +79,8 @@ struct LanguagesFile {
 }
 
 pub fn builtin_languages() -> &'static BTreeMap<String, LanguageSection> {
-    static FILE: LazyLock<LanguagesFile> = LazyLock::new(|| builtin(include_str!("../../config/languages.toml")));
+    static FILE: LazyLock<LanguagesFile> =
+        LazyLock::new(|| builtin(include_str!("../../config/languages.toml")));
     &FILE.languages
 }
 
@@ -134,10 +137,15 @@ impl TryFrom<ResolveSection> for ResolveRule {
     fn try_from(section: ResolveSection) -> Result<ResolveRule, String> {
         let imports = match (section.import, section.pattern) {
             (Some(name), None) => ImportMatcher::Exact(name),
-            (None, Some(pattern)) => ImportMatcher::regex(&pattern).map_err(|error| error.to_string())?,
+            (None, Some(pattern)) => {
+                ImportMatcher::regex(&pattern).map_err(|error| error.to_string())?
+            }
             _ => return Err("a resolve rule needs either `import` or `pattern`".into()),
         };
-        if !(section.label.is_empty() || section.label.starts_with("//") || section.label.starts_with('@')) {
+        if !(section.label.is_empty()
+            || section.label.starts_with("//")
+            || section.label.starts_with('@'))
+        {
             return Err(format!("the label `{}` must start with `//` or `@`", section.label));
         }
         Ok(ResolveRule { language: section.language, imports, label: section.label })
@@ -226,7 +234,8 @@ pub struct Platform {
 }
 
 pub fn platforms() -> &'static Platforms {
-    static DATA: LazyLock<Platforms> = LazyLock::new(|| builtin(include_str!("../../config/platforms.toml")));
+    static DATA: LazyLock<Platforms> =
+        LazyLock::new(|| builtin(include_str!("../../config/platforms.toml")));
     &DATA
 }
 
@@ -254,13 +263,22 @@ pub struct HeaderFolder {
 impl HeaderFolder {
     /// The library that has the header of this name, without its `.h`.
     pub fn label(&self, stem: &str) -> Option<String> {
-        let listed = self.libraries.iter().find(|(_, headers)| headers.contains(stem)).map(|(name, _)| name.as_str());
-        Some(format!("{}:{}", self.package, listed.or(self.namesakes.contains(stem).then_some(stem))?))
+        let listed = self
+            .libraries
+            .iter()
+            .find(|(_, headers)| headers.contains(stem))
+            .map(|(name, _)| name.as_str());
+        Some(format!(
+            "{}:{}",
+            self.package,
+            listed.or(self.namesakes.contains(stem).then_some(stem))?
+        ))
     }
 }
 
 pub fn well_known() -> &'static WellKnown {
-    static DATA: LazyLock<WellKnown> = LazyLock::new(|| builtin(include_str!("../../config/well-known.toml")));
+    static DATA: LazyLock<WellKnown> =
+        LazyLock::new(|| builtin(include_str!("../../config/well-known.toml")));
     &DATA
 }
 
@@ -283,8 +301,12 @@ mod tests {
 
     #[test]
     fn a_bad_language_is_refused() {
-        assert!(error::<LanguageSection>("extensions = []\nimport = '('").contains("unclosed group"));
-        assert!(error::<LanguageSection>("extensions = []\nimport = 'use'").contains("needs a group"));
+        assert!(
+            error::<LanguageSection>("extensions = []\nimport = '('").contains("unclosed group")
+        );
+        assert!(
+            error::<LanguageSection>("extensions = []\nimport = 'use'").contains("needs a group")
+        );
         assert!(error::<LanguageSection>("extension = []").contains("unknown field"));
     }
 
@@ -297,7 +319,8 @@ mod tests {
 
     #[test]
     fn a_pattern_matches_the_whole_import_and_fills_the_label() {
-        let rule: ResolveRule = toml::from_str("pattern = 'zq/(.*)\\.h'\nlabel = '@squash//:$1'").unwrap();
+        let rule: ResolveRule =
+            toml::from_str("pattern = 'zq/(.*)\\.h'\nlabel = '@squash//:$1'").unwrap();
         assert_eq!(rule.label_for("zq/core.h").as_deref(), Some("@squash//:core"));
         assert_eq!(rule.label_for("my/zq/core.h"), None);
     }

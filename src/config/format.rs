@@ -105,7 +105,10 @@ impl FormatConfig {
     /// Whether `entry`, written `rule.attribute`, is listed as an exception to sorting.
     pub(super) fn forbids_sorting(&self, entry: &str) -> bool {
         let (rule, attribute) = entry.rsplit_once('.').unwrap_or_default();
-        self.sorted.attributes.get(attribute.as_bytes()).and_then(|entry| entry.by_rule.get(rule.as_bytes()))
+        self.sorted
+            .attributes
+            .get(attribute.as_bytes())
+            .and_then(|entry| entry.by_rule.get(rule.as_bytes()))
             == Some(&false)
     }
 
@@ -135,7 +138,9 @@ impl<T: Copy + Default> AttributeTable<T> {
         self.longest_entry = self.longest_entry.max(entry.len());
         match entry.rsplit_once('.') {
             Some((rule, "*")) => drop(self.whole_rules.insert(key(rule), value)),
-            Some((rule, name)) => drop(self.attributes.entry(key(name)).or_default().by_rule.insert(key(rule), value)),
+            Some((rule, name)) => {
+                drop(self.attributes.entry(key(name)).or_default().by_rule.insert(key(rule), value))
+            }
             None => self.attributes.entry(key(entry)).or_default().anywhere = value,
         }
     }
@@ -145,7 +150,8 @@ impl<T: Copy + Default> AttributeTable<T> {
         // The callee of a long chain is no rule, and hashing it for each link would take quadratic time.
         let rule = if rule.len() > self.longest_entry { b"" } else { rule };
         let entry = self.attributes.get(attribute);
-        let specific = entry.and_then(|entry| entry.by_rule.get(rule)).or_else(|| self.whole_rules.get(rule));
+        let specific =
+            entry.and_then(|entry| entry.by_rule.get(rule)).or_else(|| self.whole_rules.get(rule));
         specific.or(entry.map(|entry| &entry.anywhere)).copied().unwrap_or_default()
     }
 }
@@ -157,7 +163,8 @@ mod tests {
     #[test]
     fn the_most_specific_entry_wins() {
         let mut config = FormatConfig::builtin().clone();
-        let text = "unsorted-attributes = ['linked.*', 'tags']\nsorted-attributes = ['linked.srcs']";
+        let text =
+            "unsorted-attributes = ['linked.*', 'tags']\nsorted-attributes = ['linked.srcs']";
         config.extend(&toml::from_str(text).unwrap());
         assert!(config.is_sorted(b"cc_library", b"deps"));
         assert!(!config.is_sorted(b"genrule", b"srcs"));

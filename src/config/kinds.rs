@@ -98,7 +98,10 @@ impl<'de> Deserialize<'de> for ActsLike {
         let name = String::deserialize(deserializer)?;
         Kind::named(&name).map(ActsLike).ok_or_else(|| {
             let known: Vec<_> = KINDS.kinds.keys().map(String::as_str).collect();
-            serde::de::Error::custom(format!("unknown kind `{name}`, expected one of {}", known.join(", ")))
+            serde::de::Error::custom(format!(
+                "unknown kind `{name}`, expected one of {}",
+                known.join(", ")
+            ))
         })
     }
 }

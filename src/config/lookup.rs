@@ -53,7 +53,9 @@ impl Configs {
 
 fn load(sources: &Sources) -> Loaded {
     let format = match &sources.buildifier {
-        Some(path) => read_json::<BuildifierSettings>(path)?.format_config(path.parent().unwrap_or(path))?,
+        Some(path) => {
+            read_json::<BuildifierSettings>(path)?.format_config(path.parent().unwrap_or(path))?
+        }
         None => FormatConfig::builtin().clone(),
     };
     let Some(path) = &sources.config else { return Ok(Arc::new(Config::with_format(format))) };

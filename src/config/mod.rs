@@ -128,13 +128,19 @@ impl Config {
         let text = crate::text::decode(bytes);
         let invalid = |message: &str, range: std::ops::Range<usize>| {
             let finding = Finding::new(path, Severity::Failure, "config", message.trim());
-            Box::new(finding.at(text.as_bytes(), &LineIndex::new(text.as_bytes()), Span::new(range.start, range.end)))
+            Box::new(finding.at(
+                text.as_bytes(),
+                &LineIndex::new(text.as_bytes()),
+                Span::new(range.start, range.end),
+            ))
         };
-        let file: ConfigFile =
-            toml::from_str(&text).map_err(|error| invalid(error.message(), error.span().unwrap_or(0..0)))?;
+        let file: ConfigFile = toml::from_str(&text)
+            .map_err(|error| invalid(error.message(), error.span().unwrap_or(0..0)))?;
         let mut exclude = GitignoreBuilder::new(path.parent().unwrap_or(path));
         for pattern in &file.exclude {
-            exclude.add_line(None, pattern.get_ref()).map_err(|error| invalid(&error.to_string(), pattern.span()))?;
+            exclude
+                .add_line(None, pattern.get_ref())
+                .map_err(|error| invalid(&error.to_string(), pattern.span()))?;
         }
         let exclude = exclude.build().map_err(|error| invalid(&error.to_string(), 0..0))?;
         Ok(Config::new(file, format, exclude))
@@ -153,7 +159,8 @@ impl Config {
     /// Whether `exclude` names a file, or a folder between it and `root`. Who works inside a folder has chosen it.
     pub fn excludes_below(&self, root: &Path, file: &Path) -> bool {
         let below = |path: &&Path| *path != root && *path != self.exclude.path();
-        !self.exclude.is_empty() && file.ancestors().take_while(below).any(|path| self.excludes(path, path != file))
+        !self.exclude.is_empty()
+            && file.ancestors().take_while(below).any(|path| self.excludes(path, path != file))
     }
 }
 
@@ -174,7 +181,9 @@ mod tests {
 
     #[test]
     fn a_file_saved_on_windows_reads_the_same() {
-        let config = parse(b"\xEF\xBB\xBF# caf\xE9\r\nexclude = [\"gen/\"]\r\n\tline-ending = \"lf\"").unwrap();
+        let config =
+            parse(b"\xEF\xBB\xBF# caf\xE9\r\nexclude = [\"gen/\"]\r\n\tline-ending = \"lf\"")
+                .unwrap();
         assert_eq!(config.format.line_ending, LineEnding::Lf);
         assert!(config.excludes_below(Path::new("/w"), Path::new("/w/a/gen/b/BUILD")));
         assert!(!config.excludes_below(Path::new("/w/a/gen"), Path::new("/w/a/gen/b/BUILD")));

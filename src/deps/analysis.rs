@@ -57,8 +57,14 @@ impl<'w> Analysis<'w> {
         Analysis { graph, indexes, external, votes, portable, scans, imports }
     }
 
-    pub(super) fn scan(&self, language: Language, path: &str) -> Result<Arc<Scanned>, Arc<io::Error>> {
-        self.scans.get(path, || Ok(Arc::new(language.scanner().scan(path, &self.graph.workspace.read(path)?))))
+    pub(super) fn scan(
+        &self,
+        language: Language,
+        path: &str,
+    ) -> Result<Arc<Scanned>, Arc<io::Error>> {
+        self.scans.get(path, || {
+            Ok(Arc::new(language.scanner().scan(path, &self.graph.workspace.read(path)?)))
+        })
     }
 
     pub fn imports(&self, id: RuleId) -> &Imports<'w> {
@@ -68,13 +74,18 @@ impl<'w> Analysis<'w> {
     /// A Python program often lists its main file beside a library of that file, which then declares the imports.
     fn libraries_with_same_sources(&self, id: RuleId) -> FxHashMap<&'w str, RuleId> {
         let (graph, rule) = (self.graph, &self.graph[id]);
-        let is_program = rule.language == Some(Language::Python) && rule.product == Product::Program;
+        let is_program =
+            rule.language == Some(Language::Python) && rule.product == Product::Program;
         let declared = is_program.then(|| rule.target.labels("deps")).into_iter().flatten();
-        let libraries = declared.filter(|label| label.is_in(&rule.package.path)).filter_map(|label| graph.id(label));
+        let libraries = declared
+            .filter(|label| label.is_in(&rule.package.path))
+            .filter_map(|label| graph.id(label));
         // One that repeats the library's dependencies declares its imports itself.
         let is_repeated = |label: &Label| rule.target.labels("deps").any(|own| own == label);
         let libraries = libraries.filter(|&id| !graph[id].target.labels("deps").any(is_repeated));
-        libraries.flat_map(|id| graph[id].sources.iter().map(move |source| (&*source.path, id))).collect()
+        libraries
+            .flat_map(|id| graph[id].sources.iter().map(move |source| (&*source.path, id)))
+            .collect()
     }
 
     fn read_imports(&self, id: RuleId) -> Imports<'w> {
@@ -83,8 +94,11 @@ impl<'w> Analysis<'w> {
             is_partial: !rule.knows_sources || rule.may_name_classes() || rule.may_link_symbols(),
             ..Imports::default()
         };
-        let Some(language) = rule.language.filter(|_| rule.declares_imports()) else { return imports };
-        let (finder, resolve_rules) = (self.finder(id, language), self.resolve_rules(rule, language));
+        let Some(language) = rule.language.filter(|_| rule.declares_imports()) else {
+            return imports;
+        };
+        let (finder, resolve_rules) =
+            (self.finder(id, language), self.resolve_rules(rule, language));
         if !finder.answers_for_imports() {
             return Imports { is_partial: true, ..imports };
         }
@@ -100,12 +114,15 @@ impl<'w> Analysis<'w> {
                 Some(Ok(scanned)) => scanned,
                 failed => {
                     imports.is_partial = true;
-                    imports.unreadable.extend(failed.and_then(Result::err).map(|error| (source, error)));
+                    imports
+                        .unreadable
+                        .extend(failed.and_then(Result::err).map(|error| (source, error)));
                     continue;
                 }
             };
             imports.is_partial |= scanned.has_hidden_imports;
-            let library = libraries.get(&*source.path).map(|&rule| Provider { rule, is_public: false });
+            let library =
+                libraries.get(&*source.path).map(|&rule| Provider { rule, is_public: false });
             imports.uses.reserve(scanned.imports.len());
             for (index, import) in scanned.imports.iter().enumerate() {
                 let mut origins = finder.find(source, &scanned, import);
@@ -118,8 +135,15 @@ impl<'w> Analysis<'w> {
                     origins = origins.into_iter().filter_map(Origin::incidental).collect();
                     origins.push(Origin::Incidental(vec![library]));
                 }
-                let needed = origins.into_iter().filter(|origin| !matches!(origin, Origin::Own | Origin::Standard));
-                imports.uses.extend(needed.map(|origin| Use { source, scanned: scanned.clone(), index, origin }));
+                let needed = origins
+                    .into_iter()
+                    .filter(|origin| !matches!(origin, Origin::Own | Origin::Standard));
+                imports.uses.extend(needed.map(|origin| Use {
+                    source,
+                    scanned: scanned.clone(),
+                    index,
+                    origin,
+                }));
             }
         }
         imports

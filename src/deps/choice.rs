@@ -44,25 +44,34 @@ const MOST_VISITED: usize = 1000;
 impl<'w> Analysis<'w> {
     pub fn obstacle(&self, rule: &Rule, label: &Label) -> Option<Obstacle> {
         let Some(provider) = self.graph.rule(label).map(Rule::reference) else {
-            let is_missing =
-                matches!(self.graph.workspace.referent(label), Referent::NoSuchPackage | Referent::NoSuchTarget(_));
+            let is_missing = matches!(
+                self.graph.workspace.referent(label),
+                Referent::NoSuchPackage | Referent::NoSuchTarget(_)
+            );
             return is_missing.then_some(Obstacle::Missing);
         };
         match () {
             () if provider.has_tag("avoid_dep") => Some(Obstacle::Avoided),
             () if provider.deprecation().is_some() => Some(Obstacle::Deprecated),
-            () if provider.is_testonly() == Some(true) && !is_for_tests(rule) => Some(Obstacle::Testonly),
-            () if self.graph.workspace.is_visible(label, &rule.package.path) == Answer::No => Some(Obstacle::Invisible),
+            () if provider.is_testonly() == Some(true) && !is_for_tests(rule) => {
+                Some(Obstacle::Testonly)
+            }
+            () if self.graph.workspace.is_visible(label, &rule.package.path) == Answer::No => {
+                Some(Obstacle::Invisible)
+            }
             () => None,
         }
     }
 
     pub(super) fn choose(&self, id: RuleId, used: &Use, providers: &[Label]) -> Choice {
         let rule = &self.graph[id];
-        let mut open: Vec<_> =
-            providers.iter().filter_map(|provider| Some((provider, self.usual_name(id, provider)?))).collect();
+        let mut open: Vec<_> = providers
+            .iter()
+            .filter_map(|provider| Some((provider, self.usual_name(id, provider)?)))
+            .collect();
         if open.is_empty() {
-            let obstacle = |provider: &Label| Some((provider.clone(), self.obstacle(rule, provider)?));
+            let obstacle =
+                |provider: &Label| Some((provider.clone(), self.obstacle(rule, provider)?));
             return Choice::Blocked(providers.iter().filter_map(obstacle).collect());
         }
         let is_twin = |other: &Rule| other.is_mobile() != rule.is_mobile();
@@ -100,27 +109,44 @@ impl<'w> Analysis<'w> {
     fn usual_name(&self, id: RuleId, provider: &Label) -> Option<Label> {
         let (graph, rule) = (self.graph, &self.graph[id]);
         let is_allowed = self.obstacle(rule, provider).is_none();
-        if is_allowed && (provider.is_in(&rule.package.path) || graph.wrappers(provider).is_empty()) {
+        if is_allowed && (provider.is_in(&rule.package.path) || graph.wrappers(provider).is_empty())
+        {
             return Some(provider.clone());
         }
-        let fitting =
-            |label| graph.wrappers(label).iter().copied().filter(move |&wrapper| self.stands_for(wrapper, label));
-        let wrappers = reachable(fitting(provider), |wrapper| fitting(graph[wrapper].label())).take(MOST_VISITED);
-        let wrappers = wrappers.map(|wrapper| &graph[wrapper]).filter(|it| self.obstacle(rule, it.label()).is_none());
-        let is_bundle = |wrapper: &Rule| {
+        let fitting = |label| {
             graph
-                .supplied_by(wrapper.label())
-                .any(|it| graph.rule(it).is_some_and(|it| it.is_wrapper() && it.forwarded().nth(1).is_some()))
+                .wrappers(label)
+                .iter()
+                .copied()
+                .filter(move |&wrapper| self.stands_for(wrapper, label))
+        };
+        let wrappers = reachable(fitting(provider), |wrapper| fitting(graph[wrapper].label()))
+            .take(MOST_VISITED);
+        let wrappers = wrappers
+            .map(|wrapper| &graph[wrapper])
+            .filter(|it| self.obstacle(rule, it.label()).is_none());
+        let is_bundle = |wrapper: &Rule| {
+            graph.supplied_by(wrapper.label()).any(|it| {
+                graph.rule(it).is_some_and(|it| it.is_wrapper() && it.forwarded().nth(1).is_some())
+            })
         };
         // A bundle brings more than was asked for, so it must be the clear habit, and must not bring the rule itself.
         let fits = |wrapper: &&Rule| {
-            let is_habit = graph.dependents(wrapper.label()).len() > 2 * graph.dependents(provider).len();
+            let is_habit =
+                graph.dependents(wrapper.label()).len() > 2 * graph.dependents(provider).len();
             !is_bundle(wrapper) || (is_habit || !is_allowed) && !self.depends_on(wrapper, id)
         };
-        let names = is_allowed.then_some(provider).into_iter().chain(wrappers.filter(fits).map(Rule::label));
+        let names = is_allowed
+            .then_some(provider)
+            .into_iter()
+            .chain(wrappers.filter(fits).map(Rule::label));
         let uses = |name: &Label| {
             let all = graph.dependents(name);
-            let near = |own| all.partition_point(|&other| graph[other].package.path.cmp(&rule.package.path) < own);
+            let near = |own| {
+                all.partition_point(|&other| {
+                    graph[other].package.path.cmp(&rule.package.path) < own
+                })
+            };
             (near(Ordering::Greater) - near(Ordering::Equal), all.len())
         };
         names.min_by_key(|name| Reverse(uses(name))).cloned()
@@ -130,8 +156,11 @@ impl<'w> Analysis<'w> {
     fn stands_for(&self, wrapper: RuleId, label: &Label) -> bool {
         const LARGEST_BUNDLE: usize = 5;
         let wrapper = &self.graph[wrapper];
-        let is_conditional =
-            wrapper.target.attributes.iter().any(|it| it.holds_dependencies() && !it.selects.is_empty());
+        let is_conditional = wrapper
+            .target
+            .attributes
+            .iter()
+            .any(|it| it.holds_dependencies() && !it.selects.is_empty());
         match wrapper.forwarded().take(LARGEST_BUNDLE + 1).count() {
             1 if !is_conditional => true,
             size => {

@@ -14,15 +14,21 @@ type Edges = FxHashMap<RuleId, Vec<RuleId>>;
 pub fn find_cycles(graph: &Graph, proposed: &[(RuleId, RuleId)]) -> Vec<Option<Vec<RuleId>>> {
     let mut new = Edges::default();
     proposed.iter().for_each(|&(from, to)| new.entry(from).or_default().push(to));
-    let successors = |id| graph.prerequisites(id).chain(new.get(&id).into_iter().flatten().copied()).collect();
+    let successors =
+        |id| graph.prerequisites(id).chain(new.get(&id).into_iter().flatten().copied()).collect();
     let components = components(proposed.iter().map(|edge| edge.1), successors);
-    let is_inside = |from, to| components.get(&from).is_some_and(|component| components.get(&to) == Some(component));
+    let is_inside = |from, to| {
+        components.get(&from).is_some_and(|component| components.get(&to) == Some(component))
+    };
     let mut search = Search { budget: 1_000_000 + 50 * components.len(), ..Search::default() };
     if proposed.iter().any(|&(from, to)| is_inside(from, to)) {
         let mut members: Vec<_> = components.keys().copied().collect();
         members.sort_unstable();
         for from in members {
-            graph.prerequisites(from).filter(|&to| is_inside(from, to)).for_each(|to| search.link(from, to));
+            graph
+                .prerequisites(from)
+                .filter(|&to| is_inside(from, to))
+                .for_each(|to| search.link(from, to));
         }
     }
     let judge = |&(from, to): &(RuleId, RuleId)| {
@@ -111,7 +117,8 @@ impl Search {
 
     /// Searches from both ends in turn, so that it costs only as much as the smaller side.
     fn path(&mut self, start: RuleId, end: RuleId) -> Option<Vec<RuleId>> {
-        let mut sides = [(Frontier::new(start), &self.forward), (Frontier::new(end), &self.backward)];
+        let mut sides =
+            [(Frontier::new(start), &self.forward), (Frontier::new(end), &self.backward)];
         for turn in [0, 1].into_iter().cycle() {
             let id = sides[turn].0.pending.pop_front()?;
             if sides[1 - turn].0.came_from.contains_key(&id) {

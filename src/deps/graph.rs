@@ -43,7 +43,8 @@ impl<'w> Graph<'w> {
             (0..package.targets.len()).map(move |index| Rule::new(workspace, package, index))
         };
         let rules: Vec<_> = packages.par_iter().flat_map_iter(rules_of).collect();
-        let ids = rules.iter().zip(0..).map(|(rule, index)| (rule.label(), RuleId(index))).collect();
+        let ids =
+            rules.iter().zip(0..).map(|(rule, index)| (rule.label(), RuleId(index))).collect();
         let (dependents, wrappers, compiled) = Default::default();
         Graph { workspace, packages, rules, ids, dependents, wrappers, compiled }
     }
@@ -72,7 +73,11 @@ impl<'w> Graph<'w> {
     pub fn all_dependents(&self) -> &ByLabel {
         self.dependents.get_or_init(|| {
             self.by_label(|rule| {
-                (!rule.is_wrapper()).then(|| rule.declared()).into_iter().flatten().map(|entry| entry.2)
+                (!rule.is_wrapper())
+                    .then(|| rule.declared())
+                    .into_iter()
+                    .flatten()
+                    .map(|entry| entry.2)
             })
         })
     }
@@ -83,23 +88,32 @@ impl<'w> Graph<'w> {
 
     /// The wrappers that forward `label` directly.
     pub fn wrappers(&self, label: &Label) -> &[RuleId] {
-        let all = self
-            .wrappers
-            .get_or_init(|| self.by_label(|rule| rule.is_wrapper().then(|| rule.forwarded()).into_iter().flatten()));
+        let all = self.wrappers.get_or_init(|| {
+            self.by_label(|rule| rule.is_wrapper().then(|| rule.forwarded()).into_iter().flatten())
+        });
         all.get(label).map_or(&[], Vec::as_slice)
     }
 
     /// Whether a rule of a listed kind has this source.
     pub fn is_compiled(&self, path: &str) -> bool {
-        let sources = || self.rules.iter().filter(|rule| rule.listed.is_some()).flat_map(|rule| &rule.sources);
-        self.compiled.get_or_init(|| sources().map(|source| source.path.clone()).collect()).contains(path)
+        let sources = || {
+            self.rules.iter().filter(|rule| rule.listed.is_some()).flat_map(|rule| &rule.sources)
+        };
+        self.compiled
+            .get_or_init(|| sources().map(|source| source.path.clone()).collect())
+            .contains(path)
     }
 
     /// `label`, and then all that a dependency on it gives by alias or export, nearest first.
     pub fn supplied_by<'a>(&'a self, label: &'a Label) -> impl Iterator<Item = &'a Label> {
         let (mut pending, mut seen, mut last) = (VecDeque::new(), FxHashSet::default(), label);
         std::iter::once(label).chain(std::iter::from_fn(move || {
-            pending.extend(self.rule(last).into_iter().flat_map(Rule::forwarded).filter(|&next| seen.insert(next)));
+            pending.extend(
+                self.rule(last)
+                    .into_iter()
+                    .flat_map(Rule::forwarded)
+                    .filter(|&next| seen.insert(next)),
+            );
             last = pending.pop_front()?;
             Some(last)
         }))

@@ -23,7 +23,11 @@ impl Systems {
 
     /// Each listed system, and whether it is in the set.
     pub fn listed(self) -> impl Iterator<Item = (&'static Platform, bool)> {
-        platforms().platforms.iter().enumerate().map(move |(index, platform)| (platform, self.0 >> index & 1 == 1))
+        platforms()
+            .platforms
+            .iter()
+            .enumerate()
+            .map(move |(index, platform)| (platform, self.0 >> index & 1 == 1))
     }
 
     pub fn union(self, other: Systems) -> Systems {
@@ -49,7 +53,9 @@ impl Guard {
 
     /// Holds on the systems that pass `test`. If none does, the condition is about something else, and unknown.
     pub fn of_systems(test: impl Fn(&Platform) -> bool) -> Guard {
-        Some(Systems::matching(test)).filter(|&systems| systems != Systems::NONE).map_or(Guard::UNKNOWN, Guard::on)
+        Some(Systems::matching(test))
+            .filter(|&systems| systems != Systems::NONE)
+            .map_or(Guard::UNKNOWN, Guard::on)
     }
 
     /// Whether the operating system alone decides it.
@@ -119,7 +125,10 @@ impl BitOr for Guard {
     type Output = Guard;
 
     fn bitor(self, other: Guard) -> Guard {
-        Guard { possible: self.possible.union(other.possible), certain: self.certain.union(other.certain) }
+        Guard {
+            possible: self.possible.union(other.possible),
+            certain: self.certain.union(other.certain),
+        }
     }
 }
 

@@ -37,7 +37,8 @@ impl<'w> Language<'w> {
     }
 
     pub fn is_called(self, name: &str) -> bool {
-        name == self.name() || matches!((self, name), (Language::C, "c" | "cpp" | "c++") | (Language::Python, "py"))
+        name == self.name()
+            || matches!((self, name), (Language::C, "c" | "cpp" | "c++") | (Language::Python, "py"))
     }
 
     pub fn scanner(self) -> &'w dyn Scanner {
@@ -60,10 +61,10 @@ impl<'w> Language<'w> {
             Language::Java => extension == "java",
             Language::Python => matches!(extension, "py" | "pyi"),
             Language::Go => extension == "go",
-            Language::Pattern(_, section) => section
-                .extensions
-                .iter()
-                .any(|own| path.strip_suffix(own.trim_start_matches('.')).is_some_and(|stem| stem.ends_with('.'))),
+            Language::Pattern(_, section) => section.extensions.iter().any(|own| {
+                path.strip_suffix(own.trim_start_matches('.'))
+                    .is_some_and(|stem| stem.ends_with('.'))
+            }),
         }
     }
 
@@ -73,9 +74,13 @@ impl<'w> Language<'w> {
     }
 }
 
-const C_HEADERS: [&str; 12] = ["h", "hh", "hpp", "hxx", "h++", "H", "inc", "inl", "ipp", "tcc", "def", "cuh"];
+const C_HEADERS: [&str; 12] =
+    ["h", "hh", "hpp", "hxx", "h++", "H", "inc", "inl", "ipp", "tcc", "def", "cuh"];
 
 /// Whether a C or C++ file is compiled on its own, and not included.
 pub fn is_compiled_c(path: &str) -> bool {
-    matches!(split_extension(path).1, "c" | "cc" | "cpp" | "cxx" | "c++" | "C" | "m" | "mm" | "cu" | "S")
+    matches!(
+        split_extension(path).1,
+        "c" | "cc" | "cpp" | "cxx" | "c++" | "C" | "m" | "mm" | "cu" | "S"
+    )
 }

@@ -16,7 +16,10 @@ pub fn file_name(path: &str) -> &str {
 
 /// The path without its extension, and the extension.
 pub fn split_extension(path: &str) -> (&str, &str) {
-    let dot = path.bytes().rposition(|byte| matches!(byte, b'.' | b'/')).filter(|&at| path.as_bytes()[at] == b'.');
+    let dot = path
+        .bytes()
+        .rposition(|byte| matches!(byte, b'.' | b'/'))
+        .filter(|&at| path.as_bytes()[at] == b'.');
     dot.map_or((path, ""), |dot| (&path[..dot], &path[dot + 1..]))
 }
 

@@ -55,7 +55,8 @@ pub enum Problem {
 impl<'w> Analysis<'w> {
     /// With `may_widen`, a provider whose only fault is its visibility is added.
     pub fn plans(&mut self, rules: &[RuleId], may_widen: bool) -> Vec<Plan<'w>> {
-        let unexplained: Vec<_> = rules.par_iter().copied().filter(|&id| self.needs_precedent(id)).collect();
+        let unexplained: Vec<_> =
+            rules.par_iter().copied().filter(|&id| self.needs_precedent(id)).collect();
         self.learn_precedent(unexplained.into_iter());
         rules.par_iter().map(|&id| Planner::new(self, id, may_widen).plan()).collect()
     }
@@ -65,7 +66,11 @@ impl<'w> Analysis<'w> {
         let (rule, planner) = (&self.graph[id], OnceCell::new());
         self.imports(id).uses.iter().filter(|used| used.is_outside()).any(|used| {
             let listed = self.listed_providers(rule, manifest_key(rule, used));
-            listed.is_empty() || planner.get_or_init(|| Planner::new(self, id, false)).lack(used, &listed).is_some()
+            listed.is_empty()
+                || planner
+                    .get_or_init(|| Planner::new(self, id, false))
+                    .lack(used, &listed)
+                    .is_some()
         })
     }
 
@@ -73,7 +78,10 @@ impl<'w> Analysis<'w> {
         const FIRST_VERSION_WITH_IT: [u32; 2] = [1, 1];
         let version = self.declarations().versions.get("rules_python").map_or("", String::as_str);
         rule.package.targets.iter().any(|target| target.attribute("pyi_deps").is_some())
-            || version.split('.').map_while(|number| number.parse::<u32>().ok()).ge(FIRST_VERSION_WITH_IT)
+            || version
+                .split('.')
+                .map_while(|number| number.parse::<u32>().ok())
+                .ge(FIRST_VERSION_WITH_IT)
     }
 }
 
@@ -105,28 +113,39 @@ struct Planner<'a, 'w> {
 impl<'a, 'w> Planner<'a, 'w> {
     fn new(analysis: &'a Analysis<'w>, id: RuleId, may_widen: bool) -> Planner<'a, 'w> {
         let rule = &analysis.graph[id];
-        let mut plain = FxHashSet::with_capacity_and_hasher(rule.target.items("deps").len(), FxBuildHasher);
-        let unconditional =
-            rule.target.items("deps").iter().filter(|item| item.condition.is_none() && rule.declares_imports());
+        let mut plain =
+            FxHashSet::with_capacity_and_hasher(rule.target.items("deps").len(), FxBuildHasher);
+        let unconditional = rule
+            .target
+            .items("deps")
+            .iter()
+            .filter(|item| item.condition.is_none() && rule.declares_imports());
         plain.extend(unconditional.filter_map(|item| item.label.as_ref()));
         let (supplied, additions, problems) = Default::default();
         Planner { analysis, id, rule, may_widen, plain, supplied, additions, problems }
     }
 
     fn plan(mut self) -> Plan<'w> {
-        let mut wants: Vec<_> = self.analysis.imports(self.id).uses.iter().filter_map(|used| self.want(used)).collect();
+        let mut wants: Vec<_> =
+            self.analysis.imports(self.id).uses.iter().filter_map(|used| self.want(used)).collect();
         // What must be added in any case may settle an import that has several providers, or alternatives.
         let wanted: FxHashSet<_> = wants.iter().flat_map(|want| &want.providers).cloned().collect();
         wants.sort_by_cached_key(|want| {
             let may_be_settled = want.alternatives.iter().any(|label| wanted.contains(label));
             // Of two that could each settle the other, the more usual goes first.
-            let uses =
-                want.providers.first().filter(|_| may_be_settled).map(|it| self.analysis.graph.dependents(it).len());
+            let uses = want
+                .providers
+                .first()
+                .filter(|_| may_be_settled)
+                .map(|it| self.analysis.graph.dependents(it).len());
             (want.providers.len() > 1, uses.map(Reverse), want.used.import().guard != Guard::ALWAYS)
         });
         wants.into_iter().for_each(|want| self.meet(want));
-        let additions =
-            self.additions.into_values().map(|it| Addition { when: it.when.clone().simplified(), ..it }).collect();
+        let additions = self
+            .additions
+            .into_values()
+            .map(|it| Addition { when: it.when.clone().simplified(), ..it })
+            .collect();
         Plan { rule: self.id, additions, problems: self.problems }
     }
 
@@ -153,7 +172,8 @@ impl<'a, 'w> Planner<'a, 'w> {
         if labels.clone().any(|label| self.plain.contains(label)) {
             return None;
         }
-        let entries: Vec<_> = labels.filter_map(|label| self.supplied().get(label)).flatten().copied().collect();
+        let entries: Vec<_> =
+            labels.filter_map(|label| self.supplied().get(label)).flatten().copied().collect();
         let suffices = |(attribute, item): &Entry| {
             let is_reachable = match *attribute {
                 "implementation_deps" => !used.source.is_public,
@@ -171,9 +191,13 @@ impl<'a, 'w> Planner<'a, 'w> {
         let mut alternatives = &[][..];
         let (providers, partial, holders) = match &used.origin {
             Origin::Local(all) => {
-                let partial = self.lack(used, all.iter().map(|provider| graph[provider.rule].label()))?;
+                let partial =
+                    self.lack(used, all.iter().map(|provider| graph[provider.rule].label()))?;
                 let labels = |is_public| {
-                    all.iter().filter(|it| it.is_public == is_public).map(|it| graph[it.rule].label().clone()).collect()
+                    all.iter()
+                        .filter(|it| it.is_public == is_public)
+                        .map(|it| graph[it.rule].label().clone())
+                        .collect()
                 };
                 (labels(true), partial, labels(false))
             }
@@ -192,10 +216,18 @@ impl<'a, 'w> Planner<'a, 'w> {
                 let partial = self.lack(used, verdict.providers.iter().chain(alternatives))?;
                 let mut providers = verdict.providers.clone();
                 if providers.iter().any(is_entry_point) && self.has_no_use_for_main() {
-                    let plain =
-                        |label: &Label| Label { name: label.name.trim_end_matches("_main").into(), ..label.clone() };
-                    let is_known = |label: &Label| alternatives.contains(label) || !graph.dependents(label).is_empty();
-                    providers = providers.iter().map(plain).filter(|it| !is_entry_point(it) && is_known(it)).collect();
+                    let plain = |label: &Label| Label {
+                        name: label.name.trim_end_matches("_main").into(),
+                        ..label.clone()
+                    };
+                    let is_known = |label: &Label| {
+                        alternatives.contains(label) || !graph.dependents(label).is_empty()
+                    };
+                    providers = providers
+                        .iter()
+                        .map(plain)
+                        .filter(|it| !is_entry_point(it) && is_known(it))
+                        .collect();
                 }
                 if providers.iter().any(|label| self.has_wrapper_for(label)) {
                     return None;
@@ -217,10 +249,16 @@ impl<'a, 'w> Planner<'a, 'w> {
     /// Whether the rule is a library, or a program that has its `main` already.
     fn has_no_use_for_main(&self) -> bool {
         let graph = self.analysis.graph;
-        let has_main = |id| graph[id].declared().any(|entry| is_entry_point(entry.2)) || self.analysis.defines_main(id);
+        let has_main = |id| {
+            graph[id].declared().any(|entry| is_entry_point(entry.2))
+                || self.analysis.defines_main(id)
+        };
         self.rule.product != Product::Program
             || has_main(self.id)
-            || self.supplied().keys().any(|label| is_entry_point(label) || graph.id(label).is_some_and(has_main))
+            || self
+                .supplied()
+                .keys()
+                .any(|label| is_entry_point(label) || graph.id(label).is_some_and(has_main))
     }
 
     /// Whether a library that depends on `external` is declared for no reason of its own, and so to supply that.
@@ -230,18 +268,27 @@ impl<'a, 'w> Planner<'a, 'w> {
             let has_it = |used: &Use| matches!(&used.origin, Origin::Local(all) if all.iter().any(|it| it.rule == id));
             self.analysis.imports(self.id).uses.iter().any(has_it)
         };
-        let is_wrapper = |id: RuleId| graph[id].wraps(external) && !is_for_tests(&graph[id]) && !is_imported(id);
+        let is_wrapper =
+            |id: RuleId| graph[id].wraps(external) && !is_for_tests(&graph[id]) && !is_imported(id);
         self.rule.declared().filter_map(|entry| graph.id(entry.2)).any(is_wrapper)
     }
 
     fn meet(&mut self, want: Want<'a, 'w>) {
         let (analysis, used) = (self.analysis, want.used);
-        if want.alternatives.iter().filter_map(|label| self.additions.get(label)).any(|it| it.when == When::Always) {
+        if want
+            .alternatives
+            .iter()
+            .filter_map(|label| self.additions.get(label))
+            .any(|it| it.when == When::Always)
+        {
             return;
         }
         let declared = want.partial.first().and_then(|(_, item)| item.label.as_ref());
-        let supplies = |label: &&Label| analysis.graph.supplied_by(label).any(|it| want.providers.contains(it));
-        let planned = || (want.providers.len() > 1).then(|| self.additions.keys().find(supplies)).flatten();
+        let supplies = |label: &&Label| {
+            analysis.graph.supplied_by(label).any(|it| want.providers.contains(it))
+        };
+        let planned =
+            || (want.providers.len() > 1).then(|| self.additions.keys().find(supplies)).flatten();
         let choice = declared
             .or_else(planned)
             .cloned()
@@ -259,7 +306,12 @@ impl<'a, 'w> Planner<'a, 'w> {
         self.problems.extend(result.err().map(|problem| (used.clone(), problem)));
     }
 
-    fn add(&mut self, want: &Want<'a, 'w>, label: Label, needs_visibility: bool) -> Result<(), Problem> {
+    fn add(
+        &mut self,
+        want: &Want<'a, 'w>,
+        label: Label,
+        needs_visibility: bool,
+    ) -> Result<(), Problem> {
         let (used, target) = (want.used, self.rule.target);
         if self.analysis.may_have_unseen(self.id, used, &label) {
             return Err(Problem::PerhapsDeclared(label));
@@ -269,7 +321,8 @@ impl<'a, 'w> Planner<'a, 'w> {
             Some(Addition { when: When::Always, .. }) => Some(When::Always),
             _ => self.analysis.when(self.id, used, &label),
         };
-        let merged = when.and_then(|when| earlier.map_or(Some(when.clone()), |earlier| earlier.when.or(&when)));
+        let merged = when
+            .and_then(|when| earlier.map_or(Some(when.clone()), |earlier| earlier.when.or(&when)));
         let Some(mut when) = merged else { return Err(Problem::Conditional(label)) };
         let replaces = want
             .partial
@@ -283,7 +336,8 @@ impl<'a, 'w> Planner<'a, 'w> {
             own if earlier.is_none_or(|earlier| earlier.attribute == own) => own,
             _ => "deps",
         };
-        let is_exported = used.import().form == Form::Public && !target.labels("exports").any(|it| *it == label);
+        let is_exported =
+            used.import().form == Form::Public && !target.labels("exports").any(|it| *it == label);
         let addition = Addition {
             label: label.clone(),
             attribute,
@@ -294,7 +348,8 @@ impl<'a, 'w> Planner<'a, 'w> {
             needs_visibility,
         };
         let entry = self.additions.entry(label).or_insert(addition);
-        (entry.attribute, entry.when, entry.replaces) = (attribute, when, entry.replaces.or(replaces));
+        (entry.attribute, entry.when, entry.replaces) =
+            (attribute, when, entry.replaces.or(replaces));
         entry.is_exported |= is_exported;
         Ok(())
     }
@@ -302,11 +357,19 @@ impl<'a, 'w> Planner<'a, 'w> {
     fn attribute_for(&self, used: &Use) -> &'static str {
         let has_private_deps = self.rule.target.attribute("implementation_deps").is_some();
         match self.rule.language {
-            Some(Language::C) if has_private_deps && !used.source.is_public && is_compiled_c(&used.source.path) => {
+            Some(Language::C)
+                if has_private_deps
+                    && !used.source.is_public
+                    && is_compiled_c(&used.source.path) =>
+            {
                 "implementation_deps"
             }
             Some(Language::Proto) if used.import().form == Form::ForOptions => "option_deps",
-            Some(Language::Python) if is_for_types(used) && self.analysis.has_pyi_deps(self.rule) => "pyi_deps",
+            Some(Language::Python)
+                if is_for_types(used) && self.analysis.has_pyi_deps(self.rule) =>
+            {
+                "pyi_deps"
+            }
             _ => "deps",
         }
     }
@@ -319,7 +382,10 @@ fn is_for_types(used: &Use) -> bool {
 /// Whether the source and the entry are under different keys of selects that have the same ones.
 fn is_for_other_branch(used: &Use, entry: &Item) -> bool {
     let branches = |condition: &Option<_>| condition.as_ref().and_then(Branches::of);
-    let Some((source, entry)) = branches(&used.source.condition).zip(branches(&entry.condition)) else { return false };
+    let Some((source, entry)) = branches(&used.source.condition).zip(branches(&entry.condition))
+    else {
+        return false;
+    };
     let is_comparable = entry.keys().all(|key| source.keys().any(|it| it == key))
         && When::Under(entry.clone()).or(&When::Under(source.clone())).is_some();
     is_comparable && !entry.chosen().eq(source.chosen())

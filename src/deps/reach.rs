@@ -49,9 +49,13 @@ impl Reach {
         let graph = analysis.graph;
         let edges_of = |(_, rule): (_, &Rule)| {
             let labels = rule.declared().map(|entry| entry.2).chain(rule.forwarded());
-            labels.chain(rule.target.labels("runtime_deps")).filter_map(|label| graph.id(label)).collect()
+            labels
+                .chain(rule.target.labels("runtime_deps"))
+                .filter_map(|label| graph.id(label))
+                .collect()
         };
-        let effectful = plans.par_iter().map(|plan| plan.rule).filter(|&id| analysis.has_effects(id)).collect();
+        let effectful =
+            plans.par_iter().map(|plan| plan.rule).filter(|&id| analysis.has_effects(id)).collect();
         let (removed, blind, leaning, leaning_in_headers, leant_on, embedded) = Default::default();
         let mut reach = Reach {
             edges: graph.rules().map(edges_of).collect(),
@@ -72,8 +76,14 @@ impl Reach {
             {
                 reach.blind.insert(plan.rule);
             }
-            let lacking = plan.additions.iter().map(|it| &it.reason).chain(plan.problems.iter().map(|it| &it.0));
-            for used in lacking.chain(imports.uses.iter().filter(|used| matches!(used.origin, Origin::Incidental(_)))) {
+            let lacking = plan
+                .additions
+                .iter()
+                .map(|it| &it.reason)
+                .chain(plan.problems.iter().map(|it| &it.0));
+            for used in lacking.chain(
+                imports.uses.iter().filter(|used| matches!(used.origin, Origin::Incidental(_))),
+            ) {
                 reach.leaning.insert(plan.rule);
                 reach.leant_on.extend(analysis.rules_behind(rule, used));
                 if rule.language == Some(Language::C) && used.source.is_public {
@@ -83,18 +93,27 @@ impl Reach {
         }
         // Which external label a leaning rule needs is not sure, so each way to one counts.
         if plans.iter().any(|plan| {
-            plan.problems.iter().any(|it| it.0.is_outside()) || plan.additions.iter().any(|it| !it.label.is_local())
+            plan.problems.iter().any(|it| it.0.is_outside())
+                || plan.additions.iter().any(|it| !it.label.is_local())
         }) {
             reach.leant_on.extend(
-                graph.rules().filter(|(_, rule)| rule.target.dependencies().any(|it| !it.is_local())).map(|it| it.0),
+                graph
+                    .rules()
+                    .filter(|(_, rule)| rule.target.dependencies().any(|it| !it.is_local()))
+                    .map(|it| it.0),
             );
         }
         for package in graph.packages.iter().filter(|package| package.failures().next().is_some()) {
-            reach.blind.extend(mentioned_labels(analysis, package).iter().filter_map(|label| graph.id(label)));
+            reach.blind.extend(
+                mentioned_labels(analysis, package).iter().filter_map(|label| graph.id(label)),
+            );
         }
-        let embeds = |id: RuleId| graph[id].target.labels("embed").filter_map(|label| graph.id(label));
+        let embeds =
+            |id: RuleId| graph[id].target.labels("embed").filter_map(|label| graph.id(label));
         let is_needy = |id: &RuleId| {
-            reach.blind.contains(id) || reach.leaning.contains(id) || graph[*id].target.definition != Definition::Known
+            reach.blind.contains(id)
+                || reach.leaning.contains(id)
+                || graph[*id].target.definition != Definition::Known
         };
         let needy = graph.rules().map(|(id, _)| id).filter(is_needy);
         reach.embedded = reachable(needy.flat_map(embeds), embeds).collect();
@@ -113,7 +132,8 @@ impl Reach {
         };
         Guards {
             under_blind: closure(&self.blind, &self.edges),
-            near_leaning: &closure(&self.leaning, &self.edges) | &closure(&self.leaning_in_headers, &reversed),
+            near_leaning: &closure(&self.leaning, &self.edges)
+                | &closure(&self.leaning_in_headers, &reversed),
             above_effectful: closure(&self.effectful, &reversed),
             above_leant_on: closure(&self.leant_on, &reversed),
         }
@@ -126,23 +146,32 @@ impl Reach {
     }
 
     fn can_lose(&self, from: RuleId, to: RuleId, guards: &Guards) -> bool {
-        let (is_blind, is_leant_through) = (guards.under_blind.contains(&from), guards.near_leaning.contains(&from));
+        let (is_blind, is_leant_through) =
+            (guards.under_blind.contains(&from), guards.near_leaning.contains(&from));
         let holds = |id: &RuleId, effectful: &Rules, leant_on: &Rules| {
             is_blind || effectful.contains(id) || is_leant_through && leant_on.contains(id)
         };
-        let leads_to_precious = |id: &RuleId| holds(id, &guards.above_effectful, &guards.above_leant_on);
+        let leads_to_precious =
+            |id: &RuleId| holds(id, &guards.above_effectful, &guards.above_leant_on);
         let next = |id: RuleId| {
             let all = self.edges[id.index()].iter().copied();
             all.filter(move |&other| !self.removed.contains(&(id, other))).filter(leads_to_precious)
         };
-        let behind: Vec<_> = reachable(Some(to).filter(leads_to_precious), next).take(MOST_VISITED).collect();
-        let mut at_stake: Rules =
-            behind.iter().copied().filter(|id| holds(id, &self.effectful, &self.leant_on)).collect();
-        let otherwise = || reachable(next(from).filter(|&other| other != to).take(MOST_VISITED), next);
+        let behind: Vec<_> =
+            reachable(Some(to).filter(leads_to_precious), next).take(MOST_VISITED).collect();
+        let mut at_stake: Rules = behind
+            .iter()
+            .copied()
+            .filter(|id| holds(id, &self.effectful, &self.leant_on))
+            .collect();
+        let otherwise =
+            || reachable(next(from).filter(|&other| other != to).take(MOST_VISITED), next);
         behind.len() < MOST_VISITED
             && !self.embedded.contains(&from)
             && (at_stake.is_empty()
-                || otherwise().take(MOST_VISITED).any(|id| at_stake.remove(&id) && at_stake.is_empty()))
+                || otherwise()
+                    .take(MOST_VISITED)
+                    .any(|id| at_stake.remove(&id) && at_stake.is_empty()))
     }
 }
 

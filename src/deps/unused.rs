@@ -24,9 +24,14 @@ pub struct Removal<'w> {
 
 impl<'w> Analysis<'w> {
     /// `may_edit` says whether a string can be taken out of its file.
-    pub fn unused(&mut self, selected: &[RuleId], may_edit: impl Fn(&Site) -> bool) -> Vec<Removal<'w>> {
+    pub fn unused(
+        &mut self,
+        selected: &[RuleId],
+        may_edit: impl Fn(&Site) -> bool,
+    ) -> Vec<Removal<'w>> {
         let own_plans = self.plans(selected, false);
-        let unimported: Vec<_> = own_plans.par_iter().flat_map_iter(|plan| self.unimported(plan)).collect();
+        let unimported: Vec<_> =
+            own_plans.par_iter().flat_map_iter(|plan| self.unimported(plan)).collect();
         let mut open = self.by_site(unimported);
         open.retain(|removal| may_edit(removal.site));
         if open.is_empty() {
@@ -39,7 +44,8 @@ impl<'w> Analysis<'w> {
         // A removal can take a rule out from under a dependent that leant on it, which frees that rule's own edges.
         loop {
             let (before, guards) = (removals.len(), reach.start_round());
-            removals.extend(open.extract_if(.., |removal| reach.try_remove(&removal.edges, &guards)));
+            removals
+                .extend(open.extract_if(.., |removal| reach.try_remove(&removal.edges, &guards)));
             if removals.len() == before || open.is_empty() {
                 return removals;
             }
@@ -49,16 +55,24 @@ impl<'w> Analysis<'w> {
     /// The entries of a rule that give it nothing that it imports, if all that it imports is known.
     fn unimported(&self, plan: &Plan) -> Vec<(RuleId, &'w Item)> {
         let (graph, rule, imports) = (self.graph, &self.graph[plan.rule], self.imports(plan.rule));
-        let is_understood = rule.declares_imports() && !imports.is_partial && !rule.is_from_unknown_macro();
+        let is_understood =
+            rule.declares_imports() && !imports.is_partial && !rule.is_from_unknown_macro();
         // Dependents, in other repositories too, import a Python package's modules through its library.
-        let is_umbrella = rule.sources.iter().all(|source| file_name(&source.path) == "__init__.py");
-        if is_umbrella || !is_understood || !plan.additions.is_empty() || !plan.problems.is_empty() {
+        let is_umbrella =
+            rule.sources.iter().all(|source| file_name(&source.path) == "__init__.py");
+        if is_umbrella || !is_understood || !plan.additions.is_empty() || !plan.problems.is_empty()
+        {
             return Vec::new();
         }
-        let imported: FxHashSet<_> = imports.uses.iter().flat_map(|used| self.rules_behind(rule, used)).collect();
-        let outside =
-            imports.uses.iter().filter_map(|used| self.outside_providers(rule, used)).flat_map(|it| &it.providers);
-        let undeclared: Vec<_> = outside.filter(|&label| !rule.declared().any(|entry| entry.2 == label)).collect();
+        let imported: FxHashSet<_> =
+            imports.uses.iter().flat_map(|used| self.rules_behind(rule, used)).collect();
+        let outside = imports
+            .uses
+            .iter()
+            .filter_map(|used| self.outside_providers(rule, used))
+            .flat_map(|it| &it.providers);
+        let undeclared: Vec<_> =
+            outside.filter(|&label| !rule.declared().any(|entry| entry.2 == label)).collect();
         let is_idle = |label: &Label| {
             graph.id(label).is_some_and(|id| {
                 let other = &graph[id];
@@ -78,8 +92,9 @@ impl<'w> Analysis<'w> {
             })
         };
         let is_exported = |label: &Label| rule.target.labels("exports").any(|it| it == label);
-        let entries =
-            rule.declared().filter(|(_, _, label)| !is_exported(label) && graph.supplied_by(label).all(is_idle));
+        let entries = rule
+            .declared()
+            .filter(|(_, _, label)| !is_exported(label) && graph.supplied_by(label).all(is_idle));
         let mut idle: Vec<_> = entries.map(|(_, item, _)| (plan.rule, item)).collect();
         if !idle.is_empty() && self.has_extern_declarations(plan.rule) {
             idle.clear();
@@ -90,7 +105,9 @@ impl<'w> Analysis<'w> {
     /// The rules of the workspace that an import may be there for.
     pub(super) fn rules_behind(&self, rule: &Rule<'w>, used: &Use) -> Vec<RuleId> {
         let labels: Vec<_> = match &used.origin {
-            Origin::Local(all) | Origin::Incidental(all) => return all.iter().map(|provider| provider.rule).collect(),
+            Origin::Local(all) | Origin::Incidental(all) => {
+                return all.iter().map(|provider| provider.rule).collect();
+            }
             Origin::Named(label) => vec![label],
             _ => self
                 .outside_providers(rule, used)
@@ -109,16 +126,29 @@ impl<'w> Analysis<'w> {
     fn by_site(&self, entries: Vec<(RuleId, &'w Item)>) -> Vec<Removal<'w>> {
         let mut sites: IndexMap<&Site, Vec<_>> = IndexMap::new();
         entries.into_iter().for_each(|entry| sites.entry(&entry.1.site).or_default().push(entry));
-        let packages: FxHashMap<_, _> =
-            sites.values().flatten().map(|(id, _)| self.graph[*id].package).map(|it| (&it.path, it)).collect();
+        let packages: FxHashMap<_, _> = sites
+            .values()
+            .flatten()
+            .map(|(id, _)| self.graph[*id].package)
+            .map(|it| (&it.path, it))
+            .collect();
         let mut made: IndexMap<&Site, usize> = IndexMap::new();
-        for item in
-            packages.values().flat_map(|package| package.all_attributes()).flat_map(|attribute| &attribute.items)
+        for item in packages
+            .values()
+            .flat_map(|package| package.all_attributes())
+            .flat_map(|attribute| &attribute.items)
         {
             *made.entry(&item.site).or_default() += 1;
         }
-        let whole = sites.into_iter().filter(|(site, entries)| made.get(site) == Some(&entries.len()));
-        let edge = |(from, item): (RuleId, &Item)| Some((from, self.graph.id(item.label.as_ref()?)?));
-        whole.map(|(site, entries)| Removal { site, edges: entries.into_iter().filter_map(edge).collect() }).collect()
+        let whole =
+            sites.into_iter().filter(|(site, entries)| made.get(site) == Some(&entries.len()));
+        let edge =
+            |(from, item): (RuleId, &Item)| Some((from, self.graph.id(item.label.as_ref()?)?));
+        whole
+            .map(|(site, entries)| Removal {
+                site,
+                edges: entries.into_iter().filter_map(edge).collect(),
+            })
+            .collect()
     }
 }

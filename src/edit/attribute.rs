@@ -38,8 +38,10 @@ fn sorted(values: &[Vec<u8>]) -> Vec<&[u8]> {
 }
 
 fn select_text(branches: &[Branch]) -> Vec<u8> {
-    let entry = |branch: &Branch| [&quote(&branch.key), &b": "[..], &list_text(&branch.values)].concat();
-    [&b"select({"[..], &branches.iter().map(entry).collect::<Vec<_>>().join(&b", "[..]), b"})"].concat()
+    let entry =
+        |branch: &Branch| [&quote(&branch.key), &b": "[..], &list_text(&branch.values)].concat();
+    [&b"select({"[..], &branches.iter().map(entry).collect::<Vec<_>>().join(&b", "[..]), b"})"]
+        .concat()
 }
 
 impl Editor<'_> {
@@ -56,14 +58,24 @@ impl Editor<'_> {
 
     /// Adds `always` to the attribute's list, and each of `selects` under its conditions. Nothing outside the call
     /// changes: a variable gets a list added to it.
-    pub fn add_to_attribute(&mut self, call: Call, name: &str, always: &[Vec<u8>], selects: &[Vec<Branch>]) {
+    pub fn add_to_attribute(
+        &mut self,
+        call: Call,
+        name: &str,
+        always: &[Vec<u8>],
+        selects: &[Vec<Branch>],
+    ) {
         let argument = call.keyword(name);
-        let value = argument.map(|argument| argument.value).filter(|value| value.ident() != Some(b"None"));
+        let value =
+            argument.map(|argument| argument.value).filter(|value| value.ident() != Some(b"None"));
         let terms = value.map(sum_terms).unwrap_or_default();
         let keeps_order = !self.config.is_sorted(call.callee.text(), name.as_bytes())
             || argument.is_some_and(|argument| is_marked_unsorted(argument.node));
         let mut new_terms = Vec::new();
-        match (terms.iter().find(|term| matches!(term.kind(), NodeKind::List | NodeKind::Tuple)), &terms[..]) {
+        match (
+            terms.iter().find(|term| matches!(term.kind(), NodeKind::List | NodeKind::Tuple)),
+            &terms[..],
+        ) {
             _ if always.is_empty() => {}
             (Some(&list), _) => self.add_to_list(list, always, keeps_order),
             (None, [only]) if only.kind() == NodeKind::String => {
@@ -91,7 +103,10 @@ impl Editor<'_> {
         let binds_loosely = match value.kind() {
             NodeKind::Binary => (value.child(0).and_then(Node::operator_after))
                 .is_none_or(|operator| operator.precedence() < BinaryOp::Add.precedence()),
-            kind => matches!(kind, NodeKind::Conditional | NodeKind::Lambda | NodeKind::Unary | NodeKind::BareTuple),
+            kind => matches!(
+                kind,
+                NodeKind::Conditional | NodeKind::Lambda | NodeKind::Unary | NodeKind::BareTuple
+            ),
         };
         if binds_loosely {
             self.insert(value.span().start, "(");
@@ -106,7 +121,9 @@ impl Editor<'_> {
         for term in sum.children() {
             let span = term.span();
             match (is_leading, is_removed(term)) {
-                (true, false) => self.overwrite(Span { start: sum.span().start, end: span.start }, ""),
+                (true, false) => {
+                    self.overwrite(Span { start: sum.span().start, end: span.start }, "")
+                }
                 (false, true) => self.overwrite(Span { start: previous_end, end: span.end }, ""),
                 _ => {}
             }
@@ -119,11 +136,15 @@ impl Editor<'_> {
     pub fn add_to_list(&mut self, list: Node, values: &[Vec<u8>], keeps_order: bool) {
         let items = items_of(list);
         if keeps_order || items.first().is_some_and(|&first| is_marked_unsorted(first)) {
-            return values.iter().for_each(|value| self.insert_item(list, items.len(), quote(value)));
+            return values
+                .iter()
+                .for_each(|value| self.insert_item(list, items.len(), quote(value)));
         }
         let mut index = 0;
         for value in sorted(values) {
-            let comes_after = |item: &Node| item.string().is_some_and(|item| compare_list_items(&item, value).is_gt());
+            let comes_after = |item: &Node| {
+                item.string().is_some_and(|item| compare_list_items(&item, value).is_gt())
+            };
             index += items[index..].iter().position(comes_after).unwrap_or(items.len() - index);
             self.insert_item(list, index, quote(value));
         }
@@ -133,20 +154,27 @@ impl Editor<'_> {
     fn add_to_select(&mut self, term: Node, branches: &[Branch], keeps_order: bool) -> bool {
         let Some(dict) = select_entries(term) else { return false };
         let list_for = |branch: &Branch| {
-            let entry =
-                dict.children().find(|entry| entry.child(0).and_then(Node::string).as_deref() == Some(&branch.key))?;
+            let entry = dict.children().find(|entry| {
+                entry.child(0).and_then(Node::string).as_deref() == Some(&branch.key)
+            })?;
             sum_terms(entry.child(1)?).into_iter().find(|term| term.kind() == NodeKind::List)
         };
         let filled = branches.iter().filter(|branch| !branch.values.is_empty());
         // The default branch means "none of the others", so it is the same only beside the same others.
         let needs_same_keys = filled.clone().any(|branch| branch.key == b"//conditions:default");
-        let has_same_keys =
-            || dict.children().len() == branches.len() && branches.iter().all(|branch| list_for(branch).is_some());
-        let Some(lists) = filled.clone().map(list_for).collect::<Option<Vec<_>>>() else { return false };
+        let has_same_keys = || {
+            dict.children().len() == branches.len()
+                && branches.iter().all(|branch| list_for(branch).is_some())
+        };
+        let Some(lists) = filled.clone().map(list_for).collect::<Option<Vec<_>>>() else {
+            return false;
+        };
         if needs_same_keys && !has_same_keys() {
             return false;
         }
-        filled.zip(lists).for_each(|(branch, list)| self.add_to_list(list, &branch.values, keeps_order));
+        filled
+            .zip(lists)
+            .for_each(|(branch, list)| self.add_to_list(list, &branch.values, keeps_order));
         true
     }
 }

@@ -29,9 +29,15 @@ pub(super) fn resolve(editor: &mut Editor, mut spans: Vec<Span>) {
 fn with_white_space(source: &[u8], span: Span) -> Span {
     let end = skip_blanks(source, span.end);
     match (blanks_before(source, span.start), source.get(end as usize)) {
-        (Some(indent), _) if is_line_end(source, end) => Span { start: indent.start, end: next_line(source, end) },
-        (None, None | Some(b'\r' | b'\n')) => Span { start: skip_blanks_back(source, span.start), end },
-        (None, Some(b'#' | b')' | b']' | b'}')) => Span { start: skip_blanks_back(source, span.start), ..span },
+        (Some(indent), _) if is_line_end(source, end) => {
+            Span { start: indent.start, end: next_line(source, end) }
+        }
+        (None, None | Some(b'\r' | b'\n')) => {
+            Span { start: skip_blanks_back(source, span.start), end }
+        }
+        (None, Some(b'#' | b')' | b']' | b'}')) => {
+            Span { start: skip_blanks_back(source, span.start), ..span }
+        }
         _ => Span { end, ..span },
     }
 }

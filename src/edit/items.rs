@@ -34,7 +34,8 @@ impl NewItem {
     /// Takes on the comments that go when `item` is removed with [`Comments::Drop`].
     pub fn inherit_comments(&mut self, item: Node) {
         let (tree, lines) = (item.tree(), ItemLines::of(item));
-        let comments = comments_in(tree, lines.own_above(tree)).map(|comment| tree.text(comment).to_vec());
+        let comments =
+            comments_in(tree, lines.own_above(tree)).map(|comment| tree.text(comment).to_vec());
         let beside = lines.beside.map(|comment| tree.text(comment).to_vec());
         self.above.extend(comments);
         match &self.beside {
@@ -49,8 +50,10 @@ impl NewItem {
 
     /// The item on lines of its own, with its comma.
     pub fn lines(&self, indent: &[u8], newline: &[u8]) -> Vec<u8> {
-        let mut text: Vec<u8> = self.above.iter().flat_map(|comment| [indent, comment, newline].concat()).collect();
-        let beside = self.beside.as_ref().map(|comment| [b"  ", &comment[..]].concat()).unwrap_or_default();
+        let mut text: Vec<u8> =
+            self.above.iter().flat_map(|comment| [indent, comment, newline].concat()).collect();
+        let beside =
+            self.beside.as_ref().map(|comment| [b"  ", &comment[..]].concat()).unwrap_or_default();
         text.extend([indent, &self.code, b",", &beside, newline].concat());
         text
     }
@@ -71,12 +74,20 @@ pub fn items_of(container: Node<'_>) -> Vec<Node<'_>> {
 impl Editor<'_> {
     /// Inserts `item` before the one at `index`, or at the end.
     pub fn insert_item(&mut self, container: Node, index: usize, item: impl Into<NewItem>) {
-        self.containers.entry(container.id()).or_default().inserted.entry(index).or_default().push(item.into());
+        self.containers
+            .entry(container.id())
+            .or_default()
+            .inserted
+            .entry(index)
+            .or_default()
+            .push(item.into());
     }
 
     /// Removes `item`, and leaves its comments.
     pub fn remove_child(&mut self, container: Node, item: Node) {
-        let index = container.index_of(item).saturating_sub(usize::from(container.kind() == NodeKind::Call));
+        let index = container
+            .index_of(item)
+            .saturating_sub(usize::from(container.kind() == NodeKind::Call));
         self.remove_item(container, index, Comments::Keep);
     }
 
@@ -89,11 +100,17 @@ pub(super) fn resolve(editor: &mut Editor, container: NodeId, mut changes: ItemC
     let container = editor.tree.node(container);
     let items = items_of(container);
     changes.removed.split_off(&items.len());
-    let kept: Vec<_> = (0..items.len()).filter(|index| !changes.removed.contains_key(index)).collect();
-    let appended: Vec<_> =
-        changes.inserted.split_off(&kept.last().map_or(0, |last| last + 1)).into_values().flatten().collect();
+    let kept: Vec<_> =
+        (0..items.len()).filter(|index| !changes.removed.contains_key(index)).collect();
+    let appended: Vec<_> = changes
+        .inserted
+        .split_off(&kept.last().map_or(0, |last| last + 1))
+        .into_values()
+        .flatten()
+        .collect();
     let mut layout = Layout { editor, container, items: &items, indent: None };
-    if changes.inserted.is_empty() && layout.shrink_to_one_line(&changes.removed, &kept, &appended) {
+    if changes.inserted.is_empty() && layout.shrink_to_one_line(&changes.removed, &kept, &appended)
+    {
         return;
     }
     for (&index, &comments) in &changes.removed {
@@ -120,7 +137,9 @@ impl Layout<'_, '_, '_> {
     fn interior(&self) -> Span {
         let (tree, span) = (self.container.tree(), self.container.span());
         let open = match self.container.kind() {
-            NodeKind::Call => self.container.child(0).map_or(span, |callee| callee.next_token().span),
+            NodeKind::Call => {
+                self.container.child(0).map_or(span, |callee| callee.next_token().span)
+            }
             NodeKind::Load => tree.token(tree.token_after(self.container.first_token())).span,
             _ => tree.token(self.container.first_token()).span,
         };
@@ -129,7 +148,8 @@ impl Layout<'_, '_, '_> {
 
     fn item_indent(&mut self) -> Vec<u8> {
         let (tree, items, start) = (self.container.tree(), self.items, self.interior().start);
-        let of_neighbour = || items.iter().find_map(|item| blanks_before(tree.source(), item.span().start));
+        let of_neighbour =
+            || items.iter().find_map(|item| blanks_before(tree.source(), item.span().start));
         let find = || match of_neighbour() {
             Some(indent) => tree.text(indent).to_vec(),
             None => [line_indent(tree.source(), start), INDENT].concat(),
@@ -148,7 +168,12 @@ impl Layout<'_, '_, '_> {
     }
 
     /// Brackets left with one item or none close up around it, as the formatter would write them afresh.
-    fn shrink_to_one_line(&mut self, removed: &BTreeMap<usize, Comments>, kept: &[usize], added: &[NewItem]) -> bool {
+    fn shrink_to_one_line(
+        &mut self,
+        removed: &BTreeMap<usize, Comments>,
+        kept: &[usize],
+        added: &[NewItem],
+    ) -> bool {
         if removed.is_empty()
             || kept.len() + added.len() > 1
             || added.iter().any(NewItem::has_comments)
@@ -158,12 +183,18 @@ impl Layout<'_, '_, '_> {
         }
         let (tree, interior) = (self.editor.tree, self.interior());
         let kept_code = kept.first().map(|&index| self.items[index].span());
-        let dropped = removed.iter().filter(|removal| *removal.1 == Comments::Drop).map(|(&index, _)| {
-            let lines = ItemLines::of(self.items[index]);
-            let is_emptied = kept.is_empty() && added.is_empty();
-            if is_emptied { lines.whole() } else { Span { start: lines.own_above(tree).start, ..lines.whole() } }
-        });
-        let accounted_for: usize = dropped.chain(kept_code).map(|span| comments_in(tree, span).count()).sum();
+        let dropped =
+            removed.iter().filter(|removal| *removal.1 == Comments::Drop).map(|(&index, _)| {
+                let lines = ItemLines::of(self.items[index]);
+                let is_emptied = kept.is_empty() && added.is_empty();
+                if is_emptied {
+                    lines.whole()
+                } else {
+                    Span { start: lines.own_above(tree).start, ..lines.whole() }
+                }
+            });
+        let accounted_for: usize =
+            dropped.chain(kept_code).map(|span| comments_in(tree, span).count()).sum();
         if accounted_for < comments_in(tree, interior).count() {
             return false;
         }
@@ -180,19 +211,26 @@ impl Layout<'_, '_, '_> {
         let (tree, lines) = (item.tree(), ItemLines::of(item));
         let inner: Vec<_> = comments_in(tree, lines.code).collect();
         if comments == Comments::Drop {
-            comments_in(tree, lines.own_above(tree)).chain(lines.beside).for_each(|span| self.editor.erase(span));
+            comments_in(tree, lines.own_above(tree))
+                .chain(lines.beside)
+                .for_each(|span| self.editor.erase(span));
         }
         if comments == Comments::Drop || inner.is_empty() {
             self.editor.erase(lines.code);
         } else {
             let line_break = [self.editor.newline, &self.item_indent()].concat();
-            let kept: Vec<u8> = inner.iter().flat_map(|&comment| [tree.text(comment), &line_break].concat()).collect();
+            let kept: Vec<u8> = inner
+                .iter()
+                .flat_map(|&comment| [tree.text(comment), &line_break].concat())
+                .collect();
             self.editor.replace(lines.code, kept);
         }
         // The parser lets a doubled comma through.
         let later = tree.tokens()[item.last_token().index() + 1..].iter();
         let commas = later.filter(|token| token.kind != TokenKind::Comment);
-        commas.take_while(|token| token.kind == TokenKind::Comma).for_each(|comma| self.editor.erase(comma.span));
+        commas
+            .take_while(|token| token.kind == TokenKind::Comma)
+            .for_each(|comma| self.editor.erase(comma.span));
     }
 
     fn insert_before(&mut self, next: Node, new: &[NewItem]) {
@@ -206,7 +244,8 @@ impl Layout<'_, '_, '_> {
         };
         // Comment lines stay with the item below them, except those that speak of the whole list.
         let is_of_next = |&comment: &Span| {
-            !lines.is_heading(tree.text(comment)) && blanks_before(tree.source(), comment.start).is_some()
+            !lines.is_heading(tree.text(comment))
+                && blanks_before(tree.source(), comment.start).is_some()
         };
         let top = comments_before(next).take_while(is_of_next).last().unwrap_or(lines.code);
         let end_above = tree.source()[..top.start as usize].trim_ascii_end().len() as u32;
@@ -217,25 +256,39 @@ impl Layout<'_, '_, '_> {
     fn finish_end(&mut self, last: Node, kept: usize, new: &[NewItem]) {
         let (tree, last) = (last.tree(), ItemLines::of(last));
         let is_lone_tuple = self.container.kind() == NodeKind::Tuple && kept + new.len() == 1;
-        let had_trailing_comma = self.items.last().is_some_and(|item| item.next_token().kind == TokenKind::Comma);
+        let had_trailing_comma =
+            self.items.last().is_some_and(|item| item.next_token().kind == TokenKind::Comma);
         if is_lone_tuple && last.comma.is_none() {
             self.editor.insert(last.code.end, ",");
         }
-        let has_own_line = last.line_end.is_some() && (last.indent.is_some() || last.beside.is_some());
-        let comma_is_below = last.comma.zip(last.line_end).is_some_and(|(comma, line_end)| comma.start > line_end);
+        let has_own_line =
+            last.line_end.is_some() && (last.indent.is_some() || last.beside.is_some());
+        let comma_is_below =
+            last.comma.zip(last.line_end).is_some_and(|(comma, line_end)| comma.start > line_end);
         if let Some(line_end) = last.line_end.filter(|_| has_own_line && !comma_is_below) {
             if last.comma.is_none() && !new.is_empty() {
                 self.editor.insert(last.code.end, ",");
             }
-            let indent = last.indent.map_or_else(|| self.item_indent(), |indent| tree.text(indent).to_vec());
-            return self.editor.insert(next_line(tree.source(), line_end), self.lines(new, &indent));
+            let indent =
+                last.indent.map_or_else(|| self.item_indent(), |indent| tree.text(indent).to_vec());
+            return self
+                .editor
+                .insert(next_line(tree.source(), line_end), self.lines(new, &indent));
         }
-        if new.iter().any(NewItem::has_comments) || comma_is_below && last.beside.is_some() && !new.is_empty() {
-            let text = [if last.comma.is_none() { &b","[..] } else { b"" }, &self.lines_within_line(new)].concat();
+        if new.iter().any(NewItem::has_comments)
+            || comma_is_below && last.beside.is_some() && !new.is_empty()
+        {
+            let text =
+                [if last.comma.is_none() { &b","[..] } else { b"" }, &self.lines_within_line(new)]
+                    .concat();
             return self.editor.insert(last.comma.unwrap_or(last.code).end, text);
         }
-        let gap = last.indent.map_or(b" ".to_vec(), |indent| [self.editor.newline, tree.text(indent)].concat());
-        new.iter().for_each(|item| self.editor.insert(last.code.end, [b",", &gap[..], &item.code].concat()));
+        let gap = last
+            .indent
+            .map_or(b" ".to_vec(), |indent| [self.editor.newline, tree.text(indent)].concat());
+        new.iter().for_each(|item| {
+            self.editor.insert(last.code.end, [b",", &gap[..], &item.code].concat())
+        });
         if let Some(comma) = last.comma.filter(|_| !had_trailing_comma && !is_lone_tuple) {
             self.editor.erase(comma);
         }
@@ -250,7 +303,8 @@ impl Layout<'_, '_, '_> {
         }
         let text = match new {
             _ if new.iter().any(NewItem::has_comments) => {
-                let (indent, outer) = (self.item_indent(), line_indent(self.editor.tree.source(), close));
+                let (indent, outer) =
+                    (self.item_indent(), line_indent(self.editor.tree.source(), close));
                 [self.editor.newline, &self.lines(new, &indent), outer].concat()
             }
             [only] if self.container.kind() == NodeKind::Tuple => [&only.code[..], b","].concat(),

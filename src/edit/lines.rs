@@ -26,14 +26,18 @@ impl ItemLines {
     pub fn of(item: Node) -> ItemLines {
         let (tree, code) = (item.tree(), item.span());
         let source = tree.source();
-        let comma = Some(item.next_token()).filter(|token| token.kind == TokenKind::Comma).map(|token| token.span);
+        let comma = Some(item.next_token())
+            .filter(|token| token.kind == TokenKind::Comma)
+            .map(|token| token.span);
         let indent = blanks_before(source, code.start);
         let line_start = indent.unwrap_or(code).start;
         let mut above = Span { start: line_start, end: line_start };
         for comment in comments_before(item) {
             let gap = source.get(comment.end as usize..above.start as usize).unwrap_or_default();
             match blanks_before(source, comment.start) {
-                Some(blanks) if memchr::memchr_iter(b'\n', gap).count() == 1 => above.start = blanks.start,
+                Some(blanks) if memchr::memchr_iter(b'\n', gap).count() == 1 => {
+                    above.start = blanks.start
+                }
                 _ => break,
             }
         }
@@ -58,8 +62,13 @@ impl ItemLines {
 
     /// The comments above that speak of the item: those below any that speaks of the whole list.
     pub fn own_above(&self, tree: &Tree) -> Span {
-        let heading = comments_in(tree, self.above).rfind(|&comment| self.is_heading(tree.text(comment)));
-        Span { start: heading.map_or(self.above.start, |comment| next_line(tree.source(), comment.end)), ..self.above }
+        let heading =
+            comments_in(tree, self.above).rfind(|&comment| self.is_heading(tree.text(comment)));
+        Span {
+            start: heading
+                .map_or(self.above.start, |comment| next_line(tree.source(), comment.end)),
+            ..self.above
+        }
     }
 }
 

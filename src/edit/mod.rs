@@ -20,7 +20,8 @@ use rustc_hash::FxHashMap;
 pub use attribute::{Branch, list_text, select_entries, sum_terms};
 pub use items::{Comments, NewItem};
 pub use lines::{
-    ItemLines, blanks_before, comments_before, is_list_directive, is_marked_unsorted, line_indent, next_line,
+    ItemLines, blanks_before, comments_before, is_list_directive, is_marked_unsorted, line_indent,
+    next_line,
 };
 pub use parents::Parents;
 pub use statements::statement_chunks;
@@ -68,7 +69,14 @@ impl fmt::Display for EditError {
 impl<'t> Editor<'t> {
     pub fn new(tree: &'t Tree<'t>, config: &'t FormatConfig) -> Editor<'t> {
         let newline = crate::format::line_ending(tree, LineEnding::Auto);
-        Editor { tree, config, newline, edits: Vec::new(), erased: Vec::new(), containers: IndexMap::new() }
+        Editor {
+            tree,
+            config,
+            newline,
+            edits: Vec::new(),
+            erased: Vec::new(),
+            containers: IndexMap::new(),
+        }
     }
 
     pub fn tree(&self) -> &'t Tree<'t> {
@@ -100,11 +108,15 @@ impl<'t> Editor<'t> {
     /// Gives a string literal a new value, in its own quotes if that takes no escape.
     pub fn set_string(&mut self, string: Node, value: &[u8]) {
         let (literal, span) = (Literal::new(string.text()), string.span());
-        let is_plain = |&byte: &u8| !matches!(byte, b'\\' | b'"' | b'\'') && !byte.is_ascii_control();
+        let is_plain =
+            |&byte: &u8| !matches!(byte, b'\\' | b'"' | b'\'') && !byte.is_ascii_control();
         if value.iter().all(is_plain) {
             let quotes = if literal.triple { 3 } else { 1 };
             self.replace(
-                Span { start: span.start + literal.prefix.len() as u32 + quotes, end: span.end - quotes },
+                Span {
+                    start: span.start + literal.prefix.len() as u32 + quotes,
+                    end: span.end - quotes,
+                },
                 value,
             );
         } else {
@@ -126,7 +138,8 @@ impl<'t> Editor<'t> {
         erase::resolve(&mut self, erased);
         self.edits.retain(|edit| edit.span.start < edit.span.end || !edit.text.is_empty());
         self.edits.sort_by_key(|edit| edit.span);
-        self.edits.dedup_by(|a, b| a.span == b.span && a.text == b.text && a.span.start != a.span.end);
+        self.edits
+            .dedup_by(|a, b| a.span == b.span && a.text == b.text && a.span.start != a.span.end);
         let (source, mut copied) = (self.tree.source(), 0);
         let mut text = Vec::with_capacity(source.len() + 64);
         for edit in &self.edits {
@@ -142,9 +155,12 @@ impl<'t> Editor<'t> {
 
     fn check_comments(&self, result: &Tree) -> Result<(), EditError> {
         let mut unclaimed: FxHashMap<&[u8], usize> = FxHashMap::default();
-        result.comments().for_each(|comment| *unclaimed.entry(result.text(comment)).or_default() += 1);
+        result
+            .comments()
+            .for_each(|comment| *unclaimed.entry(result.text(comment)).or_default() += 1);
         for comment in self.tree.comments() {
-            let edit = self.edits.get(self.edits.partition_point(|edit| edit.span.end <= comment.start));
+            let edit =
+                self.edits.get(self.edits.partition_point(|edit| edit.span.end <= comment.start));
             if !edit.is_some_and(|edit| edit.drops_comments && edit.span.contains(comment)) {
                 let count = unclaimed.entry(self.tree.text(comment)).or_default();
                 *count = count.checked_sub(1).ok_or(EditError::CommentLost)?;
@@ -155,7 +171,10 @@ impl<'t> Editor<'t> {
 }
 
 /// The comments that start inside `span`.
-pub fn comments_in<'t>(tree: &'t Tree, span: Span) -> impl DoubleEndedIterator<Item = Span> + use<'t> {
+pub fn comments_in<'t>(
+    tree: &'t Tree,
+    span: Span,
+) -> impl DoubleEndedIterator<Item = Span> + use<'t> {
     let index = |offset| tree.tokens().partition_point(|token| token.span.start < offset);
     let tokens = tree.tokens().get(index(span.start)..index(span.end)).unwrap_or_default();
     tokens.iter().filter(|token| token.kind == TokenKind::Comment).map(|token| token.span)
@@ -164,9 +183,16 @@ pub fn comments_in<'t>(tree: &'t Tree, span: Span) -> impl DoubleEndedIterator<I
 /// Whether `text` is one expression and nothing else, so that it is safe to write as a value.
 pub fn is_expression(text: &[u8]) -> bool {
     let is_all_of_text = |tree: Tree| {
-        let item = tree.root().child(0).filter(|list| list.kind() == NodeKind::List).and_then(|list| list.child(0));
-        let is_value = |item: Node| !matches!(item.kind(), NodeKind::Star | NodeKind::StarStar | NodeKind::Keyword);
-        tree.comments().next().is_none() && item.is_some_and(|item| is_value(item) && item.text() == text.trim_ascii())
+        let item = tree
+            .root()
+            .child(0)
+            .filter(|list| list.kind() == NodeKind::List)
+            .and_then(|list| list.child(0));
+        let is_value = |item: Node| {
+            !matches!(item.kind(), NodeKind::Star | NodeKind::StarStar | NodeKind::Keyword)
+        };
+        tree.comments().next().is_none()
+            && item.is_some_and(|item| is_value(item) && item.text() == text.trim_ascii())
     };
     parse([b"[", text, b"]"].concat()).is_ok_and(is_all_of_text)
 }

@@ -11,7 +11,9 @@ pub struct Parents<'t> {
 impl<'t> Parents<'t> {
     pub fn new(tree: &'t Tree<'t>) -> Parents<'t> {
         let mut parents = vec![None; tree.nodes().len()];
-        tree.nodes().for_each(|node| node.children().for_each(|child| parents[child.id().index()] = Some(node.id())));
+        tree.nodes().for_each(|node| {
+            node.children().for_each(|child| parents[child.id().index()] = Some(node.id()))
+        });
         Parents { tree, parents }
     }
 

@@ -10,7 +10,8 @@ use super::*;
 use crate::format::{FileType, Style, format};
 
 /// What may stand between two tokens of a list. Each `#` becomes a comment unlike any other.
-const GAPS: [&str; 10] = ["", "", " ", "\n", "\n    ", "\n    ", "\n\n\t", " #\n  ", "\n  #\n  ", " #\n#\n\n#\n"];
+const GAPS: [&str; 10] =
+    ["", "", " ", "\n", "\n    ", "\n    ", "\n\n\t", " #\n  ", "\n  #\n  ", " #\n#\n\n#\n"];
 const BEFORE: &str = "x=[ 1,2 ] # first\nr(\n    name = \"r\",\n    items = ";
 const AFTER: &str = ",\n)\ny  =  2\n";
 
@@ -36,8 +37,9 @@ struct Case {
 
 fn cases() -> impl Strategy<Value = Case> {
     let (gap, choice) = (|| 0..GAPS.len(), || prop::option::weighted(0.4, any::<bool>()));
-    let slot = ([gap(), gap()], prop::bool::weighted(0.2), choice(), choice())
-        .prop_map(|(gaps, is_nested, removed, inserted)| Slot { gaps, is_nested, removed, inserted });
+    let slot = ([gap(), gap()], prop::bool::weighted(0.2), choice(), choice()).prop_map(
+        |(gaps, is_nested, removed, inserted)| Slot { gaps, is_nested, removed, inserted },
+    );
     let brackets = prop::sample::select(&[["[", "]"], ["f(", ")"], ["(", ")"]][..]);
     (prop::collection::vec(slot, 0..5), choice(), gap(), any::<[bool; 2]>(), brackets).prop_map(
         |(slots, appended, last_gap, [comma, has_crlf], brackets)| {
@@ -55,13 +57,19 @@ impl Case {
     fn source(&self) -> String {
         let mut list = self.brackets[0].to_owned();
         for (index, slot) in self.slots.iter().enumerate() {
-            let item = if slot.is_nested { format!("g(old{index}, #\n)") } else { format!("old{index}") };
-            let comma = if index + 1 < self.slots.len() || self.has_trailing_comma { "," } else { "" };
+            let item =
+                if slot.is_nested { format!("g(old{index}, #\n)") } else { format!("old{index}") };
+            let comma =
+                if index + 1 < self.slots.len() || self.has_trailing_comma { "," } else { "" };
             list += &[GAPS[slot.gaps[0]], &item, GAPS[slot.gaps[1]], comma].concat();
         }
         list += GAPS[self.last_gap];
-        let numbered = list.char_indices().map(|(at, c)| if c == '#' { format!("# c{at}.") } else { c.to_string() });
-        self.with_endings(&[BEFORE, &numbered.collect::<String>(), self.brackets[1], AFTER].concat())
+        let numbered = list
+            .char_indices()
+            .map(|(at, c)| if c == '#' { format!("# c{at}.") } else { c.to_string() });
+        self.with_endings(
+            &[BEFORE, &numbered.collect::<String>(), self.brackets[1], AFTER].concat(),
+        )
     }
 
     /// Edits `source`, and checks the items and comments of the result.
@@ -69,9 +77,12 @@ impl Case {
         let tree = parse(source).unwrap();
         let (list, mut editor) = (container(&tree), Editor::new(&tree, FormatConfig::builtin()));
         let (items, mut expected, mut may_go) = (items_of(list), Vec::new(), Vec::new());
-        for (index, inserted) in self.slots.iter().map(|slot| slot.inserted).chain([self.appended]).enumerate() {
+        for (index, inserted) in
+            self.slots.iter().map(|slot| slot.inserted).chain([self.appended]).enumerate()
+        {
             if let Some(has_comments) = inserted {
-                let (code, comment) = (format!("new{index}").into_bytes(), has_comments.then(|| b"# new".to_vec()));
+                let (code, comment) =
+                    (format!("new{index}").into_bytes(), has_comments.then(|| b"# new".to_vec()));
                 expected.push(code.clone());
                 editor.insert_item(
                     list,
@@ -97,11 +108,21 @@ impl Case {
             expected,
             "{shown}"
         );
-        let kept = tree.comments().filter(|comment| !may_go.contains(comment)).map(|comment| tree.text(comment));
-        let found = result.comments().map(|comment| result.text(comment)).filter(|&comment| comment != b"# new");
+        let kept = tree
+            .comments()
+            .filter(|comment| !may_go.contains(comment))
+            .map(|comment| tree.text(comment));
+        let found = result
+            .comments()
+            .map(|comment| result.text(comment))
+            .filter(|&comment| comment != b"# new");
         assert!(kept.eq(found), "{shown}");
-        let kinds: Vec<_> =
-            result.tokens().iter().map(|token| token.kind).filter(|&kind| kind != TokenKind::Comment).collect();
+        let kinds: Vec<_> = result
+            .tokens()
+            .iter()
+            .map(|token| token.kind)
+            .filter(|&kind| kind != TokenKind::Comment)
+            .collect();
         assert!(!kinds.windows(2).any(|pair| pair == [TokenKind::Comma; 2]), "{shown}");
         result.source().to_vec()
     }

@@ -12,8 +12,13 @@ pub fn statement_chunks(tree: &Tree) -> Vec<Span> {
         let lines = ItemLines::of(statement);
         match chunks.last_mut() {
             Some(last) if lines.code.end <= last.end => {}
-            Some(last) if lines.code.start < last.end => last.end = next_line(tree.source(), lines.code.end),
-            _ => chunks.push(Span { start: lines.above.start, end: next_line(tree.source(), lines.code.end) }),
+            Some(last) if lines.code.start < last.end => {
+                last.end = next_line(tree.source(), lines.code.end)
+            }
+            _ => chunks.push(Span {
+                start: lines.above.start,
+                end: next_line(tree.source(), lines.code.end),
+            }),
         }
     }
     chunks
@@ -24,7 +29,12 @@ impl Editor<'_> {
     pub fn insert_statement_after(&mut self, statement: Node, text: &[u8]) {
         let source = self.tree.source();
         let at = next_line(source, statement.span().end);
-        let missing_ending = if source[..at as usize].ends_with(b"\n") { &b""[..] } else { self.newline };
-        self.insert(at, [missing_ending, self.newline, &bstr::ByteSlice::replace(text, "\n", self.newline)].concat());
+        let missing_ending =
+            if source[..at as usize].ends_with(b"\n") { &b""[..] } else { self.newline };
+        self.insert(
+            at,
+            [missing_ending, self.newline, &bstr::ByteSlice::replace(text, "\n", self.newline)]
+                .concat(),
+        );
     }
 }

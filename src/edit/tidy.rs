@@ -41,25 +41,36 @@ fn statements<'t>(tree: &'t Tree) -> Vec<Statement<'t>> {
 /// A rule's name, or else the function called, the variable assigned or the file loaded.
 fn identity(statement: Node<'_>) -> Option<&[u8]> {
     let name = statement.as_call().and_then(|call| call.keyword("name")).map(|name| name.value);
-    let is_headed = matches!(statement.kind(), NodeKind::Call | NodeKind::Assign | NodeKind::Load | NodeKind::Def);
+    let is_headed = matches!(
+        statement.kind(),
+        NodeKind::Call | NodeKind::Assign | NodeKind::Load | NodeKind::Def
+    );
     name.or(statement.child(0).filter(|_| is_headed)).map(Node::text)
 }
 
 fn tidy_statements(original: &[u8], edited: &[u8], style: Style) -> Option<Vec<u8>> {
     let (before, after) = (parse(original).ok()?, parse(edited).ok()?);
-    let switches: Vec<_> =
-        after.comments().filter_map(|comment| Some((comment, Switch::of(after.text(comment))?))).collect();
+    let switches: Vec<_> = after
+        .comments()
+        .filter_map(|comment| Some((comment, Switch::of(after.text(comment))?)))
+        .collect();
     let is_switched_off = |span: Span| {
         let passed = switches.partition_point(|(comment, _)| comment.start < span.end);
         passed > 0 && switches[passed - 1].1 == Switch::Off
     };
     let (mut text, mut copied) = (Vec::with_capacity(edited.len()), 0);
     for statement in changed_from_formatted(&statements(&before), &statements(&after), style) {
-        let Some(formatted) = format(statement.text, style).ok().filter(|_| !is_switched_off(statement.span)) else {
+        let Some(formatted) =
+            format(statement.text, style).ok().filter(|_| !is_switched_off(statement.span))
+        else {
             continue;
         };
         text.extend(&edited[copied..statement.span.start as usize]);
-        text.extend(if statement.text.ends_with(b"\n") { &formatted } else { formatted.trim_ascii_end() });
+        text.extend(if statement.text.ends_with(b"\n") {
+            &formatted
+        } else {
+            formatted.trim_ascii_end()
+        });
         copied = statement.span.end as usize;
     }
     text.extend(&edited[copied..]);
@@ -67,9 +78,14 @@ fn tidy_statements(original: &[u8], edited: &[u8], style: Style) -> Option<Vec<u
 }
 
 /// The statements of `new` that are new, or replace ones that were formatted.
-fn changed_from_formatted<'t>(old: &[Statement<'t>], new: &[Statement<'t>], style: Style) -> Vec<Statement<'t>> {
+fn changed_from_formatted<'t>(
+    old: &[Statement<'t>],
+    new: &[Statement<'t>],
+    style: Style,
+) -> Vec<Statement<'t>> {
     let was_formatted = |old: &Statement| {
-        format(old.text, style).is_ok_and(|formatted| formatted.trim_ascii_end() == old.text.trim_ascii_end())
+        format(old.text, style)
+            .is_ok_and(|formatted| formatted.trim_ascii_end() == old.text.trim_ascii_end())
     };
     let (old, new) = (only_in(old, new), only_in(new, old));
     let mut by_identity: FxHashMap<_, Vec<bool>> = FxHashMap::default();
@@ -77,7 +93,9 @@ fn changed_from_formatted<'t>(old: &[Statement<'t>], new: &[Statement<'t>], styl
     let mut renamed = Vec::new();
     for statement in old.iter().rev() {
         match identities.contains(&statement.identity) {
-            true => by_identity.entry(statement.identity).or_default().push(was_formatted(statement)),
+            true => {
+                by_identity.entry(statement.identity).or_default().push(was_formatted(statement))
+            }
             false => renamed.push(was_formatted(statement)),
         }
     }
@@ -92,6 +110,11 @@ fn changed_from_formatted<'t>(old: &[Statement<'t>], new: &[Statement<'t>], styl
 }
 
 fn only_in<'t>(these: &[Statement<'t>], others: &[Statement]) -> Vec<Statement<'t>> {
-    let others: FxHashSet<_> = others.iter().map(|statement| statement.text.trim_ascii_end()).collect();
-    these.iter().copied().filter(|statement| !others.contains(statement.text.trim_ascii_end())).collect()
+    let others: FxHashSet<_> =
+        others.iter().map(|statement| statement.text.trim_ascii_end()).collect();
+    these
+        .iter()
+        .copied()
+        .filter(|statement| !others.contains(statement.text.trim_ascii_end()))
+        .collect()
 }

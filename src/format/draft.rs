@@ -104,8 +104,10 @@ impl<'t> Draft<'t> {
     pub fn new(tree: &'t Tree<'t>, style: Style<'t>) -> Draft<'t> {
         let mut items = Vec::with_capacity(tree.node_data().len() + 16);
         items.extend(tree.node_data().iter().map(|node| {
-            let span =
-                Span { start: tree.token(node.first_token).span.start, end: tree.token(node.last_token).span.end };
+            let span = Span {
+                start: tree.token(node.first_token).span.start,
+                end: tree.token(node.last_token).span.end,
+            };
             Item::new(node.kind, span, node.first_child, node.child_count)
         }));
         let mut draft = Draft {
@@ -242,12 +244,17 @@ impl<'t> Draft<'t> {
     }
 
     pub fn take_comments(&mut self, id: NodeId) -> Comments {
-        if self[id].has_comments() { std::mem::take(self.comments_mut(id)) } else { Comments::default() }
+        if self[id].has_comments() {
+            std::mem::take(self.comments_mut(id))
+        } else {
+            Comments::default()
+        }
     }
 
     #[inline]
     pub fn is_marked(&self, id: NodeId, directive: Directive) -> bool {
-        self[id].has_comments() && self.comments(id).around().any(|&span| directive.is_in(self.tree.text(span)))
+        self[id].has_comments()
+            && self.comments(id).around().any(|&span| directive.is_in(self.tree.text(span)))
     }
 
     /// The nodes of the tree that carry a comment with `directive`.
@@ -260,7 +267,11 @@ impl<'t> Draft<'t> {
     #[inline]
     pub fn same_line(&self, a: u32, b: u32) -> bool {
         let between = &self.tree.source()[a.min(b) as usize..a.max(b) as usize];
-        if between.len() < 16 { !between.contains(&b'\n') } else { memchr::memchr(b'\n', between).is_none() }
+        if between.len() < 16 {
+            !between.contains(&b'\n')
+        } else {
+            memchr::memchr(b'\n', between).is_none()
+        }
     }
 
     /// Whether a whole line of the source lies after `from` and before `to`.
@@ -272,10 +283,9 @@ impl<'t> Draft<'t> {
     /// Whether each of `items` starts on the line where the last one ended, beginning at offset `open`.
     pub fn is_unbroken(&self, open: u32, items: &[NodeId], close: Option<u32>) -> bool {
         let mut end = open;
-        items
-            .iter()
-            .all(|&item| self.same_line(std::mem::replace(&mut end, self[item].span.end), self[item].span.start))
-            && close.is_none_or(|close| self.same_line(end, close))
+        items.iter().all(|&item| {
+            self.same_line(std::mem::replace(&mut end, self[item].span.end), self[item].span.start)
+        }) && close.is_none_or(|close| self.same_line(end, close))
     }
 
     /// Where a bracketed node's opening bracket is.
@@ -308,7 +318,8 @@ impl<'t> Draft<'t> {
             Keyword | Assign | Binary => {
                 for index in 1..self[id].child_count as usize {
                     let (left, right) = (self.child(id, index - 1), self.child(id, index));
-                    self[right].starts_line = !self.same_line(self[left].span.end, self[right].span.start);
+                    self[right].starts_line =
+                        !self.same_line(self[left].span.end, self[right].span.start);
                     if self[id].kind == Binary {
                         self[right].operator = self.tree.node(left).operator_after();
                     }
@@ -318,8 +329,12 @@ impl<'t> Draft<'t> {
                 self.calls.push(id);
                 self[id].shape = self.shape_of(id, self.arguments(id));
             }
-            List | Set | Dict | Tuple | Paren | Comprehension => self[id].shape = self.shape_of(id, self.children(id)),
-            Load if self.same_line(self.opening(id), self[id].span.end) => self[id].shape = Shape::Compact,
+            List | Set | Dict | Tuple | Paren | Comprehension => {
+                self[id].shape = self.shape_of(id, self.children(id))
+            }
+            Load if self.same_line(self.opening(id), self[id].span.end) => {
+                self[id].shape = Shape::Compact
+            }
             _ => {}
         }
     }
@@ -330,8 +345,8 @@ impl<'t> Draft<'t> {
         if items.len() <= 1 || kind == NodeKind::Comprehension {
             return if is_unbroken() { Shape::Free } else { Shape::Expanded };
         }
-        let may_be_compact =
-            matches!(kind, NodeKind::Call | NodeKind::Tuple) && items.iter().all(|&item| self.is_simple(item));
+        let may_be_compact = matches!(kind, NodeKind::Call | NodeKind::Tuple)
+            && items.iter().all(|&item| self.is_simple(item));
         if may_be_compact && is_unbroken() { Shape::Compact } else { Shape::Free }
     }
 

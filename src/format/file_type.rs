@@ -53,7 +53,9 @@ pub fn is_buildifier_name(name: &[u8]) -> bool {
     matches!(name, b"BUILD" | b"WORKSPACE")
         || ends_with_any(name, &[".bzl", ".sky", ".star"])
         || ends_with_any(name, &[".bazel", ".oss"])
-            && ["BUILD.", "WORKSPACE.", "MODULE."].iter().any(|prefix| name.starts_with(prefix.as_bytes()))
+            && ["BUILD.", "WORKSPACE.", "MODULE."]
+                .iter()
+                .any(|prefix| name.starts_with(prefix.as_bytes()))
 }
 
 #[inline]
@@ -77,6 +79,10 @@ mod tests {
         ] {
             assert_eq!(FileType::of(Path::new(name)), expected, "{name}");
         }
-        assert!(is_starlark_name(b"BUILD.oss") && !is_starlark_name(b"build") && !is_starlark_name(b"BUILD.tpl"));
+        assert!(
+            is_starlark_name(b"BUILD.oss")
+                && !is_starlark_name(b"build")
+                && !is_starlark_name(b"BUILD.tpl")
+        );
     }
 }

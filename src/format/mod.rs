@@ -62,10 +62,13 @@ impl FormatError {
     pub fn to_finding(&self, file: &Path, source: &[u8]) -> Finding {
         match self {
             FormatError::Syntax(error) => Finding::syntax(file, source, error),
-            FormatError::SelfCheck(fault) => {
-                Finding::new(file, Severity::Failure, "self-check", format!("left untouched, because {fault}"))
-                    .with_help("this is a bug in buildfmt: please report it with the file")
-            }
+            FormatError::SelfCheck(fault) => Finding::new(
+                file,
+                Severity::Failure,
+                "self-check",
+                format!("left untouched, because {fault}"),
+            )
+            .with_help("this is a bug in buildfmt: please report it with the file"),
         }
     }
 }
@@ -89,7 +92,8 @@ pub fn format<'s>(source: &'s [u8], style: Style) -> Result<Cow<'s, [u8]>, Forma
         return Ok(Cow::Borrowed(source));
     }
     for _ in 0..MAX_ROUNDS {
-        let result = parse(&text[..]).map_err(|error| FormatError::SelfCheck(Fault::Unparsable(error)))?;
+        let result =
+            parse(&text[..]).map_err(|error| FormatError::SelfCheck(Fault::Unparsable(error)))?;
         let again = format_once(&result, style);
         if again == text {
             self_check::compare(&original, &result, style).map_err(FormatError::SelfCheck)?;

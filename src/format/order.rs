@@ -55,7 +55,8 @@ struct LoadedFile<'a> {
 
 impl<'a> LoadedFile<'a> {
     fn new(label: &'a [u8]) -> LoadedFile<'a> {
-        let without_leading = |mark| &label[label.iter().take_while(|&&byte| byte == mark).count()..];
+        let without_leading =
+            |mark| &label[label.iter().take_while(|&&byte| byte == mark).count()..];
         let (place, absolute) = match label {
             [b'@', ..] => (Place::NamedRepository, without_leading(b'@')),
             [b'/', b'/', ..] => (Place::ThisRepository, label),
@@ -79,7 +80,8 @@ impl<'a> LoadedFile<'a> {
 
 /// Folder by folder, and by letter case only if nothing else differs.
 fn compare_paths(a: &[u8], b: &[u8]) -> Ordering {
-    let weight = |&byte: &u8| if byte == b'/' { 0 } else { u16::from(byte.to_ascii_lowercase()) + 1 };
+    let weight =
+        |&byte: &u8| if byte == b'/' { 0 } else { u16::from(byte.to_ascii_lowercase()) + 1 };
     a.iter().map(weight).cmp(b.iter().map(weight)).then_with(|| a.cmp(b))
 }
 
@@ -95,12 +97,23 @@ mod tests {
 
     #[test]
     fn list_order() {
-        assert_ascending(&["a.cc", "a-b.cc", "z", ":a", "//a", "//a:z", "//a/b", "@a"], compare_list_items);
+        assert_ascending(
+            &["a.cc", "a-b.cc", "z", ":a", "//a", "//a:z", "//a/b", "@a"],
+            compare_list_items,
+        );
     }
 
     #[test]
     fn load_order() {
-        let labels = ["@a//z:z.bzl", "@b//:a.bzl", "//:z.bzl", "//a/b:a.bzl", "//a-b:a.bzl", "//B:a.bzl", ":a.bzl"];
+        let labels = [
+            "@a//z:z.bzl",
+            "@b//:a.bzl",
+            "//:z.bzl",
+            "//a/b:a.bzl",
+            "//a-b:a.bzl",
+            "//B:a.bzl",
+            ":a.bzl",
+        ];
         assert_ascending(&labels, compare_loaded_files);
     }
 }

@@ -19,8 +19,10 @@ pub fn compare(original: &Tree, result: &Tree, style: Style) -> Result<(), Fault
     if comments(original) != comments(result) {
         return Err(Fault::CommentsChanged);
     }
-    let any_list_may_be_sorted = original.comments().any(|comment| Directive::KeepSorted.is_in(original.text(comment)));
-    let meaning = |tree| Meaning { style, any_list_may_be_sorted, hashes: Vec::new() }.of_file(tree);
+    let any_list_may_be_sorted =
+        original.comments().any(|comment| Directive::KeepSorted.is_in(original.text(comment)));
+    let meaning =
+        |tree| Meaning { style, any_list_may_be_sorted, hashes: Vec::new() }.of_file(tree);
     if meaning(original) != meaning(result) {
         return Err(Fault::MeaningChanged);
     }
@@ -72,7 +74,8 @@ impl Meaning<'_> {
                 loaded.extend(bindings(statement));
                 continue;
             }
-            let seen = names_run_by(statement).into_iter().filter_map(|name| loaded.get(name).copied());
+            let seen =
+                names_run_by(statement).into_iter().filter_map(|name| loaded.get(name).copied());
             sum = mix(mix(sum, self.known(statement)), unordered(seen));
             for name in names_bound_by(statement) {
                 loaded.remove(name);
@@ -95,9 +98,16 @@ impl Meaning<'_> {
             Int | Float => return mix(node.kind() as u64, of_number(node)),
             // These wrappers come and go: parentheses, and the `else` around a lone `if`.
             Paren | Else | Block if node.children().len() == 1 => return children().sum(),
-            If => return children().rev().reduce(|otherwise, branch| mix(branch, otherwise)).unwrap_or(0),
+            If => {
+                return children()
+                    .rev()
+                    .reduce(|otherwise, branch| mix(branch, otherwise))
+                    .unwrap_or(0);
+            }
             Load => return unordered(bindings(node).collect::<FxHashMap<_, _>>().into_values()),
-            List if self.any_list_may_be_sorted => return self.of_value(node, Freedom { shorten: false, sort: true }),
+            List if self.any_list_may_be_sorted => {
+                return self.of_value(node, Freedom { shorten: false, sort: true });
+            }
             Call => return self.of_call(node),
             Def => return self.of_def(node),
             Binary => return of_operands(node, 0, |operand| self.known(operand)),
@@ -112,18 +122,23 @@ impl Meaning<'_> {
         let Some(call) = node.as_call() else { return 0 };
         let (rule, config) = (call.callee.without_parens().text(), self.style.config);
         let is_unordered = self.style.file_type == FileType::Module && rule == b"use_repo";
-        let (mut positional, mut named, mut repositories) = (self.known(call.callee), 0u64, Vec::new());
+        let (mut positional, mut named, mut repositories) =
+            (self.known(call.callee), 0u64, Vec::new());
         for argument in call.arguments() {
             let value = match argument.name {
                 Some(name) if self.style.file_type.is_declarative() => {
-                    let freedom =
-                        Freedom { shorten: config.holds_labels(rule, name), sort: config.is_sorted(rule, name) };
+                    let freedom = Freedom {
+                        shorten: config.holds_labels(rule, name),
+                        sort: config.is_sorted(rule, name),
+                    };
                     mix(hash(name), self.of_value(argument.value, freedom))
                 }
                 _ => self.known(argument.node),
             };
             match argument.node.kind() {
-                NodeKind::Keyword | NodeKind::Star | NodeKind::StarStar => named = named.wrapping_add(value),
+                NodeKind::Keyword | NodeKind::Star | NodeKind::StarStar => {
+                    named = named.wrapping_add(value)
+                }
                 _ if is_unordered => repositories.push(value),
                 _ => positional = mix(positional, value),
             }
@@ -136,16 +151,22 @@ impl Meaning<'_> {
         let inner = |child| self.of_value(child, freedom);
         match node.kind() {
             _ if !freedom.shorten && !freedom.sort => self.known(node),
-            NodeKind::String if freedom.shorten => self.of_label(&node.string().unwrap_or_default()),
+            NodeKind::String if freedom.shorten => {
+                self.of_label(&node.string().unwrap_or_default())
+            }
             NodeKind::List | NodeKind::Set => {
                 let item = |child| self.of_value(child, Freedom { sort: false, ..freedom });
                 if !freedom.sort && !self.any_list_may_be_sorted {
                     return ordered(node.kind() as u64, node.children().map(item));
                 }
-                let is_string =
-                    |child: &Node| joined_strings(*child).1 == child.without_parens().children().len().max(1);
+                let is_string = |child: &Node| {
+                    joined_strings(*child).1 == child.without_parens().children().len().max(1)
+                };
                 let mut strings: Vec<_> = node.children().filter(is_string).map(item).collect();
-                ordered(of_set(&mut strings), node.children().filter(|child| !is_string(child)).map(item))
+                ordered(
+                    of_set(&mut strings),
+                    node.children().filter(|child| !is_string(child)).map(item),
+                )
             }
             NodeKind::Binary if freedom.shorten => match joined_strings(node) {
                 (_, 0) => of_operands(node, 0, inner),
@@ -153,7 +174,11 @@ impl Meaning<'_> {
                 (start, count) => mix(hash(&start[..]), of_operands(node, count, inner)),
             },
             NodeKind::Binary => of_operands(node, 0, inner),
-            NodeKind::Call if node.child(0).is_some_and(|callee| callee.without_parens().text() == b"select") => {
+            NodeKind::Call
+                if node
+                    .child(0)
+                    .is_some_and(|callee| callee.without_parens().text() == b"select") =>
+            {
                 unordered(node.children().map(inner))
             }
             NodeKind::Dict => ordered(3, node.children().flat_map(Node::children).map(inner)),
@@ -168,13 +193,17 @@ impl Meaning<'_> {
     /// A docstring counts without its white space, and without the backslashes that white space can affect.
     fn of_def(&self, def: Node) -> u64 {
         let header = def.children().take(4).map(|child| self.known(child));
-        let body = def.child(4).into_iter().flat_map(Node::children).enumerate().map(|(index, statement)| {
-            let Some(mut text) = statement.without_parens().string().filter(|_| index == 0).map(Cow::into_owned) else {
-                return self.known(statement);
-            };
-            text.retain(|&byte| !byte.is_ascii_whitespace() && byte != b'\\');
-            hash(text)
-        });
+        let body = def.child(4).into_iter().flat_map(Node::children).enumerate().map(
+            |(index, statement)| {
+                let Some(mut text) =
+                    statement.without_parens().string().filter(|_| index == 0).map(Cow::into_owned)
+                else {
+                    return self.known(statement);
+                };
+                text.retain(|&byte| !byte.is_ascii_whitespace() && byte != b'\\');
+                hash(text)
+            },
+        );
         ordered(NodeKind::Def as u64, header.chain(body))
     }
 }
@@ -187,8 +216,13 @@ fn of_set(items: &mut Vec<u64>) -> u64 {
 
 /// The operands of `binary` from index `first` on, with the operators between them.
 fn of_operands<'t>(binary: Node<'t>, first: usize, of_operand: impl Fn(Node<'t>) -> u64) -> u64 {
-    let operators =
-        binary.children().rev().skip(1).rev().skip(first.saturating_sub(1)).map(|left| hash(left.operator_after()));
+    let operators = binary
+        .children()
+        .rev()
+        .skip(1)
+        .rev()
+        .skip(first.saturating_sub(1))
+        .map(|left| hash(left.operator_after()));
     mix(ordered(5, operators), ordered(6, binary.children().skip(first).map(of_operand)))
 }
 
@@ -198,11 +232,14 @@ fn joined_strings(node: Node<'_>) -> (Cow<'_, [u8]>, usize) {
     if node.kind() != NodeKind::Binary {
         return node.string().map_or((Cow::Borrowed(b""), 0), |value| (value, 1));
     }
-    let mut is_added =
-        node.child(0).and_then(|first| first.without_parens().string()).is_some_and(|first| first.starts_with(b"//"));
+    let mut is_added = node
+        .child(0)
+        .and_then(|first| first.without_parens().string())
+        .is_some_and(|first| first.starts_with(b"//"));
     let strings: Vec<_> = (node.children())
         .map_while(|operand| {
-            let value = operand.without_parens().string().filter(|text| is_added && !text.contains(&b' '));
+            let value =
+                operand.without_parens().string().filter(|text| is_added && !text.contains(&b' '));
             is_added = operand.operator_after() == Some(BinaryOp::Add);
             value
         })

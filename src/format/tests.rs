@@ -8,7 +8,8 @@ use super::*;
 use crate::syntax::generator::program;
 use crate::syntax::{MAX_NESTING, tokenize};
 
-const TYPES: [FileType; 5] = [FileType::Build, FileType::Workspace, FileType::Module, FileType::Bzl, FileType::Generic];
+const TYPES: [FileType; 5] =
+    [FileType::Build, FileType::Workspace, FileType::Module, FileType::Bzl, FileType::Generic];
 
 fn style(file_type: FileType) -> Style<'static> {
     Style::new(file_type, FormatConfig::builtin())
@@ -22,7 +23,8 @@ fn formatted(source: &str, file_type: FileType) -> String {
 /// The generator numbers its comments, so they can be found without the lexer.
 fn numbered_comments(text: &str) -> Vec<&str> {
     let comments = text.lines().filter_map(|line| Some(&line[line.rfind("# ")?..]));
-    let mut comments: Vec<_> = comments.filter(|comment| !comment.starts_with("# no comment")).collect();
+    let mut comments: Vec<_> =
+        comments.filter(|comment| !comment.starts_with("# no comment")).collect();
     comments.sort_unstable();
     comments
 }
@@ -34,7 +36,8 @@ fn programs() -> impl Strategy<Value = String> {
 /// Whether the tokens are in order, with nothing but white space and continuations between them.
 fn is_lossless(source: &[u8]) -> bool {
     let mut end = source.len() - crate::text::without_bom(source).len();
-    let is_blank = |gap: &[u8]| gap.replace("\\\r\n", "").replace("\\\n", "").trim_ascii().is_empty();
+    let is_blank =
+        |gap: &[u8]| gap.replace("\\\r\n", "").replace("\\\n", "").trim_ascii().is_empty();
     tokenize(source).iter().all(|token| {
         let gap = std::mem::replace(&mut end, token.span.end as usize)..token.span.start as usize;
         source.get(gap).is_some_and(is_blank)
@@ -84,7 +87,9 @@ fn the_self_check_refuses_wrong_output() {
         let [original, result] = [original, result].map(|text| parse(text.as_bytes()).unwrap());
         self_check::compare(&original, &result, style(FileType::Build))
     };
-    for (original, result) in [("a  # b", "a"), ("a  # b\n# b", "a  # b"), ("a", "a  # b"), ("a  # b", "a  # c")] {
+    for (original, result) in
+        [("a  # b", "a"), ("a  # b\n# b", "a  # b"), ("a", "a  # b"), ("a  # b", "a  # c")]
+    {
         assert_eq!(check(original, result), Err(Fault::CommentsChanged), "{original}");
     }
     for (original, result) in [
@@ -114,7 +119,13 @@ fn the_self_check_refuses_wrong_output() {
     ] {
         assert_eq!(check(original, result), Err(Fault::MeaningChanged), "{original}");
     }
-    assert_eq!(check("f(deps = (['//b:b', 'a', 'a']), name = 0755)", "f(name = 0o755, deps = ['a', '//b'])"), Ok(()));
+    assert_eq!(
+        check(
+            "f(deps = (['//b:b', 'a', 'a']), name = 0755)",
+            "f(name = 0o755, deps = ['a', '//b'])"
+        ),
+        Ok(())
+    );
 }
 
 /// Recursion would overflow the small stack of a test on these.

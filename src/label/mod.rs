@@ -78,7 +78,9 @@ impl Label {
     /// The absolute spelling without a name that the rest implies: `//a` for `//a:a`, `@r` for `@r//:r`.
     pub fn short(&self) -> String {
         match &self.repository {
-            Repository::Apparent(repository) if self.package.is_root() && *repository == self.name => {
+            Repository::Apparent(repository)
+                if self.package.is_root() && *repository == self.name =>
+            {
                 format!("@{repository}")
             }
             repository if !self.package.is_root() && self.package.last_segment() == &*self.name => {
@@ -129,8 +131,8 @@ mod tests {
     #[test]
     fn what_bazel_rejects_is_an_error() {
         for text in [
-            "", ":", "//", "//a/", "//a//b", "//a:b/", "../x", "a/./b", "/a", "a:b", "//a:b:c", "a\\b", "@a b", "@",
-            "//a/...",
+            "", ":", "//", "//a/", "//a//b", "//a:b/", "../x", "a/./b", "/a", "a:b", "//a:b:c",
+            "a\\b", "@a b", "@", "//a/...",
         ] {
             assert!(parse(text).is_err(), "{text}");
         }

@@ -23,11 +23,19 @@ impl LabelError {
     pub fn advice(&self) -> &'static str {
         match self {
             LabelError::EmptyName => "name a target, as in `//package:name`",
-            LabelError::ForbiddenCharacter(_) => "remove the character, or rename what it refers to",
-            LabelError::LeadingSlash | LabelError::PackageWithoutSlashes => "an absolute label starts with `//`",
-            LabelError::TrailingSlash => "remove the slash; for the files of a directory, use glob([\"directory/**\"])",
+            LabelError::ForbiddenCharacter(_) => {
+                "remove the character, or rename what it refers to"
+            }
+            LabelError::LeadingSlash | LabelError::PackageWithoutSlashes => {
+                "an absolute label starts with `//`"
+            }
+            LabelError::TrailingSlash => {
+                "remove the slash; for the files of a directory, use glob([\"directory/**\"])"
+            }
             LabelError::DoubleSlash => "use single slashes after the leading `//`",
-            LabelError::DotSegment => "write the path from its own package, as in `//package:path/to/file`",
+            LabelError::DotSegment => {
+                "write the path from its own package, as in `//package:path/to/file`"
+            }
             LabelError::UnexpectedName => "write `//package` or `//package/...`",
         }
     }
@@ -37,22 +45,36 @@ impl fmt::Display for LabelError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             LabelError::EmptyName => f.write_str("the target's name is empty"),
-            LabelError::ForbiddenCharacter(character) => write!(f, "it may not contain {character:?}"),
+            LabelError::ForbiddenCharacter(character) => {
+                write!(f, "it may not contain {character:?}")
+            }
             LabelError::LeadingSlash => f.write_str("a name may not start with `/`"),
             LabelError::TrailingSlash => f.write_str("a name may not end with `/`"),
             LabelError::DoubleSlash => f.write_str("a name may not contain `//`"),
-            LabelError::DotSegment => f.write_str("a name may not have `.` or `..` as a path segment"),
-            LabelError::PackageWithoutSlashes => f.write_str("it names a package but does not start with `//` or `@`"),
-            LabelError::UnexpectedName => f.write_str("it names a target where only packages are allowed"),
+            LabelError::DotSegment => {
+                f.write_str("a name may not have `.` or `..` as a path segment")
+            }
+            LabelError::PackageWithoutSlashes => {
+                f.write_str("it names a package but does not start with `//` or `@`")
+            }
+            LabelError::UnexpectedName => {
+                f.write_str("it names a target where only packages are allowed")
+            }
         }
     }
 }
 
 fn check_path(path: &str, is_dots: impl Fn(&[u8]) -> bool) -> Result<(), LabelError> {
-    if let Some(byte) = path.bytes().find(|&byte| byte.is_ascii_control() || byte == b':' || byte == b'\\') {
+    if let Some(byte) =
+        path.bytes().find(|&byte| byte.is_ascii_control() || byte == b':' || byte == b'\\')
+    {
         return Err(LabelError::ForbiddenCharacter(byte.into()));
     }
-    match path.as_bytes().split(|&byte| byte == b'/').find(|segment| segment.is_empty() || is_dots(segment)) {
+    match path
+        .as_bytes()
+        .split(|&byte| byte == b'/')
+        .find(|segment| segment.is_empty() || is_dots(segment))
+    {
         None => Ok(()),
         Some([]) if path.starts_with('/') => Err(LabelError::LeadingSlash),
         Some([]) if path.contains("//") => Err(LabelError::DoubleSlash),
@@ -66,12 +88,18 @@ pub fn check_target_name(name: &str) -> Result<(), LabelError> {
         "" => Err(LabelError::EmptyName),
         // Bazel still lets these two ways to name a directory through.
         "." => Ok(()),
-        _ => check_path(name.strip_suffix("/.").unwrap_or(name), |segment| matches!(segment, b"." | b"..")),
+        _ => check_path(name.strip_suffix("/.").unwrap_or(name), |segment| {
+            matches!(segment, b"." | b"..")
+        }),
     }
 }
 
 pub(super) fn check_package_name(name: &str) -> Result<(), LabelError> {
-    if name.is_empty() { Ok(()) } else { check_path(name, |segment| segment.iter().all(|&byte| byte == b'.')) }
+    if name.is_empty() {
+        Ok(())
+    } else {
+        check_path(name, |segment| segment.iter().all(|&byte| byte == b'.'))
+    }
 }
 
 pub(super) fn check_repository_name(name: &str) -> Result<(), LabelError> {
@@ -114,7 +142,8 @@ impl PackagePath {
     }
 
     pub fn parent(&self) -> Option<PackagePath> {
-        (!self.is_root()).then(|| PackagePath::checked(self.0.rsplit_once('/').map_or("", |(parent, _)| parent)))
+        (!self.is_root())
+            .then(|| PackagePath::checked(self.0.rsplit_once('/').map_or("", |(parent, _)| parent)))
     }
 
     pub fn join(&self, relative: &str) -> Result<PackagePath, LabelError> {

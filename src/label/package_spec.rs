@@ -18,7 +18,9 @@ impl PackageSpec {
             ("public", ..) => return Ok(PackageSpec::Public),
             ("private", ..) => return Ok(PackageSpec::Private),
             (_, None, _) => return Err(LabelError::PackageWithoutSlashes),
-            (_, Some(path), None) => without_ellipsis(path).map_or((path, false), |path| (path, true)),
+            (_, Some(path), None) => {
+                without_ellipsis(path).map_or((path, false), |path| (path, true))
+            }
             _ => return Err(LabelError::UnexpectedName),
         };
         Ok(PackageSpec::Packages {

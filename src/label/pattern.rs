@@ -32,7 +32,9 @@ impl Pattern {
         let spelling = Spelling::split(text);
         spelling.check_repository()?;
         let (base, path, name) = match spelling.is_relative() {
-            true => text.split_once(':').map_or((here, text, None), |(path, name)| (here, path, Some(name))),
+            true => text
+                .split_once(':')
+                .map_or((here, text, None), |(path, name)| (here, path, Some(name))),
             false => (&PackagePath::default(), spelling.package.unwrap_or_default(), spelling.name),
         };
         let tree = without_ellipsis(path);
@@ -42,12 +44,19 @@ impl Pattern {
             (Some("*" | "all-targets"), _) => Targets::RulesAndFiles,
             (Some(_), Some(_)) => return Err(LabelError::UnexpectedName),
             (name, None) => {
-                let name = name.unwrap_or(if text.is_empty() { "" } else { package.last_segment() });
+                let name =
+                    name.unwrap_or(if text.is_empty() { "" } else { package.last_segment() });
                 check_target_name(name)?;
                 Targets::Named(name.into())
             }
         };
-        Ok(Pattern { subtracts, repository: spelling.to_repository(), package, recursive: tree.is_some(), targets })
+        Ok(Pattern {
+            subtracts,
+            repository: spelling.to_repository(),
+            package,
+            recursive: tree.is_some(),
+            targets,
+        })
     }
 
     pub fn covers(&self, package: &PackagePath) -> bool {
@@ -61,7 +70,10 @@ mod tests {
 
     fn parse(text: &str) -> Result<String, LabelError> {
         let pattern = Pattern::parse(text, &PackagePath::parse("my").unwrap())?;
-        Ok(format!("{} {} {} {:?}", pattern.subtracts, pattern.package, pattern.recursive, pattern.targets))
+        Ok(format!(
+            "{} {} {} {:?}",
+            pattern.subtracts, pattern.package, pattern.recursive, pattern.targets
+        ))
     }
 
     #[test]

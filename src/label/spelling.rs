@@ -17,13 +17,14 @@ pub struct Spelling<'s> {
 impl<'s> Spelling<'s> {
     /// Finds the parts, and checks none of them.
     pub(super) fn split(text: &'s str) -> Spelling<'s> {
-        let repository_length = if text.starts_with('@') { text.find("//").unwrap_or(text.len()) } else { 0 };
+        let repository_length =
+            if text.starts_with('@') { text.find("//").unwrap_or(text.len()) } else { 0 };
         let (repository, rest) = text.split_at(repository_length);
         let has_colon = rest.contains(':');
         let (package, name) = match rest.strip_prefix("//") {
-            Some(path) => {
-                path.split_once(':').map_or((Some(path), None), |(package, name)| (Some(package), Some(name)))
-            }
+            Some(path) => path
+                .split_once(':')
+                .map_or((Some(path), None), |(package, name)| (Some(package), Some(name))),
             None if repository.is_empty() => (None, Some(rest.strip_prefix(':').unwrap_or(rest))),
             None => (None, None),
         };
@@ -54,8 +55,11 @@ impl<'s> Spelling<'s> {
     }
 
     fn target_name(self) -> &'s str {
-        let implied =
-            || self.package.map_or(self.repository_name(), |package| package.rsplit('/').next().unwrap_or_default());
+        let implied = || {
+            self.package.map_or(self.repository_name(), |package| {
+                package.rsplit('/').next().unwrap_or_default()
+            })
+        };
         self.name.unwrap_or_else(implied)
     }
 

@@ -16,7 +16,12 @@ use crate::workspace::{Selection, Workspace};
 const MAX_ROUNDS: usize = 4;
 
 /// `files` are those to format, by their paths from the root.
-pub fn run(workspace: &Workspace, selection: &Selection, files: &[PathBuf], passes: &[PassName]) -> Outcome {
+pub fn run(
+    workspace: &Workspace,
+    selection: &Selection,
+    files: &[PathBuf],
+    passes: &[PassName],
+) -> Outcome {
     let (mut outcome, mut view) = (Outcome::default(), workspace.clone());
     // A pass need not run again until another has changed something. Its last findings are those that stand.
     let mut findings: Vec<Vec<Finding>> = vec![Vec::new(); passes.len()];
@@ -32,7 +37,10 @@ pub fn run(workspace: &Workspace, selection: &Selection, files: &[PathBuf], pass
         }
         if !step.changes.is_empty() {
             view = after(&view, &step.changes);
-            is_current.iter_mut().enumerate().for_each(|(other, is_current)| *is_current = other == index);
+            is_current
+                .iter_mut()
+                .enumerate()
+                .for_each(|(other, is_current)| *is_current = other == index);
         }
         outcome.then(step);
     }
@@ -40,7 +48,12 @@ pub fn run(workspace: &Workspace, selection: &Selection, files: &[PathBuf], pass
     outcome
 }
 
-fn run_one(workspace: &Workspace, selection: &Selection, files: &[PathBuf], pass: PassName) -> Outcome {
+fn run_one(
+    workspace: &Workspace,
+    selection: &Selection,
+    files: &[PathBuf],
+    pass: PassName,
+) -> Outcome {
     match pass {
         PassName::Labels => labels::canonicalize(workspace, selection, None),
         PassName::AddDeps => deps::add(workspace, selection, &deps::AddOptions::default()),
@@ -61,9 +74,11 @@ fn run_one(workspace: &Workspace, selection: &Selection, files: &[PathBuf], pass
 
 fn format_file(workspace: &Workspace, path: &Path) -> Result<Option<Change>, Box<Finding>> {
     let config = workspace.config_for(path)?;
-    let before = workspace.read(path).map_err(|error| Finding::io(path, "read the file", &error))?;
+    let before =
+        workspace.read(path).map_err(|error| Finding::io(path, "read the file", &error))?;
     let package = path.parent().and_then(Path::to_str);
-    match format(&before, Style { file_type: FileType::of(path), config: &config.format, package }) {
+    match format(&before, Style { file_type: FileType::of(path), config: &config.format, package })
+    {
         Ok(Cow::Borrowed(_)) => Ok(None),
         Ok(Cow::Owned(after)) => Ok(Some(Change { path: path.to_owned(), before, after })),
         Err(error) => Err(error.to_finding(path, &before).into()),

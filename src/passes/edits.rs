@@ -22,9 +22,19 @@ pub fn edit_file<'f>(
     if editor.is_empty() {
         return Ok(None);
     }
-    let failure = |code, message: String| Finding::new(&file.path, Severity::Failure, code, message);
-    if workspace.root().join(&file.path).canonicalize().is_ok_and(|real| !real.starts_with(workspace.root())) {
-        return Err(failure("io", "left untouched, because it is a link to a file outside the workspace".into()).into());
+    let failure =
+        |code, message: String| Finding::new(&file.path, Severity::Failure, code, message);
+    if workspace
+        .root()
+        .join(&file.path)
+        .canonicalize()
+        .is_ok_and(|real| !real.starts_with(workspace.root()))
+    {
+        return Err(failure(
+            "io",
+            "left untouched, because it is a link to a file outside the workspace".into(),
+        )
+        .into());
     }
     let edited = editor.finish().map_err(|error| {
         failure("self-check", format!("left untouched, because {error}"))
@@ -32,7 +42,11 @@ pub fn edit_file<'f>(
     })?;
     let before = file.tree.source();
     let after = keep_formatted(before, edited, Style::new(FileType::of(&file.path), config));
-    Ok((after != before).then(|| Change { path: file.path.clone(), before: before.to_vec(), after }))
+    Ok((after != before).then(|| Change {
+        path: file.path.clone(),
+        before: before.to_vec(),
+        after,
+    }))
 }
 
 /// The view in which `changes` have been made.
@@ -54,12 +68,15 @@ impl Outcome {
 
     /// Adds the outcome of a pass that ran on the text that this one left.
     pub fn then(&mut self, later: Outcome) {
-        let mut changes: BTreeMap<_, _> = self.changes.drain(..).map(|change| (change.path.clone(), change)).collect();
+        let mut changes: BTreeMap<_, _> =
+            self.changes.drain(..).map(|change| (change.path.clone(), change)).collect();
         for change in later.changes {
-            let before = changes.remove(&change.path).map_or(change.before, |earlier| earlier.before);
+            let before =
+                changes.remove(&change.path).map_or(change.before, |earlier| earlier.before);
             changes.insert(change.path.clone(), Change { before, ..change });
         }
-        self.changes = changes.into_values().filter(|change| change.before != change.after).collect();
+        self.changes =
+            changes.into_values().filter(|change| change.before != change.after).collect();
         self.findings.extend(later.findings);
         self.notes.extend(later.notes);
         self.output.extend(later.output);

@@ -20,15 +20,25 @@ use crate::finding::{Finding, Severity};
 use crate::format::{Directive, Switch};
 use crate::label::{Label, PackagePath, Spelling};
 use crate::syntax::{Node, NodeId, Span, Tree};
-use crate::workspace::{Attribute, Item, Referent, SelectedPackage, Selection, SourceFile, Workspace};
+use crate::workspace::{
+    Attribute, Item, Referent, SelectedPackage, Selection, SourceFile, Workspace,
+};
 
 /// `style` overrides that of `buildfmt.toml`.
-pub fn canonicalize(workspace: &Workspace, selection: &Selection, style: Option<LabelStyle>) -> Outcome {
+pub fn canonicalize(
+    workspace: &Workspace,
+    selection: &Selection,
+    style: Option<LabelStyle>,
+) -> Outcome {
     let packages = selection.packages(workspace);
-    let results: Vec<_> =
-        packages.par_iter().map(|selected| canonicalize_package(workspace, selected, style)).collect();
+    let results: Vec<_> = packages
+        .par_iter()
+        .map(|selected| canonicalize_package(workspace, selected, style))
+        .collect();
     let (mut outcome, mut total) = (Outcome::default(), 0);
-    outcome.findings.extend(packages.iter().flat_map(|selected| selected.package.failures()).cloned());
+    outcome
+        .findings
+        .extend(packages.iter().flat_map(|selected| selected.package.failures()).cloned());
     for result in results {
         total += result.as_ref().map_or(0, |edited| edited.as_ref().map_or(0, |(_, count)| *count));
         outcome.record(result.map(|edited| edited.map(|(change, _)| change)));
@@ -44,23 +54,38 @@ fn canonicalize_package(
     style: Option<LabelStyle>,
 ) -> Result<Option<(Change, usize)>, Box<Finding>> {
     let package = &selected.package;
-    let Some(file) = package.file.as_ref().filter(|_| package.failures().next().is_none()) else { return Ok(None) };
-    let speller = Speller { workspace, package: &package.path, style: style.unwrap_or(package.config.label_style) };
+    let Some(file) = package.file.as_ref().filter(|_| package.failures().next().is_none()) else {
+        return Ok(None);
+    };
+    let speller = Speller {
+        workspace,
+        package: &package.path,
+        style: style.unwrap_or(package.config.label_style),
+    };
     let mut config = Cow::Borrowed(&package.config.format);
     if speller.style == LabelStyle::Full {
         config.to_mut().disable(Rewrite::ShortenLabels);
     }
     let mut count = 0;
     let respellings = speller.respellings(selected, file);
-    let change =
-        edit_file(workspace, file, &config, |editor| count = respell(editor, &Parents::new(&file.tree), &respellings))?;
+    let change = edit_file(workspace, file, &config, |editor| {
+        count = respell(editor, &Parents::new(&file.tree), &respellings)
+    })?;
     let Some(change) = change else { return Ok(None) };
     let edited = after(workspace, std::slice::from_ref(&change)).package(&package.path);
     let mend = |reference: &graph::Reference| workspace.across_boundary(&reference.label);
-    if let Some(Err(difference)) = edited.map(|edited| graph::compare(workspace, package, &edited, mend)) {
-        let finding =
-            Finding::new(&file.path, Severity::Failure, "self-check", format!("left untouched, because {difference}"));
-        return Err(finding.with_help("look for two keys of one select() that are the same label").into());
+    if let Some(Err(difference)) =
+        edited.map(|edited| graph::compare(workspace, package, &edited, mend))
+    {
+        let finding = Finding::new(
+            &file.path,
+            Severity::Failure,
+            "self-check",
+            format!("left untouched, because {difference}"),
+        );
+        return Err(finding
+            .with_help("look for two keys of one select() that are the same label")
+            .into());
     }
     Ok(Some((change, count)))
 }
@@ -82,7 +107,11 @@ struct Speller<'a> {
 }
 
 impl Speller<'_> {
-    fn respellings<'f>(&self, selected: &SelectedPackage, file: &'f Arc<SourceFile>) -> Vec<Respelling<'f>> {
+    fn respellings<'f>(
+        &self,
+        selected: &SelectedPackage,
+        file: &'f Arc<SourceFile>,
+    ) -> Vec<Respelling<'f>> {
         let package = &selected.package;
         let mut uses: BTreeMap<NodeId, Use> = BTreeMap::new();
         let mut note = |item: &Item, how: Use| {
@@ -92,7 +121,9 @@ impl Speller<'_> {
                 } else {
                     how
                 };
-                uses.entry(item.site.id).and_modify(|known| *known = how.min(*known)).or_insert(how);
+                uses.entry(item.site.id)
+                    .and_modify(|known| *known = how.min(*known))
+                    .or_insert(how);
             }
         };
         let mut note_all = |attribute: &Attribute, is_wanted: bool| {
@@ -106,11 +137,19 @@ impl Speller<'_> {
             attribute.conditions().for_each(|key| note(key, wanted(Use::Free)));
         };
         for target in &package.targets {
-            target.attributes.iter().for_each(|attribute| note_all(attribute, selected.has(&target.label.name)));
+            target
+                .attributes
+                .iter()
+                .for_each(|attribute| note_all(attribute, selected.has(&target.label.name)));
         }
-        let declared = package.defaults.iter().chain(&package.exports).flat_map(|declaration| &declaration.attributes);
+        let declared = package
+            .defaults
+            .iter()
+            .chain(&package.exports)
+            .flat_map(|declaration| &declaration.attributes);
         declared.for_each(|attribute| note_all(attribute, selected.is_whole));
-        let loads = file.tree.root().children().filter_map(Node::as_load).filter(|_| selected.is_whole);
+        let loads =
+            file.tree.root().children().filter_map(Node::as_load).filter(|_| selected.is_whole);
         uses.extend(loads.map(|load| (load.module.id(), Use::Restricted)));
 
         let protected = protected_spans(&file.tree);
@@ -119,8 +158,10 @@ impl Speller<'_> {
                 .get(protected.partition_point(|other| other.end < span.end))
                 .is_some_and(|other| other.contains(span))
         };
-        let usable =
-            uses.into_iter().filter(|&(_, how)| how != Use::Untouchable).map(|(id, how)| (file.tree.node(id), how));
+        let usable = uses
+            .into_iter()
+            .filter(|&(_, how)| how != Use::Untouchable)
+            .map(|(id, how)| (file.tree.node(id), how));
         usable
             .filter(|(string, _)| !is_protected(string.span()))
             .filter_map(|(string, how)| self.respelling(string, how))
@@ -130,14 +171,19 @@ impl Speller<'_> {
     fn respelling<'f>(&self, string: Node<'f>, how: Use) -> Option<Respelling<'f>> {
         let value = string.string()?;
         let old = str::from_utf8(&value).ok()?;
-        let (spelling, written) = (Spelling::parse(old).ok()?, self.workspace.label(old, self.package).ok()?);
+        let (spelling, written) =
+            (Spelling::parse(old).ok()?, self.workspace.label(old, self.package).ok()?);
         let is_special = written.is_local()
             && matches!(written.package.as_str(), "visibility" | "conditions")
             && !spelling.is_relative();
         if is_special || how == Use::Restricted && spelling.is_relative() && !spelling.has_colon {
             return None;
         }
-        let label = self.workspace.across_boundary(&written).filter(|_| how == Use::Free).unwrap_or(written);
+        let label = self
+            .workspace
+            .across_boundary(&written)
+            .filter(|_| how == Use::Free)
+            .unwrap_or(written);
         let text = match self.style {
             LabelStyle::Short if spelling.repository.is_empty() && label.is_in(self.package) => {
                 self.relative(&label, spelling, how)
@@ -161,17 +207,25 @@ impl Speller<'_> {
 
 /// The statements that hold a `# buildifier: leave-alone` comment or lie after a `# buildfmt: off`, in order.
 fn protected_spans(tree: &Tree) -> Vec<Span> {
-    let is_directive = |comment: &[u8]| Directive::LeaveAlone.is_in(comment) || Switch::of(comment).is_some();
+    let is_directive =
+        |comment: &[u8]| Directive::LeaveAlone.is_in(comment) || Switch::of(comment).is_some();
     if !tree.comments().any(|comment| is_directive(tree.text(comment))) {
         return Vec::new();
     }
     let (mut switch, mut start) = (Switch::On, 0);
     let mut chunks = statement_chunks(tree);
     chunks.retain(|chunk| {
-        let since_last = comments_in(tree, Span { start: std::mem::replace(&mut start, chunk.end), end: chunk.end });
-        switch = since_last.filter_map(|comment| Switch::of(tree.text(comment))).next_back().unwrap_or(switch);
+        let since_last = comments_in(
+            tree,
+            Span { start: std::mem::replace(&mut start, chunk.end), end: chunk.end },
+        );
+        switch = since_last
+            .filter_map(|comment| Switch::of(tree.text(comment)))
+            .next_back()
+            .unwrap_or(switch);
         switch == Switch::Off
-            || comments_in(tree, *chunk).any(|comment| Directive::LeaveAlone.is_in(tree.text(comment)))
+            || comments_in(tree, *chunk)
+                .any(|comment| Directive::LeaveAlone.is_in(tree.text(comment)))
     });
     chunks
 }

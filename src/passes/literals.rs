@@ -17,10 +17,15 @@ pub struct Respelling<'t> {
 
 /// Gives the literals their new text. Of those in one list that then are the same label, only one stays: the first
 /// with a comment, or else the first. Returns how many were changed or removed.
-pub fn respell<'t>(editor: &mut Editor<'t>, parents: &Parents<'t>, respellings: &[Respelling<'t>]) -> usize {
+pub fn respell<'t>(
+    editor: &mut Editor<'t>,
+    parents: &Parents<'t>,
+    respellings: &[Respelling<'t>],
+) -> usize {
     let mut keepers: FxHashMap<_, Node> = FxHashMap::default();
-    let has_comments =
-        |string: Node| ItemLines::of(string).beside.is_some() || comments_before(string).next().is_some();
+    let has_comments = |string: Node| {
+        ItemLines::of(string).beside.is_some() || comments_before(string).next().is_some()
+    };
     for Respelling { string, label, .. } in respellings {
         if let Some(list) = parents.list_of(*string) {
             let keeper = keepers.entry((list.id(), label)).or_insert(*string);
@@ -31,7 +36,10 @@ pub fn respell<'t>(editor: &mut Editor<'t>, parents: &Parents<'t>, respellings: 
     }
     let mut count = 0;
     for Respelling { string, label, text } in respellings {
-        match (parents.list_of(*string).filter(|list| keepers[&(list.id(), label)] != *string), text) {
+        match (
+            parents.list_of(*string).filter(|list| keepers[&(list.id(), label)] != *string),
+            text,
+        ) {
             (Some(list), _) => editor.remove_child(list, *string),
             (None, Some(text)) => editor.set_string(*string, text.as_bytes()),
             (None, None) => continue,

@@ -24,9 +24,13 @@ struct Row<'a> {
 
 pub fn list(workspace: &Workspace, selection: &Selection, as_json: bool) -> Outcome {
     let packages = selection.packages(workspace);
-    let findings = packages.iter().flat_map(|selected| selected.package.failures()).cloned().collect();
-    let output =
-        packages.par_iter().map(|selected| lines(workspace, selected, as_json)).collect::<String>().into_bytes();
+    let findings =
+        packages.iter().flat_map(|selected| selected.package.failures()).cloned().collect();
+    let output = packages
+        .par_iter()
+        .map(|selected| lines(workspace, selected, as_json))
+        .collect::<String>()
+        .into_bytes();
     Outcome { findings, output, ..Outcome::default() }
 }
 
@@ -42,7 +46,13 @@ fn lines(workspace: &Workspace, selected: &SelectedPackage, as_json: bool) -> St
         .map(|target| &target.label.name)
         .collect();
     if wants_all {
-        names.extend(package.declared_names().iter().chain(package.mentioned()).filter(|name| selected.has(name)));
+        names.extend(
+            package
+                .declared_names()
+                .iter()
+                .chain(package.mentioned())
+                .filter(|name| selected.has(name)),
+        );
     }
     let line = |name: &Arc<str>| {
         let label = Label::new(&package.path, name.clone());
@@ -55,8 +65,8 @@ fn lines(workspace: &Workspace, selected: &SelectedPackage, as_json: bool) -> St
             Referent::Output(target) => ("generated file", target.call.line(), None),
             _ => ("source file", 1, None),
         };
-        let [srcs, hdrs, deps] =
-            ["srcs", "hdrs", "deps"].map(|name| target.map(|target| labels(target, name)).unwrap_or_default());
+        let [srcs, hdrs, deps] = ["srcs", "hdrs", "deps"]
+            .map(|name| target.map(|target| labels(target, name)).unwrap_or_default());
         let row = Row { label: label.to_string(), kind, file: &file, line, srcs, hdrs, deps };
         serde_json::to_string(&row).unwrap_or_default() + "\n"
     };

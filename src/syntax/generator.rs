@@ -2,7 +2,8 @@
 
 /// The program that `choices` stand for. Fewer and smaller choices give a simpler one.
 pub fn program(choices: &[u8]) -> String {
-    let mut writer = Writer { choices, text: String::new(), brackets: 0, depth: 0, comments: 0, noise: 0 };
+    let mut writer =
+        Writer { choices, text: String::new(), brackets: 0, depth: 0, comments: 0, noise: 0 };
     writer.noise = [0, 4, 16, 64][writer.choose(4)];
     while !writer.choices.is_empty() {
         writer.statement("");
@@ -13,8 +14,10 @@ pub fn program(choices: &[u8]) -> String {
 
 const MAX_DEPTH: usize = 5;
 const NAMES: &[&str] = &["a", "b", "c", "long_name", "True"];
-const CALLEES: &[&str] = &["f", "cc_library", "glob", "genrule", "use_repo", "bazel_dep", "use_extension", "a.tag"];
-const ATTRIBUTES: &[&str] = &["deps", "name", "srcs", "actual", "visibility", "version", "src", "alwayslink"];
+const CALLEES: &[&str] =
+    &["f", "cc_library", "glob", "genrule", "use_repo", "bazel_dep", "use_extension", "a.tag"];
+const ATTRIBUTES: &[&str] =
+    &["deps", "name", "srcs", "actual", "visibility", "version", "src", "alwayslink"];
 const NUMBERS: &[&str] = &["1", "0", "0755", "0x1F", "0o17", "1.5", ".5", "1.0E+05", "1e3", "2."];
 const OPERATORS: &[&str] = &["+", "+", "+", "-", "*", "%", "|", "//", "and", "or", "<<"];
 const COMPARISONS: &[&str] = &["==", "<", "in", "not in", "!="];
@@ -36,7 +39,8 @@ const STRINGS: &[&str] = &[
     "'''one\n  two  \n'''",
     "\"\"\"doc\"\"\"",
 ];
-const DIRECTIVES: &[&str] = &["keep sorted", "do not sort", "buildifier: leave-alone", "buildfmt: off", "buildfmt: on"];
+const DIRECTIVES: &[&str] =
+    &["keep sorted", "do not sort", "buildifier: leave-alone", "buildfmt: off", "buildfmt: on"];
 
 struct Writer<'c> {
     choices: &'c [u8],
@@ -95,7 +99,8 @@ impl Writer<'_> {
             self.text.push(' ');
         }
         self.text += token;
-        self.brackets = self.brackets + usize::from("([{".contains(token)) - usize::from(")]}".contains(token));
+        self.brackets =
+            self.brackets + usize::from("([{".contains(token)) - usize::from(")]}".contains(token));
     }
 
     fn one_of(&mut self, options: &[&'static str]) {
@@ -255,7 +260,9 @@ impl Writer<'_> {
             9 => self.items(["(", ")"], |writer, _| writer.expression()),
             10 => self.parenthesized(&[], Self::expression),
             11 => self.items(["{", "}"], |writer, _| writer.entry()),
-            12 => self.parenthesized(&["select"], |writer| writer.items(["{", "}"], |writer, _| writer.entry())),
+            12 => self.parenthesized(&["select"], |writer| {
+                writer.items(["{", "}"], |writer, _| writer.entry())
+            }),
             13 => self.comprehension(),
             14 => self.call(),
             _ => self.suffixed(),
@@ -293,7 +300,8 @@ impl Writer<'_> {
 
     fn call(&mut self) {
         self.one_of(CALLEES);
-        let (positional, first_name) = (self.choose(8).saturating_sub(4), self.choose(ATTRIBUTES.len()));
+        let (positional, first_name) =
+            (self.choose(8).saturating_sub(4), self.choose(ATTRIBUTES.len()));
         self.items(["(", ")"], |writer, index| {
             if index == 3 && writer.choose(4) == 3 {
                 writer.one_of(&["**", "*"]);
@@ -307,7 +315,9 @@ impl Writer<'_> {
 
     fn suffixed(&mut self) {
         self.operand();
-        for token in self.pick(&[". b", ". b ( _ )", "[ _ ]", "[ _ : ]", "[ : _ : _ ]", "[ _ , _ ]", "( )"]).split(' ')
+        for token in self
+            .pick(&[". b", ". b ( _ )", "[ _ ]", "[ _ : ]", "[ : _ : _ ]", "[ _ , _ ]", "( )"])
+            .split(' ')
         {
             if token == "_" { self.expression() } else { self.token(token) }
         }

@@ -41,7 +41,9 @@ pub fn tokenize(source: &[u8]) -> Vec<Token> {
 
 /// The column at which the text of `line` starts, as blocks are told apart.
 pub fn indent_width(line: &[u8]) -> u32 {
-    line.iter().take_while(|byte| byte.is_ascii_whitespace()).fold(0, |width, &byte| widened(width, byte))
+    line.iter()
+        .take_while(|byte| byte.is_ascii_whitespace())
+        .fold(0, |width, &byte| widened(width, byte))
 }
 
 fn widened(width: u32, blank: u8) -> u32 {
@@ -92,7 +94,9 @@ impl Lexer<'_> {
                     self.comment();
                     continue;
                 }
-                Some(b'\\') if self.continuation_length() > 0 => self.at += self.continuation_length() - 1,
+                Some(b'\\') if self.continuation_length() > 0 => {
+                    self.at += self.continuation_length() - 1
+                }
                 Some(_) => break,
             }
             self.at += 1;
@@ -201,8 +205,14 @@ impl Lexer<'_> {
         let mut at = open + if triple { 3 } else { 1 };
         loop {
             let rest = self.source.get(at..).unwrap_or_default();
-            let found = if triple { memchr2(quote, b'\\', rest) } else { memchr3(quote, b'\\', b'\n', rest) };
-            let Some(distance) = found else { return self.take(TokenKind::UnclosedString, self.source.len()) };
+            let found = if triple {
+                memchr2(quote, b'\\', rest)
+            } else {
+                memchr3(quote, b'\\', b'\n', rest)
+            };
+            let Some(distance) = found else {
+                return self.take(TokenKind::UnclosedString, self.source.len());
+            };
             at += distance;
             match self.source[at] {
                 b'\\' => at += if self.source[at + 1..].starts_with(b"\r\n") { 3 } else { 2 },
@@ -229,8 +239,12 @@ impl Lexer<'_> {
             [b';', ..] => (Semicolon, 1),
             [b'.', b'.', b'.', ..] => (Ellipsis, 3),
             [b'.', ..] => (Dot, 1),
-            [b'/', b'/', b'=', ..] | [b'<', b'<', b'=', ..] | [b'>', b'>', b'=', ..] => (AugmentedAssign, 3),
-            [b'+' | b'-' | b'*' | b'/' | b'%' | b'|' | b'&' | b'^', b'=', ..] => (AugmentedAssign, 2),
+            [b'/', b'/', b'=', ..] | [b'<', b'<', b'=', ..] | [b'>', b'>', b'=', ..] => {
+                (AugmentedAssign, 3)
+            }
+            [b'+' | b'-' | b'*' | b'/' | b'%' | b'|' | b'&' | b'^', b'=', ..] => {
+                (AugmentedAssign, 2)
+            }
             [b'-', b'>', ..] => (Arrow, 2),
             [b'*', b'*', ..] => (StarStar, 2),
             [b'/', b'/', ..] => (SlashSlash, 2),
@@ -272,7 +286,10 @@ mod tests {
 
     #[test]
     fn blocks_are_marked_and_comment_lines_do_not_close_them() {
-        let expected = [If, Identifier, Colon, Newline, Indent, Pass, Newline, Comment, Pass, Newline, Dedent, Eof];
+        let expected = [
+            If, Identifier, Colon, Newline, Indent, Pass, Newline, Comment, Pass, Newline, Dedent,
+            Eof,
+        ];
         assert_eq!(kinds("if a:\n  pass\n# note\n  pass"), expected);
         assert_eq!(kinds("if a:\r\n\tpass\r\n# note\r\n\tpass\r\n"), expected);
     }
@@ -284,6 +301,9 @@ mod tests {
 
     #[test]
     fn bad_input_still_gets_tokens() {
-        assert_eq!(kinds("$ 'a\nb'''\\"), [StrayCharacter, UnclosedString, Newline, UnclosedString, Newline, Eof]);
+        assert_eq!(
+            kinds("$ 'a\nb'''\\"),
+            [StrayCharacter, UnclosedString, Newline, UnclosedString, Newline, Eof]
+        );
     }
 }

@@ -41,8 +41,12 @@ pub struct LineIndex {
 
 impl LineIndex {
     pub fn new(text: &[u8]) -> LineIndex {
-        let after_newlines = memchr::memchr_iter(b'\n', text).map(|newline| Span::new(0, newline + 1).end);
-        LineIndex { starts: std::iter::once(0).chain(after_newlines).collect(), is_ascii: text.is_ascii() }
+        let after_newlines =
+            memchr::memchr_iter(b'\n', text).map(|newline| Span::new(0, newline + 1).end);
+        LineIndex {
+            starts: std::iter::once(0).chain(after_newlines).collect(),
+            is_ascii: text.is_ascii(),
+        }
     }
 
     /// The number of the line that holds `offset`.
@@ -52,9 +56,11 @@ impl LineIndex {
 
     pub fn position(&self, text: &[u8], offset: u32) -> Position {
         let line = self.line(offset);
-        let before = text.get(self.starts[line as usize - 1] as usize..offset as usize).unwrap_or_default();
+        let before =
+            text.get(self.starts[line as usize - 1] as usize..offset as usize).unwrap_or_default();
         let before = if line == 1 { crate::text::without_bom(before) } else { before };
-        let count = || before.utf8_chunks().map(|c| c.valid().chars().count() + c.invalid().len()).sum();
+        let count =
+            || before.utf8_chunks().map(|c| c.valid().chars().count() + c.invalid().len()).sum();
         let characters = if self.is_ascii { before.len() } else { count() };
         Position { line, column: characters as u32 + 1 }
     }

@@ -34,11 +34,17 @@ impl<'s> Literal<'s> {
     /// Takes apart a token that the lexer accepted as a string or as bytes.
     #[inline]
     pub fn new(token: &'s [u8]) -> Literal<'s> {
-        let (prefix, quoted) = token.split_at(token.iter().take_while(|byte| byte.is_ascii_alphabetic()).count());
+        let (prefix, quoted) =
+            token.split_at(token.iter().take_while(|byte| byte.is_ascii_alphabetic()).count());
         let quote = quoted.first().copied().unwrap_or(b'"');
         let triple = quoted.len() >= 6 && quoted[1] == quote && quoted[2] == quote;
         let width = if triple { 3 } else { 1 };
-        Literal { prefix, quote, triple, body: quoted.get(width..quoted.len().saturating_sub(width)).unwrap_or(b"") }
+        Literal {
+            prefix,
+            quote,
+            triple,
+            body: quoted.get(width..quoted.len().saturating_sub(width)).unwrap_or(b""),
+        }
     }
 
     pub fn is_raw(self) -> bool {
@@ -76,7 +82,9 @@ impl<'s> Literal<'s> {
             match piece {
                 Piece::Text(text) | Piece::Invalid(text) => value.extend(with_line_feeds(text)),
                 Piece::Byte(byte) => value.push(byte),
-                Piece::Unicode(character, _) => value.extend(character.encode_utf8(&mut [0; 4]).as_bytes()),
+                Piece::Unicode(character, _) => {
+                    value.extend(character.encode_utf8(&mut [0; 4]).as_bytes())
+                }
                 Piece::LoneBackslash => value.push(b'\\'),
                 Piece::Continuation => {}
             }
@@ -101,16 +109,26 @@ const NAMED_ESCAPES: [(u8, u8); 10] = [
 /// Reads the escape at the start of `text`, and says how long it is.
 fn escape(text: &[u8]) -> (Piece<'_>, usize) {
     let number = |digits: &[u8], radix| {
-        digits.iter().try_fold(0u32, |sum, &digit| Some(sum * radix + char::from(digit).to_digit(radix)?))
+        digits
+            .iter()
+            .try_fold(0u32, |sum, &digit| Some(sum * radix + char::from(digit).to_digit(radix)?))
     };
     let hex = |length| text.get(2..length).and_then(|digits| number(digits, 16));
-    let unicode = |length| hex(length).and_then(char::from_u32).map(|c| (Piece::Unicode(c, &text[..length]), length));
+    let unicode = |length| {
+        hex(length).and_then(char::from_u32).map(|c| (Piece::Unicode(c, &text[..length]), length))
+    };
     let known = match text[1..] {
         [b'\n', ..] => Some((Piece::Continuation, 2)),
         [b'\r', b'\n', ..] => Some((Piece::Continuation, 3)),
         [b'0'..=b'7', ..] => {
-            let length = 1 + text[1..].iter().take(3).take_while(|digit| matches!(digit, b'0'..=b'7')).count();
-            number(&text[1..length], 8).and_then(|n| u8::try_from(n).ok()).map(|byte| (Piece::Byte(byte), length))
+            let length = 1 + text[1..]
+                .iter()
+                .take(3)
+                .take_while(|digit| matches!(digit, b'0'..=b'7'))
+                .count();
+            number(&text[1..length], 8)
+                .and_then(|n| u8::try_from(n).ok())
+                .map(|byte| (Piece::Byte(byte), length))
         }
         [b'x', ..] => hex(4).map(|byte| (Piece::Byte(byte as u8), 4)),
         [b'u', ..] => unicode(6),

@@ -153,7 +153,8 @@ impl Tree<'_> {
 
     /// The first token after `id` that is not a comment.
     pub fn token_after(&self, id: TokenId) -> TokenId {
-        let skipped = self.tokens[id.index() + 1..].iter().position(|token| token.kind != TokenKind::Comment);
+        let skipped =
+            self.tokens[id.index() + 1..].iter().position(|token| token.kind != TokenKind::Comment);
         skipped.map_or(id, |skipped| TokenId(id.0 + 1 + skipped as u32))
     }
 
@@ -217,7 +218,11 @@ impl<'t> Node<'t> {
     /// From the first token to the last, so without the comments around the node.
     pub fn span(self) -> Span {
         let end = self.tree.token(self.last_token()).span.end;
-        let start = if self.kind() == NodeKind::Absent { end } else { self.tree.token(self.first_token()).span.start };
+        let start = if self.kind() == NodeKind::Absent {
+            end
+        } else {
+            self.tree.token(self.first_token()).span.start
+        };
         Span { start, end }
     }
 
@@ -230,13 +235,18 @@ impl<'t> Node<'t> {
         &self.tree.children[data.first_child as usize..][..data.child_count as usize]
     }
 
-    pub fn children(self) -> impl DoubleEndedIterator<Item = Node<'t>> + ExactSizeIterator + Clone + use<'t> {
+    pub fn children(
+        self,
+    ) -> impl DoubleEndedIterator<Item = Node<'t>> + ExactSizeIterator + Clone + use<'t> {
         self.child_ids().iter().map(move |&id| self.tree.node(id))
     }
 
     /// The child at `index`, unless it is absent.
     pub fn child(self, index: usize) -> Option<Node<'t>> {
-        self.child_ids().get(index).map(|&id| self.tree.node(id)).filter(|child| child.kind() != NodeKind::Absent)
+        self.child_ids()
+            .get(index)
+            .map(|&id| self.tree.node(id))
+            .filter(|child| child.kind() != NodeKind::Absent)
     }
 
     /// Where `child` stands among the children. They are numbered in order, so a long list is searched by halves.
@@ -255,7 +265,9 @@ impl<'t> Node<'t> {
 
     /// For `a.b(c)`: the call, `a.b`, and `a`. For a node that is not postfix: only itself.
     pub fn chain(self) -> impl Iterator<Item = Node<'t>> + use<'t> {
-        std::iter::successors(Some(self), |node| if node.kind().is_postfix() { node.child(0) } else { None })
+        std::iter::successors(Some(self), |node| {
+            if node.kind().is_postfix() { node.child(0) } else { None }
+        })
     }
 
     pub fn without_parens(mut self) -> Node<'t> {

@@ -38,7 +38,10 @@ impl BinaryOp {
 
     /// The operator that starts with a token of kind `first`. `second` gives the kind of the token after it.
     #[inline]
-    pub(super) fn starting_with(first: TokenKind, second: impl FnOnce() -> TokenKind) -> Option<BinaryOp> {
+    pub(super) fn starting_with(
+        first: TokenKind,
+        second: impl FnOnce() -> TokenKind,
+    ) -> Option<BinaryOp> {
         Some(match first {
             TokenKind::Is => match second() {
                 TokenKind::Not => BinaryOp::IsNot,
@@ -131,7 +134,11 @@ impl<'t> Node<'t> {
     /// Whether this is a `Binary` node whose operators are all `+`.
     pub fn is_sum(self) -> bool {
         self.kind() == NodeKind::Binary
-            && self.children().rev().skip(1).all(|operand| operand.operator_after() == Some(BinaryOp::Add))
+            && self
+                .children()
+                .rev()
+                .skip(1)
+                .all(|operand| operand.operator_after() == Some(BinaryOp::Add))
     }
 
     pub fn as_call(self) -> Option<Call<'t>> {
@@ -160,12 +167,18 @@ pub struct Argument<'t> {
 }
 
 impl<'t> Call<'t> {
-    pub fn arguments(self) -> impl DoubleEndedIterator<Item = Argument<'t>> + ExactSizeIterator + Clone + use<'t> {
+    pub fn arguments(
+        self,
+    ) -> impl DoubleEndedIterator<Item = Argument<'t>> + ExactSizeIterator + Clone + use<'t> {
         self.node.children().skip(1).map(|node| match node.kind() {
-            NodeKind::Keyword => {
-                Argument { node, name: node.child(0).map(Node::text), value: node.child(1).unwrap_or(node) }
+            NodeKind::Keyword => Argument {
+                node,
+                name: node.child(0).map(Node::text),
+                value: node.child(1).unwrap_or(node),
+            },
+            NodeKind::Star | NodeKind::StarStar => {
+                Argument { node, name: None, value: node.child(0).unwrap_or(node) }
             }
-            NodeKind::Star | NodeKind::StarStar => Argument { node, name: None, value: node.child(0).unwrap_or(node) },
             _ => Argument { node, name: None, value: node },
         })
     }
@@ -195,7 +208,8 @@ impl<'t> LoadedSymbol<'t> {
     /// Reads a child of a `Load` node, other than the first.
     pub fn new(node: Node<'t>) -> Option<LoadedSymbol<'t>> {
         let original = node.child(1).unwrap_or(node).string()?;
-        let local = node.child(0).map_or_else(|| original.clone(), |alias| Cow::Borrowed(alias.text()));
+        let local =
+            node.child(0).map_or_else(|| original.clone(), |alias| Cow::Borrowed(alias.text()));
         Some(LoadedSymbol { node, local, original })
     }
 }

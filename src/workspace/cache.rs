@@ -30,7 +30,10 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
         let cell = {
             let shard = &self.shards[(FxBuildHasher.hash_one(key) >> 32) as usize % SHARDS];
             let mut cells = shard.lock().unwrap_or_else(PoisonError::into_inner);
-            cells.get(key).cloned().unwrap_or_else(|| cells.entry(key.to_owned()).or_default().clone())
+            cells
+                .get(key)
+                .cloned()
+                .unwrap_or_else(|| cells.entry(key.to_owned()).or_default().clone())
         };
         cell.get_or_init(compute).clone()
     }

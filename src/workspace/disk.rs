@@ -32,7 +32,10 @@ pub struct Listing {
 
 impl Listing {
     pub fn get(&self, name: &str) -> Option<&Entry> {
-        self.entries.binary_search_by(|entry| (*entry.name).cmp(name)).ok().map(|index| &self.entries[index])
+        self.entries
+            .binary_search_by(|entry| (*entry.name).cmp(name))
+            .ok()
+            .map(|index| &self.entries[index])
     }
 
     pub fn has_file(&self, name: &str) -> bool {
@@ -59,7 +62,10 @@ impl Disk {
     }
 
     fn locate(&self, path: &Path) -> io::Result<PathBuf> {
-        if path.components().all(|component| matches!(component, Component::Normal(_) | Component::CurDir)) {
+        if path
+            .components()
+            .all(|component| matches!(component, Component::Normal(_) | Component::CurDir))
+        {
             Ok(self.root.join(path))
         } else {
             Err(io::Error::new(io::ErrorKind::NotFound, "it lies outside the workspace"))
@@ -70,7 +76,12 @@ impl Disk {
         self.listings.get(folder, || {
             Arc::new(match self.locate(Path::new(folder)).and_then(|path| read_entries(&path)) {
                 Ok(entries) => Listing { entries, error: None },
-                Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        io::ErrorKind::NotFound | io::ErrorKind::NotADirectory
+                    ) =>
+                {
                     Listing::default()
                 }
                 Err(error) => Listing { entries: Vec::new(), error: Some(error) },
@@ -86,14 +97,18 @@ impl Disk {
     pub fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         let located = self.locate(path)?;
         // Opening a pipe would block, and the listing, which is usually at hand, holds none.
-        let is_listed = path.to_str().is_some_and(|path| self.kind_of(path) == Some(EntryKind::File));
+        let is_listed =
+            path.to_str().is_some_and(|path| self.kind_of(path) == Some(EntryKind::File));
         if !is_listed && !fs::metadata(&located)?.is_file() {
             return Err(io::Error::other("it is not a regular file"));
         }
         let file = File::open(located)?;
         let size = file.metadata()?.len();
         if size > MAX_FILE_SIZE as u64 {
-            return Err(io::Error::other(format!("it is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20)));
+            return Err(io::Error::other(format!(
+                "it is larger than the limit of {} MiB",
+                MAX_FILE_SIZE >> 20
+            )));
         }
         let mut bytes = Vec::with_capacity(size as usize);
         file.take(size).read_to_end(&mut bytes)?;
@@ -105,14 +120,19 @@ fn read_entries(folder: &Path) -> io::Result<Vec<Entry>> {
     let mut entries = Vec::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        let (Ok(name), Ok(own_type)) = (entry.file_name().into_string(), entry.file_type()) else { continue };
+        let (Ok(name), Ok(own_type)) = (entry.file_name().into_string(), entry.file_type()) else {
+            continue;
+        };
         let is_link = own_type.is_symlink();
-        let kind =
-            match if is_link { fs::metadata(entry.path()).map(|target| target.file_type()) } else { Ok(own_type) } {
-                Ok(file_type) if file_type.is_dir() => EntryKind::Folder,
-                Ok(file_type) if file_type.is_file() => EntryKind::File,
-                _ => continue,
-            };
+        let kind = match if is_link {
+            fs::metadata(entry.path()).map(|target| target.file_type())
+        } else {
+            Ok(own_type)
+        } {
+            Ok(file_type) if file_type.is_dir() => EntryKind::Folder,
+            Ok(file_type) if file_type.is_file() => EntryKind::File,
+            _ => continue,
+        };
         entries.push(Entry { name: name.into(), kind, is_link });
     }
     entries.sort_unstable_by(|a, b| a.name.cmp(&b.name));

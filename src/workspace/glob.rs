@@ -97,7 +97,11 @@ fn matches_name(pattern: &str, name: &str) -> bool {
     let (middle, suffix) = rest.rsplit_once('*').unwrap_or(("", rest));
     let between = name.strip_prefix(prefix).and_then(|name| name.strip_suffix(suffix));
     between
-        .and_then(|text| middle.split('*').try_fold(text, |text, part| Some(&text[text.find(part)? + part.len()..])))
+        .and_then(|text| {
+            middle
+                .split('*')
+                .try_fold(text, |text, part| Some(&text[text.find(part)? + part.len()..]))
+        })
         .is_some()
 }
 
@@ -126,7 +130,8 @@ impl Workspace {
         mut spend: impl FnMut(usize) -> bool,
     ) -> Vec<String> {
         let mut found = Vec::new();
-        let mut pending = vec![Visit { folder: String::new(), states: pattern.start(), links: Vec::new() }];
+        let mut pending =
+            vec![Visit { folder: String::new(), states: pattern.start(), links: Vec::new() }];
         while let Some(visit) = pending.pop() {
             let listing = self.disk().list(&package.file(&visit.folder));
             if !spend(1 + listing.entries.len() * visit.states.len() / 4) {
@@ -148,16 +153,24 @@ impl Workspace {
                     continue;
                 }
                 let from_root = package.file(&path);
-                if self.settings().ignores(&from_root) || entry.is_link && from_root.starts_with("bazel-") {
+                if self.settings().ignores(&from_root)
+                    || entry.is_link && from_root.starts_with("bazel-")
+                {
                     continue;
                 }
                 let is_package = self.build_file_in(&from_root).is_some();
-                if is_match && wanted == if is_package { Wanted::Subpackages } else { Wanted::FilesAndFolders } {
+                if is_match
+                    && wanted
+                        == if is_package { Wanted::Subpackages } else { Wanted::FilesAndFolders }
+                {
                     found.push(path.clone());
                 }
-                let link = entry.is_link.then(|| self.root().join(&from_root).canonicalize().unwrap_or_default());
+                let link = entry
+                    .is_link
+                    .then(|| self.root().join(&from_root).canonicalize().unwrap_or_default());
                 let is_loop = link.as_ref().is_some_and(|link| {
-                    visit.links.contains(link) || self.root().join(package.file(&visit.folder)).starts_with(link)
+                    visit.links.contains(link)
+                        || self.root().join(package.file(&visit.folder)).starts_with(link)
                 });
                 if !is_package && !is_loop && states[0] < pattern.segments.len() {
                     pending.push(Visit {
@@ -190,7 +203,11 @@ mod tests {
             ("a*a*a", "aa", false),
             ("d/**", "d", true),
         ] {
-            assert_eq!(GlobPattern::parse(pattern).unwrap().matches(path), expected, "{pattern} {path}");
+            assert_eq!(
+                GlobPattern::parse(pattern).unwrap().matches(path),
+                expected,
+                "{pattern} {path}"
+            );
         }
     }
 }

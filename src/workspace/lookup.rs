@@ -38,10 +38,12 @@ impl Workspace {
             return Referent::Unknown;
         }
         let Some(package) = self.package(&label.package) else {
-            let is_special = label.package.as_str() == "external" || self.is_in_nested_workspace(&label.package);
+            let is_special =
+                label.package.as_str() == "external" || self.is_in_nested_workspace(&label.package);
             return if is_special { Referent::Unknown } else { Referent::NoSuchPackage };
         };
-        let possible_output = || package.possible_outputs.get(&label.name).map(|&index| Name::OutputOf(index));
+        let possible_output =
+            || package.possible_outputs.get(&label.name).map(|&index| Name::OutputOf(index));
         match package.names.get(&label.name).copied().or_else(possible_output) {
             Some(Name::Target(index)) => Referent::Target(TargetRef { package, index }),
             Some(Name::OutputOf(index)) => Referent::Output(TargetRef { package, index }),
@@ -81,7 +83,8 @@ impl Workspace {
             _ => Answer::Unknown,
         };
         // Some versions of Bazel let `javatests/x` see all of `java/x`.
-        let is_java_twin = || from.as_str().replacen("javatests", "java", 1) == label.package.as_str();
+        let is_java_twin =
+            || from.as_str().replacen("javatests", "java", 1) == label.package.as_str();
         if visibility == Answer::No && is_java_twin() { Answer::Unknown } else { visibility }
     }
 
@@ -101,7 +104,9 @@ impl Workspace {
             _ if !package.is_complete => return Answer::Unknown,
             _ => (package.defaults.as_ref(), "default_visibility", Answer::No),
         };
-        match declaration.map(|declaration| (declaration.attribute(attribute), declaration.has_all_attributes)) {
+        match declaration
+            .map(|declaration| (declaration.attribute(attribute), declaration.has_all_attributes))
+        {
             Some((Some(visibility), _)) => self.list_allows(Some(visibility), from),
             Some((None, false)) => Answer::Unknown,
             _ => unless_stated,
@@ -120,7 +125,8 @@ impl Workspace {
                 }
                 continue;
             }
-            let Some(group) = self.target(&label).filter(|target| target.is("package_group")) else {
+            let Some(group) = self.target(&label).filter(|target| target.is("package_group"))
+            else {
                 is_known = false;
                 continue;
             };
@@ -129,7 +135,10 @@ impl Workspace {
             }
             // A negation holds within its own group only.
             let any_covers = |negated| {
-                let entries = group.items("packages").iter().filter(|item| item.text.starts_with('-') == negated);
+                let entries = group
+                    .items("packages")
+                    .iter()
+                    .filter(|item| item.text.starts_with('-') == negated);
                 entries
                     .filter_map(|item| self.package_spec(item.text.trim_start_matches('-')))
                     .any(|spec| spec.covers(from))

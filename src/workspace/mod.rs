@@ -69,7 +69,13 @@ impl Workspace {
         let settings = root::Settings::read(&disk);
         let (configs, packages_found, packages_evaluated) = Default::default();
         Workspace {
-            shared: Arc::new(Shared { disk, settings, configs, packages_found, packages_evaluated }),
+            shared: Arc::new(Shared {
+                disk,
+                settings,
+                configs,
+                packages_found,
+                packages_evaluated,
+            }),
             view: Arc::default(),
         }
     }
@@ -77,7 +83,8 @@ impl Workspace {
     /// A view in which these existing files have new text. It costs only as much as the files that change.
     pub fn with_changes(&self, files: impl IntoIterator<Item = (PathBuf, Vec<u8>)>) -> Workspace {
         let unwritten: FxHashMap<_, _> = files.into_iter().collect();
-        let only_build_files = unwritten.keys().all(|path| path.ends_with("BUILD") || path.ends_with("BUILD.bazel"));
+        let only_build_files =
+            unwritten.keys().all(|path| path.ends_with("BUILD") || path.ends_with("BUILD.bazel"));
         let modules = if only_build_files { self.view.modules.clone() } else { Arc::default() };
         let view = View { unwritten, earlier: Some(self.clone()), modules, ..View::default() };
         Workspace { shared: self.shared.clone(), view: Arc::new(view) }
@@ -137,11 +144,17 @@ impl Workspace {
     /// A parsed Starlark file, by its path from the root.
     pub fn source(&self, path: &Path) -> Result<Arc<SourceFile>, Box<Finding>> {
         self.last_to_change(path, |_, _| true).view.sources.get(path, || {
-            let text = self.read(path).map_err(|error| Finding::io(path, "read the file", &error))?;
-            let tree =
-                parse(text).map_err(|error| Finding::syntax(path, &self.read(path).unwrap_or_default(), &error))?;
+            let text =
+                self.read(path).map_err(|error| Finding::io(path, "read the file", &error))?;
+            let tree = parse(text).map_err(|error| {
+                Finding::syntax(path, &self.read(path).unwrap_or_default(), &error)
+            })?;
             let folder = PackagePath::of_folder(path.parent().unwrap_or(path)).unwrap_or_default();
-            Ok(Arc::new(SourceFile::new(path, self.enclosing_package(&folder).unwrap_or(folder), tree)))
+            Ok(Arc::new(SourceFile::new(
+                path,
+                self.enclosing_package(&folder).unwrap_or(folder),
+                tree,
+            )))
         })
     }
 
@@ -149,7 +162,8 @@ impl Workspace {
     pub fn config_for(&self, file: &Path) -> Result<Arc<Config>, Box<Finding>> {
         let file = self.root().join(file);
         self.shared.configs.in_folder(file.parent().unwrap_or(&file)).map_err(|mut finding| {
-            finding.file = finding.file.strip_prefix(self.root()).unwrap_or(&finding.file).to_owned();
+            finding.file =
+                finding.file.strip_prefix(self.root()).unwrap_or(&finding.file).to_owned();
             finding
         })
     }
@@ -158,8 +172,9 @@ impl Workspace {
     pub fn package(&self, path: &PackagePath) -> Option<Arc<Package>> {
         self.view.packages.get(path, || {
             let build_file = PathBuf::from(path.file(self.build_file_of(path)?));
-            let owner =
-                self.last_to_change(&build_file, |later, earlier| Arc::ptr_eq(&later.modules, &earlier.modules));
+            let owner = self.last_to_change(&build_file, |later, earlier| {
+                Arc::ptr_eq(&later.modules, &earlier.modules)
+            });
             if !Arc::ptr_eq(&owner.view, &self.view) {
                 return owner.package(path);
             }
@@ -172,7 +187,8 @@ impl Workspace {
     /// Evaluates `text` as the BUILD file of `package`, whether or not there is such a package.
     pub fn evaluate_text(&self, package: &PackagePath, text: Vec<u8>) -> Package {
         let build_file = PathBuf::from(package.file("BUILD"));
-        let source = parse(text).map(|tree| Arc::new(SourceFile::new(&build_file, package.clone(), tree)));
+        let source =
+            parse(text).map(|tree| Arc::new(SourceFile::new(&build_file, package.clone(), tree)));
         let source = source.map_err(|error| Finding::syntax(&build_file, b"", &error).into());
         eval::evaluate_package(self, package, build_file, source)
     }

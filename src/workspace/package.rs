@@ -99,7 +99,8 @@ impl Package {
 
     /// The names of its targets, generated files and exported files, in order.
     pub fn declared_names(&self) -> &[Arc<str>] {
-        self.sorted_names.get_or_init(|| BTreeSet::from_iter(self.names.keys().cloned()).into_iter().collect())
+        self.sorted_names
+            .get_or_init(|| BTreeSet::from_iter(self.names.keys().cloned()).into_iter().collect())
     }
 
     /// Whether a target, a stated output or an exported file has this name.
@@ -118,14 +119,22 @@ impl Package {
 
     /// The attributes of its targets, of `package()` and of `exports_files()`.
     pub fn all_attributes(&self) -> impl Iterator<Item = &Attribute> {
-        let declared = self.defaults.iter().chain(&self.exports).flat_map(|declaration| &declaration.attributes);
+        let declared = self
+            .defaults
+            .iter()
+            .chain(&self.exports)
+            .flat_map(|declaration| &declaration.attributes);
         self.targets.iter().flat_map(|target| &target.attributes).chain(declared)
     }
 
     /// The names in this package that its own rules refer to. A file among them is a target without being exported.
     pub fn mentioned(&self) -> &FxHashSet<Arc<str>> {
         self.mentioned.get_or_init(|| {
-            let own = self.targets.iter().flat_map(Target::dependencies).filter(|label| label.is_in(&self.path));
+            let own = self
+                .targets
+                .iter()
+                .flat_map(Target::dependencies)
+                .filter(|label| label.is_in(&self.path));
             own.map(|label| label.name.clone()).collect()
         })
     }
@@ -156,7 +165,9 @@ impl TargetRef {
     pub(super) fn own_or_default(&self, name: &str) -> Result<Option<&Attribute>, UnknownValue> {
         match (self.attribute(name), &self.package.defaults) {
             (Some(own), _) => Ok(Some(own)),
-            _ if self.definition == Definition::Opaque || !self.has_all_attributes => Err(UnknownValue),
+            _ if self.definition == Definition::Opaque || !self.has_all_attributes => {
+                Err(UnknownValue)
+            }
             (None, None) => Ok(None),
             (None, Some(defaults)) => match defaults.attribute(&format!("default_{name}")) {
                 None if !defaults.has_all_attributes => Err(UnknownValue),
@@ -171,12 +182,15 @@ impl TargetRef {
             return Some(true);
         }
         let by_folder = self.package.path.as_str().starts_with("javatests/");
-        self.own_or_default("testonly").ok()?.map_or(Some(by_folder), |flag| flag.number.map(|number| number != 0))
+        self.own_or_default("testonly")
+            .ok()?
+            .map_or(Some(by_folder), |flag| flag.number.map(|number| number != 0))
     }
 
     /// The text of its `deprecation`, if it is known to have one.
     pub fn deprecation(&self) -> Option<&str> {
-        Some(&*self.own_or_default("deprecation").ok()??.string()?.text).filter(|text| !text.is_empty())
+        Some(&*self.own_or_default("deprecation").ok()??.string()?.text)
+            .filter(|text| !text.is_empty())
     }
 }
 

@@ -41,24 +41,37 @@ fn string(call: Call, name: &str) -> Option<String> {
 
 impl Settings {
     pub fn read(disk: &Disk) -> Settings {
-        let text = |name: &str| disk.read(Path::new(name)).map(|bytes| decode(&bytes)).unwrap_or_default();
+        let text =
+            |name: &str| disk.read(Path::new(name)).map(|bytes| decode(&bytes)).unwrap_or_default();
         let mut settings = Settings::default();
         for marker in MARKERS {
             if let Ok(tree) = parse(text(marker).into_bytes()) {
-                tree.root().children().filter_map(Node::as_call).for_each(|call| settings.note_call(call));
+                tree.root()
+                    .children()
+                    .filter_map(Node::as_call)
+                    .for_each(|call| settings.note_call(call));
             }
         }
         let bazelignore = text(".bazelignore");
-        let folders = bazelignore.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
-        settings
-            .ignored_folders
-            .extend(folders.map(|line| line.trim_start_matches("./").trim_end_matches('/').to_owned()));
-        let major_version = text(".bazelversion").split('.').next().and_then(|major| major.trim().parse::<u32>().ok());
-        settings.empty_globs_fail = major_version.is_some_and(|major| major >= EMPTY_GLOBS_FAIL_SINCE);
+        let folders = bazelignore
+            .lines()
+            .map(str::trim)
+            .filter(|line| !line.is_empty() && !line.starts_with('#'));
+        settings.ignored_folders.extend(
+            folders.map(|line| line.trim_start_matches("./").trim_end_matches('/').to_owned()),
+        );
+        let major_version = text(".bazelversion")
+            .split('.')
+            .next()
+            .and_then(|major| major.trim().parse::<u32>().ok());
+        settings.empty_globs_fail =
+            major_version.is_some_and(|major| major >= EMPTY_GLOBS_FAIL_SINCE);
         for line in text(".bazelrc").lines() {
             match line.split_whitespace().collect::<Vec<_>>()[..] {
                 ["import" | "try-import", file] => {
-                    text(file.trim_start_matches("%workspace%/")).lines().for_each(|line| settings.note_options(line));
+                    text(file.trim_start_matches("%workspace%/"))
+                        .lines()
+                        .for_each(|line| settings.note_options(line));
                 }
                 _ => settings.note_options(line),
             }
@@ -72,10 +85,17 @@ impl Settings {
                 self.module_name = self.module_name.take().or(string(call, "name"));
                 self.own_names.extend(string(call, "repo_name").or(string(call, "name")));
             }
-            b"bazel_dep" => self.renamed_modules.extend(string(call, "repo_name").zip(string(call, "name"))),
+            b"bazel_dep" => {
+                self.renamed_modules.extend(string(call, "repo_name").zip(string(call, "name")))
+            }
             b"ignore_directories" => {
-                let patterns = call.arguments().flat_map(|argument| argument.value.children()).filter_map(Node::string);
-                self.ignored_patterns.extend(patterns.filter_map(|pattern| GlobPattern::parse(&decode(&pattern)).ok()));
+                let patterns = call
+                    .arguments()
+                    .flat_map(|argument| argument.value.children())
+                    .filter_map(Node::string);
+                self.ignored_patterns.extend(
+                    patterns.filter_map(|pattern| GlobPattern::parse(&decode(&pattern)).ok()),
+                );
             }
             _ => {}
         }
@@ -89,7 +109,9 @@ impl Settings {
         }
         for word in words {
             match word.split_once('=').unwrap_or((word, "true")) {
-                ("--deleted_packages", list) => self.deleted_packages.extend(list.split(',').map(str::to_owned)),
+                ("--deleted_packages", list) => {
+                    self.deleted_packages.extend(list.split(',').map(str::to_owned))
+                }
                 ("--incompatible_disallow_empty_glob", value) => {
                     self.empty_globs_fail = matches!(value, "true" | "1" | "yes")
                 }
@@ -101,6 +123,7 @@ impl Settings {
 
     /// Whether this very folder is named by `.bazelignore` or `ignore_directories`.
     pub fn ignores(&self, folder: &str) -> bool {
-        self.ignored_folders.contains(folder) || self.ignored_patterns.iter().any(|pattern| pattern.matches(folder))
+        self.ignored_folders.contains(folder)
+            || self.ignored_patterns.iter().any(|pattern| pattern.matches(folder))
     }
 }

@@ -58,11 +58,14 @@ impl Selection {
         let load = |(path, chosen): (&PackagePath, &Chosen)| {
             let package = workspace.package(path)?;
             if !chosen.is_explicit
-                && package.config.excludes_below(workspace.root(), &workspace.root().join(&package.build_file))
+                && package
+                    .config
+                    .excludes_below(workspace.root(), &workspace.root().join(&package.build_file))
             {
                 return None;
             }
-            let targets = package.target_refs().filter(|target| chosen.has(&target.label.name)).collect();
+            let targets =
+                package.target_refs().filter(|target| chosen.has(&target.label.name)).collect();
             Some(SelectedPackage {
                 package,
                 targets,
@@ -79,7 +82,9 @@ impl Selection {
         let mut repository = pattern.repository.clone();
         workspace.recognize_own_name(&mut repository);
         if repository != Repository::Main {
-            return Err(format!("{repository} is another repository, and only this workspace can be changed"));
+            return Err(format!(
+                "{repository} is another repository, and only this workspace can be changed"
+            ));
         }
         match &pattern.targets {
             Targets::Named(name) if pattern.subtracts => {
@@ -87,8 +92,9 @@ impl Selection {
             }
             Targets::Named(name) => {
                 let label = Label::new(&pattern.package, name.clone());
-                let is_broken =
-                    workspace.package(&label.package).is_some_and(|package| package.failures().next().is_some());
+                let is_broken = workspace
+                    .package(&label.package)
+                    .is_some_and(|package| package.failures().next().is_some());
                 if !is_broken
                     && !matches!(
                         workspace.referent(&label),
@@ -108,13 +114,17 @@ impl Selection {
                         self.failures.extend(failures);
                         paths
                     }
-                    false => Vec::from_iter(Some(pattern.package.clone()).filter(|path| workspace.is_package(path))),
+                    false => Vec::from_iter(
+                        Some(pattern.package.clone()).filter(|path| workspace.is_package(path)),
+                    ),
                 };
                 if paths.is_empty() && !(pattern.recursive && pattern.package.is_root()) {
                     return Err(workspace.describe_missing_package(&pattern.package));
                 }
-                let (with_files, is_explicit) = (*targets == Targets::RulesAndFiles, !pattern.recursive);
-                let whole = Chosen { names: BTreeSet::new(), is_whole: true, with_files, is_explicit };
+                let (with_files, is_explicit) =
+                    (*targets == Targets::RulesAndFiles, !pattern.recursive);
+                let whole =
+                    Chosen { names: BTreeSet::new(), is_whole: true, with_files, is_explicit };
                 self.packages.extend(paths.into_iter().map(|path| (path, whole.clone())));
             }
         }
@@ -147,7 +157,9 @@ impl Selection {
                 sources.insert(label);
             }
         }
-        let is_shared = |label: &Label| workspace.package(&label.package).is_some_and(|package| package.shares_files());
+        let is_shared = |label: &Label| {
+            workspace.package(&label.package).is_some_and(|package| package.shares_files())
+        };
         let packages = if !modules.is_empty() || sources.iter().any(is_shared) {
             workspace.all_packages()
         } else {
@@ -155,7 +167,10 @@ impl Selection {
             homes.into_iter().filter_map(|path| workspace.package(path)).collect()
         };
         let loaders = workspace.view.modules.with_loaders(modules);
-        for package in packages.iter().filter(|package| package.loads.iter().any(|file| loaders.contains(file))) {
+        for package in packages
+            .iter()
+            .filter(|package| package.loads.iter().any(|file| loaders.contains(file)))
+        {
             self.packages.insert(package.path.clone(), whole());
         }
         users(&packages, sources).iter().for_each(|label| self.choose(label, true));

@@ -9,16 +9,25 @@ const NEIGHBOURS: usize = 16;
 const LONGEST_COMPARED: usize = 200;
 
 /// The nearest of the `sorted` candidates, with its distance.
-fn nearest<'c, T>(name: &str, sorted: &'c [T], text: impl Fn(&T) -> &str) -> Option<(usize, &'c str)> {
+fn nearest<'c, T>(
+    name: &str,
+    sorted: &'c [T],
+    text: impl Fn(&T) -> &str,
+) -> Option<(usize, &'c str)> {
     let (allowed, lowercase) = (name.len().div_ceil(3).max(2), name.to_lowercase());
     let mut candidates = sorted;
     if sorted.len() > MOST_COMPARED {
         let place = sorted.partition_point(|candidate| text(candidate) < name);
-        candidates = &sorted[place.saturating_sub(NEIGHBOURS)..sorted.len().min(place + NEIGHBOURS)];
+        candidates =
+            &sorted[place.saturating_sub(NEIGHBOURS)..sorted.len().min(place + NEIGHBOURS)];
     }
-    let is_comparable =
-        |other: &&str| *other != name && name.len() <= LONGEST_COMPARED && other.len().abs_diff(name.len()) <= allowed;
-    let distance = |other: &'c str| (strsim::osa_distance(&lowercase, &other.to_lowercase()), other);
+    let is_comparable = |other: &&str| {
+        *other != name
+            && name.len() <= LONGEST_COMPARED
+            && other.len().abs_diff(name.len()) <= allowed
+    };
+    let distance =
+        |other: &'c str| (strsim::osa_distance(&lowercase, &other.to_lowercase()), other);
     let best = candidates.iter().map(text).filter(is_comparable).map(distance).min();
     best.filter(|&(distance, _)| distance <= allowed && distance < name.len())
 }
@@ -32,9 +41,12 @@ impl Listing {
 impl Workspace {
     /// Says that a local label names nothing, and what it may be a slip for.
     pub fn describe_missing(&self, label: &Label) -> String {
-        let Some(package) = self.package(&label.package) else { return self.describe_missing_package(&label.package) };
-        let guess =
-            self.nearest_name(&package, &label.name).map(|name| format!("; did you mean {}:{name}?", label.package));
+        let Some(package) = self.package(&label.package) else {
+            return self.describe_missing_package(&label.package);
+        };
+        let guess = self
+            .nearest_name(&package, &label.name)
+            .map(|name| format!("; did you mean {}:{name}?", label.package));
         format!("there is no target {label}{}", guess.unwrap_or_default())
     }
 
@@ -44,8 +56,10 @@ impl Workspace {
         let listing = self.list(&package.path.file(folder.trim_end_matches('/')));
         let file = nearest(&name[folder.len()..], &listing.entries, |entry| &entry.name);
         let declared = nearest(name, package.declared_names(), |name| name);
-        let found =
-            [file.map(|(distance, file)| (distance, [folder, file].concat())), declared.map(|it| (it.0, it.1.into()))];
+        let found = [
+            file.map(|(distance, file)| (distance, [folder, file].concat())),
+            declared.map(|it| (it.0, it.1.into())),
+        ];
         Some(found.into_iter().flatten().min()?.1)
     }
 
@@ -58,7 +72,9 @@ impl Workspace {
     pub fn nearest_package(&self, path: &PackagePath) -> Option<PackagePath> {
         let mended = path.as_str().split('/').try_fold(PackagePath::default(), |folder, name| {
             let listing = self.list(folder.as_str());
-            folder.join(if listing.get(name).is_some() { name } else { listing.nearest(name)? }).ok()
+            folder
+                .join(if listing.get(name).is_some() { name } else { listing.nearest(name)? })
+                .ok()
         });
         mended.filter(|mended| self.is_package(mended))
     }

@@ -31,7 +31,13 @@ impl SourceFile {
         self.lines().line(span.start)
     }
 
-    pub fn finding(&self, span: Span, severity: Severity, code: &'static str, message: impl Into<String>) -> Finding {
+    pub fn finding(
+        &self,
+        span: Span,
+        severity: Severity,
+        code: &'static str,
+        message: impl Into<String>,
+    ) -> Finding {
         Finding::new(&self.path, severity, code, message).at(self.tree.source(), self.lines(), span)
     }
 }
@@ -65,7 +71,12 @@ impl Site {
         Arc::ptr_eq(&self.file, file)
     }
 
-    pub fn finding(&self, severity: Severity, code: &'static str, message: impl Into<String>) -> Finding {
+    pub fn finding(
+        &self,
+        severity: Severity,
+        code: &'static str,
+        message: impl Into<String>,
+    ) -> Finding {
         self.file.finding(self.node().span(), severity, code, message)
     }
 }

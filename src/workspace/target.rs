@@ -98,7 +98,9 @@ impl Item {
     }
 
     pub fn is_default_condition(&self) -> bool {
-        self.label.as_ref().is_some_and(|label| label.package.as_str() == "conditions" && &*label.name == "default")
+        self.label.as_ref().is_some_and(|label| {
+            label.package.as_str() == "conditions" && &*label.name == "default"
+        })
     }
 }
 
@@ -109,7 +111,10 @@ impl Attribute {
 
     /// The keys of its selects, without the default condition.
     pub fn conditions(&self) -> impl Iterator<Item = &Item> {
-        self.selects.iter().flat_map(|select| select.keys.iter().flatten()).filter(|key| !key.is_default_condition())
+        self.selects
+            .iter()
+            .flat_map(|select| select.keys.iter().flatten())
+            .filter(|key| !key.is_default_condition())
     }
 
     /// Whether its labels are edges of the build graph.
@@ -120,7 +125,9 @@ impl Attribute {
     /// The value, if it is one known string.
     pub fn string(&self) -> Option<&Item> {
         match &self.items[..] {
-            [only] if self.is_complete && !self.is_collection && self.selects.is_empty() => Some(only),
+            [only] if self.is_complete && !self.is_collection && self.selects.is_empty() => {
+                Some(only)
+            }
             _ => None,
         }
     }
@@ -173,11 +180,17 @@ impl Target {
 
     /// Every label that it depends on, in any attribute and any branch.
     pub fn dependencies(&self) -> impl Iterator<Item = &Label> {
-        self.attributes.iter().filter(|attribute| attribute.holds_dependencies()).flat_map(Attribute::labels)
+        self.attributes
+            .iter()
+            .filter(|attribute| attribute.holds_dependencies())
+            .flat_map(Attribute::labels)
     }
 
     /// The files that its attributes name as outputs.
     pub fn outputs(&self) -> impl Iterator<Item = &Label> {
-        self.attributes.iter().filter(|attribute| attribute.role == Role::Outputs).flat_map(Attribute::labels)
+        self.attributes
+            .iter()
+            .filter(|attribute| attribute.role == Role::Outputs)
+            .flat_map(Attribute::labels)
     }
 }

@@ -13,7 +13,9 @@ use crate::label::PackagePath;
 impl Workspace {
     /// Looks at this folder alone, whatever those above it say.
     pub(super) fn build_file_in(&self, folder: &str) -> Option<&'static str> {
-        self.list(folder).build_file().filter(|_| !self.settings().deleted_packages.contains(folder))
+        self.list(folder)
+            .build_file()
+            .filter(|_| !self.settings().deleted_packages.contains(folder))
     }
 
     pub(super) fn build_file_of(&self, package: &PackagePath) -> Option<&'static str> {
@@ -26,7 +28,8 @@ impl Workspace {
 
     /// The nearest package at or above `folder`.
     pub fn enclosing_package(&self, folder: &PackagePath) -> Option<PackagePath> {
-        std::iter::successors(Some(folder.clone()), PackagePath::parent).find(|above| self.is_package(above))
+        std::iter::successors(Some(folder.clone()), PackagePath::parent)
+            .find(|above| self.is_package(above))
     }
 
     /// Whether `folder` is neither ignored nor part of a nested workspace.
@@ -49,7 +52,10 @@ impl Workspace {
         while !level.is_empty() {
             let children = level.par_iter().flat_map_iter(|folder| {
                 let listing = self.list(folder.as_str());
-                let real = listing.entries.iter().filter(|entry| entry.kind == EntryKind::Folder && !entry.is_link);
+                let real = listing
+                    .entries
+                    .iter()
+                    .filter(|entry| entry.kind == EntryKind::Folder && !entry.is_link);
                 real.filter(|entry| &*entry.name != ".git")
                     .filter_map(|entry| folder.join(&entry.name).ok())
                     .collect::<Vec<_>>()
@@ -66,10 +72,17 @@ impl Workspace {
     }
 
     /// The packages at and beneath `top`, in order, and a failure for each folder that could not be read.
-    pub(super) fn package_paths_under(&self, top: &PackagePath) -> (Vec<PackagePath>, Vec<Finding>) {
+    pub(super) fn package_paths_under(
+        &self,
+        top: &PackagePath,
+    ) -> (Vec<PackagePath>, Vec<Finding>) {
         let mut folders = self.folders_under(top);
         let unreadable = |folder: &PackagePath| {
-            Some(Finding::io(Path::new(folder.as_str()), "read the folder", self.list(folder.as_str()).error.as_ref()?))
+            Some(Finding::io(
+                Path::new(folder.as_str()),
+                "read the folder",
+                self.list(folder.as_str()).error.as_ref()?,
+            ))
         };
         let failures = folders.iter().filter_map(unreadable).collect();
         folders.retain(|folder| self.build_file_in(folder.as_str()).is_some());
@@ -79,12 +92,18 @@ impl Workspace {
 
     /// Every package, in order, evaluated in parallel.
     pub fn all_packages(&self) -> Vec<Arc<Package>> {
-        self.package_paths_under(&PackagePath::default()).0.par_iter().filter_map(|path| self.package(path)).collect()
+        self.package_paths_under(&PackagePath::default())
+            .0
+            .par_iter()
+            .filter_map(|path| self.package(path))
+            .collect()
     }
 }
 
 /// For `a/b`: `a`, then `a/b`.
 fn down_to(folder: &PackagePath) -> impl Iterator<Item = &str> {
     let path = folder.as_str();
-    path.match_indices('/').map(|(slash, _)| &path[..slash]).chain((!path.is_empty()).then_some(path))
+    path.match_indices('/')
+        .map(|(slash, _)| &path[..slash])
+        .chain((!path.is_empty()).then_some(path))
 }

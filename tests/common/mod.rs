@@ -67,7 +67,12 @@ impl Sandbox {
         for words in split(line) {
             let mut input = tempfile::tempfile().unwrap();
             input.write_all(stdin).and_then(|()| input.rewind()).unwrap();
-            let output = self.command_of(&words).current_dir(self.path(folder)).stdin(input).output().unwrap();
+            let output = self
+                .command_of(&words)
+                .current_dir(self.path(folder))
+                .stdin(input)
+                .output()
+                .unwrap();
             run.stdout += &String::from_utf8_lossy(&output.stdout);
             run.stderr += &String::from_utf8_lossy(&output.stderr);
             run.exit = output.status.code().unwrap_or(-1);
@@ -89,9 +94,13 @@ impl Sandbox {
             }
         }
         for role in ["AUTHOR", "COMMITTER"] {
-            command.env(format!("GIT_{role}_NAME"), "test").env(format!("GIT_{role}_EMAIL"), "test@example.com");
+            command
+                .env(format!("GIT_{role}_NAME"), "test")
+                .env(format!("GIT_{role}_EMAIL"), "test@example.com");
         }
-        command.env("GIT_CONFIG_NOSYSTEM", "1").env("GIT_CONFIG_GLOBAL", self.links.path().join("none"));
+        command
+            .env("GIT_CONFIG_NOSYSTEM", "1")
+            .env("GIT_CONFIG_GLOBAL", self.links.path().join("none"));
         command.envs(settings).args(args).current_dir(self.folder.path());
         command
     }
@@ -124,8 +133,12 @@ pub fn files_in(root: &Path) -> Files {
             if kind.is_dir() && entry.file_name() != ".git" {
                 folders.push(path);
             } else if kind.is_file() {
-                let parts: Vec<_> =
-                    path.strip_prefix(root).unwrap().iter().map(|part| part.to_string_lossy()).collect();
+                let parts: Vec<_> = path
+                    .strip_prefix(root)
+                    .unwrap()
+                    .iter()
+                    .map(|part| part.to_string_lossy())
+                    .collect();
                 files.insert(parts.join("/"), fs::read(&path).unwrap());
             }
         }
@@ -161,7 +174,8 @@ pub fn comments(text: &[u8]) -> Vec<String> {
         regex::Regex::new(&format!(r"(?s){strings}|#[^\n]*")).unwrap()
     });
     let text = String::from_utf8_lossy(text);
-    let found = PATTERN.find_iter(&text).map(|found| found.as_str()).filter(|found| found.starts_with('#'));
+    let found =
+        PATTERN.find_iter(&text).map(|found| found.as_str()).filter(|found| found.starts_with('#'));
     let mut comments: Vec<_> = found.map(|comment| comment.trim_end().to_owned()).collect();
     comments.sort();
     comments

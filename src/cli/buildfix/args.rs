@@ -164,17 +164,18 @@ impl Args {
             }
         }
         let plain = |text: &str| Ok::<_, Infallible>(text.trim_start_matches(SHIELD).to_owned());
-        let command =
-            Args::command().mut_subcommand("edit", |edit| edit.mut_arg("arguments", |arg| arg.value_parser(plain)));
+        let command = Args::command().mut_subcommand("edit", |edit| {
+            edit.mut_arg("arguments", |arg| arg.value_parser(plain))
+        });
         Args::from_arg_matches(&command.get_matches_from(args)).unwrap_or_else(|error| error.exit())
     }
 }
 
 impl Targets {
     pub fn patterns(&self) -> impl ExactSizeIterator<Item = &OsStr> {
-        self.patterns
-            .iter()
-            .map(|arg| arg.to_str().and_then(|text| text.strip_prefix(SHIELD)).map_or(&**arg, OsStr::new))
+        self.patterns.iter().map(|arg| {
+            arg.to_str().and_then(|text| text.strip_prefix(SHIELD)).map_or(&**arg, OsStr::new)
+        })
     }
 }
 

@@ -46,7 +46,9 @@ fn run(command: Command) -> Result<Status, String> {
         }
         Command::Check { targets, output } => {
             let delivery = Delivery { mode: None, format: output.report.format };
-            on_targets("check", &targets, delivery, |workspace, scope| check::check(workspace, &scope.selection))
+            on_targets("check", &targets, delivery, |workspace, scope| {
+                check::check(workspace, &scope.selection)
+            })
         }
         Command::Targets { targets, report } => {
             if !matches!(report.format, ReportFormat::Text | ReportFormat::Json) {
@@ -63,7 +65,9 @@ fn run(command: Command) -> Result<Status, String> {
         Command::Rename { old, new, alias, output } => {
             in_workspace("rename", output.into(), |Place { workspace, here, .. }| {
                 let label = |text: &str, context| {
-                    workspace.label(text, context).map_err(|error| format!("{text:?} is no valid label: {error}"))
+                    workspace
+                        .label(text, context)
+                        .map_err(|error| format!("{text:?} is no valid label: {error}"))
                 };
                 let old = label(&old, here)?;
                 rename(workspace, &old, &label(&new, &old.package)?, alias)
@@ -96,7 +100,10 @@ struct Delivery {
 
 impl From<Output> for Delivery {
     fn from(output: Output) -> Delivery {
-        Delivery { mode: Some(output.mode.mode().unwrap_or(Mode::Write)), format: output.report.format }
+        Delivery {
+            mode: Some(output.mode.mode().unwrap_or(Mode::Write)),
+            format: output.report.format,
+        }
     }
 }
 
@@ -123,7 +130,13 @@ fn in_workspace(
     let outcome = with_progress("packages", || place.workspace.progress(), || pass(&place))?;
     let (root, command) = (place.workspace.root(), format!("buildfix {name}"));
     let status = match delivery.mode {
-        Some(mode) => deliver(root, outcome, mode, delivery.format, ChangeKind { code: name, command: &command }),
+        Some(mode) => deliver(
+            root,
+            outcome,
+            mode,
+            delivery.format,
+            ChangeKind { code: name, command: &command },
+        ),
         None => report(outcome, delivery.format),
     };
     // The process is about to end, which frees a large workspace faster than dropping it would.

@@ -30,8 +30,9 @@ pub struct Scope {
 
 impl Place {
     pub fn current() -> Result<Place, String> {
-        let folder =
-            Path::new(".").canonicalize().map_err(|error| format!("cannot find the current folder: {error}"))?;
+        let folder = Path::new(".")
+            .canonicalize()
+            .map_err(|error| format!("cannot find the current folder: {error}"))?;
         let root = crate::workspace::find_root(&folder).ok_or(
             "this is not a Bazel workspace: there is no MODULE.bazel, REPO.bazel or WORKSPACE file in this folder or above it",
         )?;
@@ -50,8 +51,12 @@ impl Place {
         if arguments.iter().all(|argument| argument.as_encoded_bytes().starts_with(b"-")) {
             arguments.insert(0, OsStr::new("//..."));
         }
-        let (files, patterns): (Vec<_>, Vec<_>) = arguments.into_iter().partition(|argument| self.is_file(argument));
-        scope.files = files.into_iter().filter_map(|file| self.path_from_root(&self.folder.join(file))).collect();
+        let (files, patterns): (Vec<_>, Vec<_>) =
+            arguments.into_iter().partition(|argument| self.is_file(argument));
+        scope.files = files
+            .into_iter()
+            .filter_map(|file| self.path_from_root(&self.folder.join(file)))
+            .collect();
         scope.selection.add_owners(&self.workspace, &scope.files);
         for argument in patterns {
             let pattern = self.pattern(argument)?;
@@ -84,12 +89,13 @@ impl Place {
 
     fn pattern(&self, argument: &OsStr) -> Result<Pattern, String> {
         let text = argument.to_string_lossy();
-        let parsed =
-            Pattern::parse(&text, &self.here).map_err(|error| format!("{text:?} is no valid target pattern: {error}"));
+        let parsed = Pattern::parse(&text, &self.here)
+            .map_err(|error| format!("{text:?} is no valid target pattern: {error}"));
         let exists = |pattern: &Pattern| match &pattern.targets {
-            Named::Named(name) => {
-                self.workspace.package(&pattern.package).is_some_and(|package| package.target(name).is_some())
-            }
+            Named::Named(name) => self
+                .workspace
+                .package(&pattern.package)
+                .is_some_and(|package| package.target(name).is_some()),
             _ => true,
         };
         if text.starts_with("//") || text.contains(':') || parsed.as_ref().is_ok_and(exists) {
@@ -99,7 +105,11 @@ impl Place {
         let own = Pattern::parse(&format!(":{text}"), &self.here).ok().filter(exists);
         let folder = self.folder.join(argument).canonicalize().ok().filter(|path| path.is_dir());
         let tree = folder.and_then(|folder| {
-            Pattern::parse("...", &PackagePath::of_folder(folder.strip_prefix(self.workspace.root()).ok()?)?).ok()
+            Pattern::parse(
+                "...",
+                &PackagePath::of_folder(folder.strip_prefix(self.workspace.root()).ok()?)?,
+            )
+            .ok()
         });
         own.or(tree).map_or(parsed, Ok)
     }
@@ -110,23 +120,43 @@ impl Scope {
     pub fn files_to_format(&self, workspace: &Workspace) -> (Vec<PathBuf>, Vec<Finding>) {
         let root = workspace.root();
         let from_root = |(files, failures): (Vec<PathBuf>, _)| {
-            (Vec::from_iter(files.iter().filter_map(|file| Some(file.strip_prefix(root).ok()?.to_owned()))), failures)
+            (
+                Vec::from_iter(
+                    files.iter().filter_map(|file| Some(file.strip_prefix(root).ok()?.to_owned())),
+                ),
+                failures,
+            )
         };
-        let tops: Vec<_> =
-            self.trees.iter().filter(|tree| !tree.subtracts).map(|tree| root.join(tree.package.as_str())).collect();
-        let (mut files, mut failures): (_, Vec<_>) = from_root(buildfmt::files_to_format(root, &tops));
+        let tops: Vec<_> = self
+            .trees
+            .iter()
+            .filter(|tree| !tree.subtracts)
+            .map(|tree| root.join(tree.package.as_str()))
+            .collect();
+        let (mut files, mut failures): (_, Vec<_>) =
+            from_root(buildfmt::files_to_format(root, &tops));
         files.retain(|file| {
             let folder = file.parent().and_then(PackagePath::of_folder).unwrap_or_default();
-            let is_subtracted = self.trees.iter().rfind(|tree| tree.covers(&folder)).is_some_and(|tree| tree.subtracts);
-            !is_subtracted && self.changed.as_ref().is_none_or(|changed| changed.binary_search(file).is_ok())
+            let is_subtracted = self
+                .trees
+                .iter()
+                .rfind(|tree| tree.covers(&folder))
+                .is_some_and(|tree| tree.subtracts);
+            !is_subtracted
+                && self.changed.as_ref().is_none_or(|changed| changed.binary_search(file).is_ok())
         });
         files.sort();
-        let build_files =
-            self.selection.packages(workspace).into_iter().map(|selected| selected.package.build_file.clone());
+        let build_files = self
+            .selection
+            .packages(workspace)
+            .into_iter()
+            .map(|selected| selected.package.build_file.clone());
         let named = self
             .files
             .iter()
-            .filter(|file| is_starlark_name(file.file_name().unwrap_or_default().as_encoded_bytes()))
+            .filter(|file| {
+                is_starlark_name(file.file_name().unwrap_or_default().as_encoded_bytes())
+            })
             .cloned();
         let others: Vec<_> = build_files
             .chain(named)

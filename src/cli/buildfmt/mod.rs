@@ -37,7 +37,9 @@ fn run(mut args: Args) -> Result<Status, String> {
     if args.paths.is_empty() {
         args.paths.push(".".into());
     }
-    let folder = Path::new(".").canonicalize().map_err(|error| format!("cannot find the current folder: {error}"))?;
+    let folder = Path::new(".")
+        .canonicalize()
+        .map_err(|error| format!("cannot find the current folder: {error}"))?;
     let selection = Selection::new(&args, &folder)?;
     let (mode, report) = (args.mode.mode(), Report::new(args.report.format));
     let previewer = Previewer {
@@ -57,7 +59,11 @@ fn run(mut args: Args) -> Result<Status, String> {
     let results = with_progress(
         "files",
         || progress.fraction(),
-        || walk(&args.paths, &selection, &progress, |file| run.file(&file, source::read_file(file.path))),
+        || {
+            walk(&args.paths, &selection, &progress, |file| {
+                run.file(&file, source::read_file(file.path))
+            })
+        },
     );
     Ok(run.finish(report, results, progress.files_visited()))
 }
@@ -65,7 +71,9 @@ fn run(mut args: Args) -> Result<Status, String> {
 /// The files at or below `paths` that `buildfmt` would take of `root`, and what kept it from finding others.
 pub fn files_to_format(root: &Path, paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Finding>) {
     let (mut files, mut failures) = (Vec::new(), Vec::new());
-    for found in walk(paths, &Selection::below(root), &Progress::default(), |file| Some(file.path.to_owned())) {
+    for found in walk(paths, &Selection::below(root), &Progress::default(), |file| {
+        Some(file.path.to_owned())
+    }) {
         match found {
             Ok(file) => files.push(file),
             Err(trouble) => failures.push(finding_of(trouble)),
@@ -91,7 +99,9 @@ fn reads_stdin(args: &Args) -> Result<bool, &'static str> {
     } else if reads_stdin && args.mode.mode() == Some(Mode::Write) {
         Err("-w cannot change standard input: name files or folders, as in `buildfmt -w .`")
     } else if reads_stdin && !has_dash && std::io::stdin().is_terminal() {
-        Err("name files or folders, as in `buildfmt --diff .`, or `-` for standard input; see `buildfmt --help`")
+        Err(
+            "name files or folders, as in `buildfmt --diff .`, or `-` for standard input; see `buildfmt --help`",
+        )
     } else {
         Ok(reads_stdin)
     }
@@ -116,7 +126,8 @@ impl Run<'_> {
     fn stdin(&self, path: Option<PathBuf>, selection: &Selection) -> Option<Told> {
         let path = path.unwrap_or_else(|| "<stdin>".into());
         let absolute = self.folder.join(&path);
-        let absolute = absolute.canonicalize().ok().filter(|_| !absolute.is_symlink()).unwrap_or(absolute);
+        let absolute =
+            absolute.canonicalize().ok().filter(|_| !absolute.is_symlink()).unwrap_or(absolute);
         match (selection.start(&absolute, false), source::read_stdin()) {
             (None, Ok(text)) => self.prints_text(true).then_some(Told::Text(text)),
             (scope, text) => {
@@ -134,14 +145,20 @@ impl Run<'_> {
         self.try_file(file, text).unwrap_or_else(|finding| Some(Told::Failed(finding)))
     }
 
-    fn try_file(&self, file: &Found<Scope>, text: std::io::Result<Vec<u8>>) -> Result<Option<Told>, Box<Finding>> {
+    fn try_file(
+        &self,
+        file: &Found<Scope>,
+        text: std::io::Result<Vec<u8>>,
+    ) -> Result<Option<Told>, Box<Finding>> {
         let path = file.path;
         let config = &file.scope.config.as_ref().map_err(Box::clone)?.format;
         let before = text.map_err(|error| Finding::io(path, "read the file", &error))?;
         let package = source::package(path, config);
         let style = Style { file_type: FileType::of(path), config, package: package.as_deref() };
         let after = match format(&before, style).map_err(|error| error.to_finding(path, &before))? {
-            text if self.prints_text(file.is_named) => return Ok(Some(Told::Text(text.into_owned()))),
+            text if self.prints_text(file.is_named) => {
+                return Ok(Some(Told::Text(text.into_owned())));
+            }
             Cow::Borrowed(_) => return Ok(None),
             Cow::Owned(text) => text,
         };
@@ -182,7 +199,8 @@ impl Run<'_> {
                 Ok(Told::Failed(finding)) => {
                     failed += 1;
                     if reported.insert(finding.clone()) {
-                        report.finding(&Finding { file: self.shortened(&finding.file), ..*finding });
+                        report
+                            .finding(&Finding { file: self.shortened(&finding.file), ..*finding });
                     }
                 }
                 Err(trouble) => report.finding(&finding_of(trouble)),
@@ -195,6 +213,9 @@ impl Run<'_> {
             return report.finish(&[]);
         }
         let formatted = seen - changed - failed - printed;
-        report.finish(&[files_changed(changed, self.previewer.mode), format!("{formatted} already formatted")])
+        report.finish(&[
+            files_changed(changed, self.previewer.mode),
+            format!("{formatted} already formatted"),
+        ])
     }
 }

@@ -60,17 +60,21 @@ impl Selection {
         for pattern in &args.exclude {
             // A path from the current folder, as a shell completes it, is a pattern that starts there.
             let starts = [Some("."), working_folder.to_str()];
-            let anchored =
-                starts.iter().find_map(|start| pattern.strip_prefix((*start)?).filter(|rest| rest.starts_with('/')));
+            let anchored = starts.iter().find_map(|start| {
+                pattern.strip_prefix((*start)?).filter(|rest| rest.starts_with('/'))
+            });
             let pattern = anchored.unwrap_or(pattern);
             exclude.add_line(None, pattern).map_err(|error| format!("--exclude: {error}"))?;
         }
         let changed = args.since.as_ref().map(|revision| {
             // The paths may be in another repository than the current folder.
             let first = args.paths.first().and_then(|path| path.canonicalize().ok());
-            let folder = first.as_ref().and_then(|path| path.ancestors().find(|above| above.is_dir()));
+            let folder =
+                first.as_ref().and_then(|path| path.ancestors().find(|above| above.is_dir()));
             let files = git::changed_files(folder.unwrap_or(working_folder), revision)?;
-            Ok::<_, String>(files.iter().flat_map(|file| file.ancestors()).map(Path::to_owned).collect())
+            Ok::<_, String>(
+                files.iter().flat_map(|file| file.ancestors()).map(Path::to_owned).collect(),
+            )
         });
         Ok(Selection {
             working_folder: working_folder.to_owned(),
@@ -94,15 +98,21 @@ impl Selection {
     /// The scope in `folder`, and whether a walk from the top of the file system would have skipped it.
     fn scope_from_above(&self, folder: &Path) -> (Scope, bool) {
         let mut known = self.above.lock().unwrap_or_else(PoisonError::into_inner);
-        let unknown: Vec<_> = folder.ancestors().take_while(|above| !known.contains_key(*above)).collect();
+        let unknown: Vec<_> =
+            folder.ancestors().take_while(|above| !known.contains_key(*above)).collect();
         for folder in unknown.into_iter().rev() {
             let (outer, is_skipped) = match folder.parent().and_then(|parent| known.get(parent)) {
-                Some((outer, is_skipped)) => (outer.clone(), *is_skipped || self.is_excluded(outer, folder, true)),
+                Some((outer, is_skipped)) => {
+                    (outer.clone(), *is_skipped || self.is_excluded(outer, folder, true))
+                }
                 None => (self.plain_scope(folder), false),
             };
             let has = |name: &str| folder.join(name).exists();
             let scope = walk::Rules::enter(self, &outer, folder, &has);
-            known.insert(folder.to_owned(), (scope, is_skipped && !has(".git") && !self.is_root(folder)));
+            known.insert(
+                folder.to_owned(),
+                (scope, is_skipped && !has(".git") && !self.is_root(folder)),
+            );
         }
         known[folder].clone()
     }
@@ -111,7 +121,9 @@ impl Selection {
         let mut matches = scope.gitignores.iter().rev().map(|file| file.matched(path, is_folder));
         let by_option = || {
             let relative = path.strip_prefix(&scope.exclude_root);
-            relative.is_ok_and(|path| path != Path::new("") && self.exclude.matched(path, is_folder).is_ignore())
+            relative.is_ok_and(|path| {
+                path != Path::new("") && self.exclude.matched(path, is_folder).is_ignore()
+            })
         };
         matches.find(|found| !found.is_none()).is_some_and(|found| found.is_ignore())
             || !scope.bazel_ignored.is_empty() && scope.bazel_ignored.contains(path)
@@ -144,7 +156,10 @@ impl walk::Rules for Selection {
             return Some(self.plain_scope(parent));
         }
         let (mut scope, is_skipped) = self.scope_from_above(parent);
-        if self.force_exclude && !self.is_root(path) && (is_skipped || self.is_excluded(&scope, path, is_folder)) {
+        if self.force_exclude
+            && !self.is_root(path)
+            && (is_skipped || self.is_excluded(&scope, path, is_folder))
+        {
             return None;
         }
         if !path.starts_with(&self.working_folder) {
@@ -163,11 +178,17 @@ impl walk::Rules for Selection {
             scope.gitignores = read_gitignore(folder, ".git/info/exclude").into_iter().collect();
         }
         if has(".gitignore") {
-            scope.gitignores = scope.gitignores.iter().cloned().chain(read_gitignore(folder, ".gitignore")).collect();
+            scope.gitignores = scope
+                .gitignores
+                .iter()
+                .cloned()
+                .chain(read_gitignore(folder, ".gitignore"))
+                .collect();
         }
         if has(".bazelignore") {
             let entries = read_entries(&folder.join(".bazelignore"));
-            Arc::make_mut(&mut scope.bazel_ignored).extend(entries.iter().map(|entry| folder.join(entry.trim())));
+            Arc::make_mut(&mut scope.bazel_ignored)
+                .extend(entries.iter().map(|entry| folder.join(entry.trim())));
         }
         scope
     }
@@ -181,7 +202,10 @@ impl walk::Rules for Selection {
 fn read_entries(path: &Path) -> Vec<String> {
     let bytes = if path.is_file() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };
     let text = crate::text::decode(&bytes);
-    text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with('#')).map(str::to_owned).collect()
+    text.lines()
+        .filter(|line| !line.trim().is_empty() && !line.starts_with('#'))
+        .map(str::to_owned)
+        .collect()
 }
 
 fn read_gitignore(folder: &Path, name: &str) -> Option<Arc<Gitignore>> {

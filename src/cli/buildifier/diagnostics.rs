@@ -18,7 +18,11 @@ struct Summary<'v> {
 }
 
 pub fn text(verdicts: &[Verdict]) -> String {
-    verdicts.iter().filter(|file| !file.formatted).map(|file| format!("{} # reformat\n", file.filename)).collect()
+    verdicts
+        .iter()
+        .filter(|file| !file.formatted)
+        .map(|file| format!("{} # reformat\n", file.filename))
+        .collect()
 }
 
 pub fn json(files: &[Verdict], is_indented: bool) -> String {
@@ -31,5 +35,9 @@ pub fn json(files: &[Verdict], is_indented: bool) -> String {
         false => serde_json::to_writer(&mut json, &summary),
     };
     // Go escapes these three.
-    String::from_utf8_lossy(&json).replace('<', "\\u003c").replace('>', "\\u003e").replace('&', "\\u0026") + "\n"
+    String::from_utf8_lossy(&json)
+        .replace('<', "\\u003c")
+        .replace('>', "\\u003e")
+        .replace('&', "\\u0026")
+        + "\n"
 }

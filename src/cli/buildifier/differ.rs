@@ -30,10 +30,16 @@ impl Differ {
     }
 
     /// Shows the change to `file`, or to standard input. The inner error is how the program ended.
-    pub fn show(&mut self, file: Option<&Path>, before: &[u8], after: &[u8]) -> io::Result<Result<(), String>> {
+    pub fn show(
+        &mut self,
+        file: Option<&Path>,
+        before: &[u8],
+        after: &[u8],
+    ) -> io::Result<Result<(), String>> {
         let old = file.map_or_else(|| self.temporary(before), |file| Ok(file.into()))?;
         let new = self.temporary(after)?;
-        self.waiting.extend(self.takes_all_at_once.then(|| ":".into()).into_iter().chain([old, new]));
+        self.waiting
+            .extend(self.takes_all_at_once.then(|| ":".into()).into_iter().chain([old, new]));
         Ok(if self.takes_all_at_once { Ok(()) } else { self.run() })
     }
 
@@ -47,7 +53,8 @@ impl Differ {
 
     /// Runs the program on the files that wait for it.
     pub fn run(&mut self) -> Result<(), String> {
-        let (files, _temporaries) = (std::mem::take(&mut self.waiting), std::mem::take(&mut self.temporaries));
+        let (files, _temporaries) =
+            (std::mem::take(&mut self.waiting), std::mem::take(&mut self.temporaries));
         if files.is_empty() {
             return Ok(());
         }
@@ -55,7 +62,8 @@ impl Differ {
         #[cfg(unix)]
         let status = {
             let script = format!("{} \"$@\"", self.command);
-            let run_with = |shell| Command::new(shell).args(["-c", &script, "--"]).args(&files).status();
+            let run_with =
+                |shell| Command::new(shell).args(["-c", &script, "--"]).args(&files).status();
             run_with("bash").or_else(|_| run_with("sh"))
         };
         #[cfg(not(unix))]
@@ -65,7 +73,9 @@ impl Differ {
         };
         match status.map_err(|error| format!("buildifier: {}: {error}", self.command))? {
             status if status.success() => Ok(()),
-            status => Err(status.code().map_or(status.to_string(), |code| format!("exit status {code}"))),
+            status => {
+                Err(status.code().map_or(status.to_string(), |code| format!("exit status {code}")))
+            }
         }
     }
 }

@@ -93,8 +93,11 @@ impl Flags {
     pub fn defaults(&self, folder: &Path) -> Result<Flags, String> {
         let named = Some(self.config.as_str()).filter(|name| !name.is_empty()).map(PathBuf::from);
         let path = named.or_else(|| std::env::var_os("BUILDIFIER_CONFIG").map(PathBuf::from));
-        let nearest = || folder.ancestors().map(|above| above.join(BUILDIFIER_FILE)).find(|path| path.is_file());
-        match path.or_else(nearest).filter(|path| path != Path::new("") && path != Path::new("off")) {
+        let nearest = || {
+            folder.ancestors().map(|above| above.join(BUILDIFIER_FILE)).find(|path| path.is_file())
+        };
+        match path.or_else(nearest).filter(|path| path != Path::new("") && path != Path::new("off"))
+        {
             Some(path) => read_json(&path).map_err(|finding| super::one_line(&finding)),
             None => Ok(Flags::default()),
         }
@@ -131,7 +134,13 @@ impl Flags {
             ("" | "fix", _) => Mode::Fix,
             ("check", _) => Mode::Check,
             ("print_if_changed", _) => Mode::PrintIfChanged,
-            (other, _) => return Err(unrecognized("mode", other, "modes are check, diff, fix, print_if_changed")),
+            (other, _) => {
+                return Err(unrecognized(
+                    "mode",
+                    other,
+                    "modes are check, diff, fix, print_if_changed",
+                ));
+            }
         };
         match self.lint.as_str() {
             "" | "off" => {}
@@ -143,7 +152,9 @@ impl Flags {
             other => return Err(unrecognized("lint mode", other, "modes are warn and fix")),
         }
         if self.files.len() > 1 && (!self.path.is_empty() || mode == Mode::PrintIfChanged) {
-            return Err("can only format one file when using -path flag or -mode=print_if_changed".into());
+            return Err(
+                "can only format one file when using -path flag or -mode=print_if_changed".into()
+            );
         }
         Ok(Choices { mode, file_type, diagnostics })
     }

@@ -22,7 +22,8 @@ use crate::finding::Finding;
 use crate::format::{FileType, FormatError, Style, format, is_buildifier_name};
 
 const USAGE: &str = include_str!("usage.txt");
-const EXAMPLE_CONFIG: &str = "{\n  \"type\": \"auto\",\n  \"mode\": \"fix\",\n  \"lint\": \"off\"\n}\n";
+const EXAMPLE_CONFIG: &str =
+    "{\n  \"type\": \"auto\",\n  \"mode\": \"fix\",\n  \"lint\": \"off\"\n}\n";
 /// The release whose formatting we give. Editors read it to learn which flags they may use.
 const VERSION: &str = "8.2.1";
 
@@ -44,12 +45,17 @@ pub fn main(args: Vec<OsString>) -> ExitCode {
 }
 
 fn run(args: &[OsString]) -> Result<Exit, String> {
-    let given = Flags::default().with(args).map_err(|message| format!("{message}\n{}", USAGE.trim_end()))?;
+    let given = Flags::default()
+        .with(args)
+        .map_err(|message| format!("{message}\n{}", USAGE.trim_end()))?;
     if given.help {
         return Ok(print(USAGE.as_bytes()));
     } else if given.version {
         let revision = concat!("buildfmt-", env!("CARGO_PKG_VERSION"));
-        return Ok(print(format!("buildifier version: {VERSION} \nbuildifier scm revision: {revision} \n").as_bytes()));
+        return Ok(print(
+            format!("buildifier version: {VERSION} \nbuildifier scm revision: {revision} \n")
+                .as_bytes(),
+        ));
     } else if given.config == "example" {
         return Ok(print(EXAMPLE_CONFIG.as_bytes()));
     }
@@ -64,7 +70,9 @@ fn complain(line: &str) {
 fn print(text: &[u8]) -> Exit {
     let mut stdout = Stream::stdout();
     stdout.write(text);
-    stdout.finish().map_or_else(|error| failed("write", Path::new("/dev/stdout"), &error), |()| Exit::Success)
+    stdout
+        .finish()
+        .map_or_else(|error| failed("write", Path::new("/dev/stdout"), &error), |()| Exit::Success)
 }
 
 /// Reports an error as Go words it.
@@ -76,7 +84,13 @@ fn failed(action: &str, path: &Path, error: &io::Error) -> Exit {
 }
 
 fn one_line(finding: &Finding) -> String {
-    format!("{}:{}:{}: {}", finding.file.display(), finding.position.line, finding.position.column, finding.message)
+    format!(
+        "{}:{}:{}: {}",
+        finding.file.display(),
+        finding.position.line,
+        finding.position.column,
+        finding.message
+    )
 }
 
 /// buildifier's walk, which knows no ignore file.
@@ -129,7 +143,8 @@ impl Run {
         let folder = std::env::current_dir().unwrap_or_default();
         let flags = given.defaults(&folder)?.with(args)?;
         let choices = flags.choices()?;
-        let mut config = flags.formatting.format_config(&folder).map_err(|finding| one_line(&finding))?;
+        let mut config =
+            flags.formatting.format_config(&folder).map_err(|finding| one_line(&finding))?;
         config.line_ending = LineEnding::LfOutsideStrings;
         Ok(Run { flags, choices, config })
     }
@@ -140,37 +155,47 @@ impl Run {
             return self.report(vec![Ok(self.one(None, source::read_stdin()))]);
         }
         if self.flags.recursive
-            && let Some((path, error)) = files.iter().find_map(|path| Some((path, path.metadata().err()?)))
+            && let Some((path, error)) =
+                files.iter().find_map(|path| Some((path, path.metadata().err()?)))
         {
             return failed("stat", path, &error);
         }
         let (folders, paths): (Vec<_>, Vec<_>) =
             files.iter().cloned().partition(|path| !self.flags.recursive && path.is_dir());
-        let refused =
-            folders.into_iter().map(|folder| Ok(self.one(Some(&folder), Err(io::ErrorKind::IsADirectory.into()))));
+        let refused = folders
+            .into_iter()
+            .map(|folder| Ok(self.one(Some(&folder), Err(io::ErrorKind::IsADirectory.into()))));
         let done = walk(&paths, &EveryFile, &Progress::default(), |found| {
             // Go tidies the paths that it finds, and not those that it is given.
-            let path = found.path.strip_prefix(".").ok().filter(|_| !found.is_named).unwrap_or(found.path);
+            let path =
+                found.path.strip_prefix(".").ok().filter(|_| !found.is_named).unwrap_or(found.path);
             Some(self.one(Some(path), source::read_file(path)))
         });
         self.report(refused.chain(done).collect())
     }
 
     fn one(&self, file: Option<&Path>, text: io::Result<Vec<u8>>) -> Done {
-        let name = Some(Path::new(&self.flags.path)).filter(|path| !path.as_os_str().is_empty()).or(file);
+        let name =
+            Some(Path::new(&self.flags.path)).filter(|path| !path.as_os_str().is_empty()).or(file);
         let name = name.unwrap_or(Path::new("<stdin>"));
-        let state = text.map_or_else(|error| State::Failed("read", error), |text| self.state(file, name, text));
+        let state = text
+            .map_or_else(|error| State::Failed("read", error), |text| self.state(file, name, text));
         Done { file: file.map(Path::to_owned), name: name.to_owned(), state }
     }
 
     fn state(&self, file: Option<&Path>, name: &Path, before: Vec<u8>) -> State {
         let file_type = self.choices.file_type.unwrap_or_else(|| FileType::of(name));
         let package = source::package(name, &self.config);
-        let after = match format(&before, Style { file_type, config: &self.config, package: package.as_deref() }) {
+        let after = match format(
+            &before,
+            Style { file_type, config: &self.config, package: package.as_deref() },
+        ) {
             Ok(text) => text,
             Err(error) => {
                 let mut finding = error.to_finding(name, &before);
-                let FormatError::Syntax(_) = error else { return State::Invalid(one_line(&finding), Exit::Runtime) };
+                let FormatError::Syntax(_) = error else {
+                    return State::Invalid(one_line(&finding), Exit::Runtime);
+                };
                 finding.message.insert_str(0, "syntax error: ");
                 return State::Invalid(one_line(&finding), Exit::Syntax);
             }
@@ -188,7 +213,8 @@ impl Run {
 
     /// As in buildifier, the last file that goes wrong decides the exit code.
     fn report(&self, results: Vec<Result<Done, Trouble>>) -> Exit {
-        let (mut exit, mut verdicts, mut differ) = (Exit::Success, Vec::new(), Differ::find(&self.flags));
+        let (mut exit, mut verdicts, mut differ) =
+            (Exit::Success, Vec::new(), Differ::find(&self.flags));
         let is_one_of_many = results.len() > 1;
         for result in results {
             let own_exit = match result {
@@ -203,7 +229,9 @@ impl Run {
         match self.choices.diagnostics {
             None => Stream::stderr().write(diagnostics::text(&verdicts).as_bytes()),
             Some(Diagnostics::Text) => exit = print(diagnostics::text(&verdicts).as_bytes()),
-            Some(Diagnostics::Json) => exit = print(diagnostics::json(&verdicts, self.flags.verbose).as_bytes()),
+            Some(Diagnostics::Json) => {
+                exit = print(diagnostics::json(&verdicts, self.flags.verbose).as_bytes())
+            }
         }
         if let Some(Err(message)) = differ.as_mut().map(Differ::run) {
             complain(&message);
@@ -231,7 +259,9 @@ impl Run {
                 complain(message);
                 *exit
             }
-            State::Failed(action, error) => failed(action, done.file.as_ref().unwrap_or(&done.name), error),
+            State::Failed(action, error) => {
+                failed(action, done.file.as_ref().unwrap_or(&done.name), error)
+            }
         }
     }
 }

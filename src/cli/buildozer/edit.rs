@@ -39,8 +39,10 @@ pub struct EditArgs {
 }
 
 fn help() -> String {
-    let commands: String =
-        USAGE.iter().map(|(name, usage)| format!("  {name} {usage}").trim_end().to_owned() + "\n").collect();
+    let commands: String = USAGE
+        .iter()
+        .map(|(name, usage)| format!("  {name} {usage}").trim_end().to_owned() + "\n")
+        .collect();
     format!(
         "Commands:\n{commands}
 Targets:
@@ -59,7 +61,17 @@ Example:
 }
 
 pub fn run_edit(args: EditArgs) -> Status {
-    let EditArgs { mut arguments, in_stdin, excluded, files, keep_going, types, edit_variables, mode, report } = args;
+    let EditArgs {
+        mut arguments,
+        in_stdin,
+        excluded,
+        files,
+        keep_going,
+        types,
+        edit_variables,
+        mode,
+        report,
+    } = args;
     arguments.extend(in_stdin.iter().map(|name| format!("-:{name}")));
     arguments.extend(excluded.iter().map(|rest| format!("-/{rest}")));
     let mode = mode.mode().unwrap_or(Mode::Write);

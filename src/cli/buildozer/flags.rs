@@ -51,7 +51,9 @@ impl Flags {
             ..Flags::default()
         };
         let words = go_flags::read(&mut flags, Flags::slot, args)?.iter();
-        let text = |word: &OsString| word.to_str().map(str::to_owned).ok_or_else(|| format!("{word:?} is not UTF-8"));
+        let text = |word: &OsString| {
+            word.to_str().map(str::to_owned).ok_or_else(|| format!("{word:?} is not UTF-8"))
+        };
         Ok(Flags { arguments: words.map(text).collect::<Result<_, _>>()?, ..flags })
     }
 
@@ -80,22 +82,32 @@ impl Flags {
     }
 
     pub fn options(&self) -> Result<Options, Box<Finding>> {
-        let tables: Vec<_> =
-            [&self.tables.tables, &self.tables.add_tables].into_iter().filter(|name| !name.is_empty()).collect();
+        let tables: Vec<_> = [&self.tables.tables, &self.tables.add_tables]
+            .into_iter()
+            .filter(|name| !name.is_empty())
+            .collect();
         let mut list_attributes = BTreeMap::new();
         for name in &tables {
             list_attributes.extend(read_json::<ListTable>(Path::new(name))?.is_list_arg);
         }
         Ok(Options {
             keep_going: self.keep_going,
-            kinds: self.types.split(',').map(str::trim).filter(|kind| !kind.is_empty()).map(str::to_owned).collect(),
+            kinds: self
+                .types
+                .split(',')
+                .map(str::trim)
+                .filter(|kind| !kind.is_empty())
+                .map(str::to_owned)
+                .collect(),
             edit_variables: self.edit_variables,
             shorten_labels: self.shorten_labels,
             comments_beside: self.eol_comments,
             replace_comments: true,
             remove_commented: self.delete_with_comments,
             reach: if self.respect_bazelignore { Reach::AllButIgnored } else { Reach::All },
-            format: (!tables.is_empty()).then(|| self.tables.format_config(Path::new(""))).transpose()?,
+            format: (!tables.is_empty())
+                .then(|| self.tables.format_config(Path::new("")))
+                .transpose()?,
             list_attributes,
         })
     }

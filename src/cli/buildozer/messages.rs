@@ -18,7 +18,10 @@ pub fn json(records: &[Record]) -> Vec<u8> {
         Field::String(text) => format!("{{\"text\":{},\"quoteWhenPrinting\":true}}", string(text)),
         Field::Number(number) => format!("{{\"number\":{number}}}"),
         Field::List(items) => {
-            format!("{{\"list\":{}}}", repeated("strings", items.iter().map(|item| string(item)).collect()))
+            format!(
+                "{{\"list\":{}}}",
+                repeated("strings", items.iter().map(|item| string(item)).collect())
+            )
         }
         Field::MissingAttribute => "{\"error\":\"MISSING\"}".to_owned(),
         Field::MissingItem => "{\"error\":\"MISSING_LIST_ITEM\"}".to_owned(),
@@ -37,7 +40,9 @@ const QUOTE_WHEN_PRINTING: u8 = 7;
 pub fn proto(records: &[Record]) -> Vec<u8> {
     let field = |field: &Field| match field {
         Field::Text(text) => bytes_field(TEXT, text),
-        Field::String(text) => [number_field(QUOTE_WHEN_PRINTING, 1), bytes_field(TEXT, text)].concat(),
+        Field::String(text) => {
+            [number_field(QUOTE_WHEN_PRINTING, 1), bytes_field(TEXT, text)].concat()
+        }
         Field::Number(number) => number_field(NUMBER, *number as usize),
         Field::List(items) => bytes_field(LIST, &repeated(items.iter().cloned())),
         Field::MissingAttribute => number_field(ERROR, 1),

@@ -47,28 +47,46 @@ struct Console {
 
 impl Console {
     fn run(&mut self, args: &[OsString]) -> Result<Exit, (Exit, String)> {
-        let flags = Flags::read(args).map_err(|message| (Exit::Failure, format!("{message}\n{USAGE}")))?;
+        let flags =
+            Flags::read(args).map_err(|message| (Exit::Failure, format!("{message}\n{USAGE}")))?;
         if flags.version {
             self.out.line("buildozer version: 8.2.1 ");
-            self.out.line(concat!("buildozer scm revision: buildfix ", env!("CARGO_PKG_VERSION"), " "));
+            self.out.line(concat!(
+                "buildozer scm revision: buildfix ",
+                env!("CARGO_PKG_VERSION"),
+                " "
+            ));
             return Ok(Exit::Success);
         } else if flags.help || flags.arguments.is_empty() && flags.files.is_empty() {
             return Err((Exit::Success, USAGE.into()));
         }
-        let options = flags.options().map_err(|finding| (Exit::Failure, describe(&finding.file, &finding)))?;
+        let options = flags
+            .options()
+            .map_err(|finding| (Exit::Failure, describe(&finding.file, &finding)))?;
         let files: Vec<_> = flags.files.iter().map(PathBuf::from).collect();
         let folder = Path::new(if flags.root_dir.is_empty() { "." } else { &flags.root_dir });
-        let session = Session::open(folder, &flags.arguments, &files).map_err(|error| match error {
-            Unreadable::Input(message) => (Exit::Usage, format!("error: {message}")),
-            Unreadable::Script(error) => {
-                let place = error.line.map(|(line, _)| format!("{}:{}: ", line.file.display(), line.number));
-                let message = printable(&format!("error: {}{}", place.unwrap_or_default(), error.message));
-                (if error.is_usage { Exit::Usage } else { Exit::Failure }, message)
-            }
-        })?;
+        let session =
+            Session::open(folder, &flags.arguments, &files).map_err(|error| match error {
+                Unreadable::Input(message) => (Exit::Usage, format!("error: {message}")),
+                Unreadable::Script(error) => {
+                    let place = error
+                        .line
+                        .map(|(line, _)| format!("{}:{}: ", line.file.display(), line.number));
+                    let message = printable(&format!(
+                        "error: {}{}",
+                        place.unwrap_or_default(),
+                        error.message
+                    ));
+                    (if error.is_usage { Exit::Usage } else { Exit::Failure }, message)
+                }
+            })?;
         let (root, mut reports) = (session.workspace.root(), session.run(&options));
-        let written: Vec<_> = reports.par_iter_mut().map(|report| !flags.stdout && save(root, report)).collect();
-        reports.iter().zip(&written).for_each(|(report, &is_written)| self.tell(&flags, root, report, is_written));
+        let written: Vec<_> =
+            reports.par_iter_mut().map(|report| !flags.stdout && save(root, report)).collect();
+        reports
+            .iter()
+            .zip(&written)
+            .for_each(|(report, &is_written)| self.tell(&flags, root, report, is_written));
         let has_failed = reports.iter().flat_map(|report| &report.problems).any(is_failure);
         let records: Vec<_> = reports.into_iter().flat_map(|report| report.records).collect();
         self.out.write(&match (flags.output_proto, flags.output_json) {
@@ -87,7 +105,11 @@ impl Console {
     }
 
     fn tell(&mut self, flags: &Flags, root: &Path, report: &FileReport, is_written: bool) {
-        let path = if report.path == Path::new("-") { report.path.clone() } else { root.join(&report.path) };
+        let path = if report.path == Path::new("-") {
+            report.path.clone()
+        } else {
+            root.join(&report.path)
+        };
         if let Some(text) = report.after.as_ref().filter(|_| flags.stdout || report.is_stdin) {
             self.out.write(text);
         }
@@ -96,9 +118,18 @@ impl Console {
             self.errors.line(&match attempt {
                 Some(attempt) => {
                     let kind = if is_failure(problem) { "error" } else { "warning" };
-                    let commands: Vec<_> = attempt.commands.iter().map(|command| format!("{{[{command}]}}")).collect();
-                    let doing = format!("executing commands [{}] on target {}", commands.join(" "), attempt.target);
-                    printable(&format!("{}: {kind} while {doing}: {}", path.display(), finding.message))
+                    let commands: Vec<_> =
+                        attempt.commands.iter().map(|command| format!("{{[{command}]}}")).collect();
+                    let doing = format!(
+                        "executing commands [{}] on target {}",
+                        commands.join(" "),
+                        attempt.target
+                    );
+                    printable(&format!(
+                        "{}: {kind} while {doing}: {}",
+                        path.display(),
+                        finding.message
+                    ))
                 }
                 None => describe(&path, finding),
             });
@@ -121,11 +152,15 @@ fn describe(path: &Path, finding: &Finding) -> String {
 
 /// Says whether the file was changed. As with buildozer, a failure in one file does not hold back another.
 fn save(root: &Path, report: &mut FileReport) -> bool {
-    let Some(after) = report.after.as_ref().filter(|&after| *after != report.before && !report.is_stdin) else {
+    let Some(after) =
+        report.after.as_ref().filter(|&after| *after != report.before && !report.is_stdin)
+    else {
         return false;
     };
     let failure = write::replace(&root.join(&report.path), &report.before, after).err();
-    let problem = failure.as_ref().map(|error| Problem { finding: write::failure(&report.path, error), attempt: None });
+    let problem = failure
+        .as_ref()
+        .map(|error| Problem { finding: write::failure(&report.path, error), attempt: None });
     report.problems.extend(problem);
     failure.is_none()
 }

@@ -20,8 +20,14 @@ pub enum Unreadable {
 
 impl Session {
     /// With `files`, the `arguments` are what a `*` in them stands for. Outside a workspace, `folder` is the root.
-    pub fn open(folder: &Path, arguments: &[String], files: &[PathBuf]) -> Result<Session, Unreadable> {
-        let cannot_read = |path: &Path, error| Unreadable::Input(format!("cannot read {}: {error}", path.display()));
+    pub fn open(
+        folder: &Path,
+        arguments: &[String],
+        files: &[PathBuf],
+    ) -> Result<Session, Unreadable> {
+        let cannot_read = |path: &Path, error| {
+            Unreadable::Input(format!("cannot read {}: {error}", path.display()))
+        };
         let folder = folder.canonicalize().map_err(|error| cannot_read(folder, error))?;
         let (mut script, dash) = (Script::default(), Path::new("-"));
         if files.is_empty() {

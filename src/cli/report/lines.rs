@@ -36,7 +36,14 @@ pub fn github(finding: &Finding) -> String {
     let file = data(&paths::shown(&finding.file)).replace(':', "%3A").replace(',', "%2C");
     let Finding { position, last_line, code, .. } = finding;
     // GitHub takes a column only within one line.
-    let column = if *last_line == position.line { format!(",col={}", position.column) } else { String::new() };
+    let column = if *last_line == position.line {
+        format!(",col={}", position.column)
+    } else {
+        String::new()
+    };
     let (severity, message) = (finding.severity.name(), data(&super::full_message(finding)));
-    format!("::{severity} file={file},line={},endLine={last_line}{column},title={code}::{message}", position.line)
+    format!(
+        "::{severity} file={file},line={},endLine={last_line}{column},title={code}::{message}",
+        position.line
+    )
 }

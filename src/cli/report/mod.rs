@@ -51,7 +51,15 @@ pub struct Report {
 impl Report {
     pub fn new(format: ReportFormat) -> Report {
         let (stdout, stderr) = (Stream::stdout(), Stream::stderr());
-        Report { format, stdout, stderr, sarif: sarif::Log::default(), status: Status::Clean, errors: 0, warnings: 0 }
+        Report {
+            format,
+            stdout,
+            stderr,
+            sarif: sarif::Log::default(),
+            status: Status::Clean,
+            errors: 0,
+            warnings: 0,
+        }
     }
 
     /// The colours of standard output.
@@ -95,16 +103,25 @@ impl Report {
         let printed = self.stdout.finish();
         if !summary.is_empty() {
             let findings = [(self.errors, "error"), (self.warnings, "warning")].into_iter();
-            let findings = findings.filter(|&(number, _)| number > 0).map(|(number, noun)| counted(number, noun));
-            self.stderr.line(&summary.iter().cloned().chain(findings).collect::<Vec<_>>().join(", "));
+            let findings = findings
+                .filter(|&(number, _)| number > 0)
+                .map(|(number, noun)| counted(number, noun));
+            self.stderr
+                .line(&summary.iter().cloned().chain(findings).collect::<Vec<_>>().join(", "));
         }
         // There is nowhere left to report a failure of standard error.
         let _ = self.stderr.finish();
-        printed.map_or_else(|error| fail(format_args!("cannot write to standard output: {error}")), |()| self.status)
+        printed.map_or_else(
+            |error| fail(format_args!("cannot write to standard output: {error}")),
+            |()| self.status,
+        )
     }
 }
 
 /// The message, and what to do on the next line.
 fn full_message(finding: &Finding) -> String {
-    finding.help.as_ref().map_or_else(|| finding.message.clone(), |help| format!("{}\n{help}", finding.message))
+    finding
+        .help
+        .as_ref()
+        .map_or_else(|| finding.message.clone(), |help| format!("{}\n{help}", finding.message))
 }

@@ -35,9 +35,13 @@ impl Log {
     pub fn render(&self) -> String {
         let rules: Vec<_> = self.codes.iter().map(|code| json!({ "id": code })).collect();
         let tool = json!({ "driver": { "name": "buildfmt", "version": env!("CARGO_PKG_VERSION"), "rules": rules } });
-        let run =
-            format!(r#"{{"tool":{tool},"columnKind":"unicodeCodePoints","results":[{}]}}"#, self.results.join(","));
-        format!(r#"{{"$schema":"https://json.schemastore.org/sarif-2.1.0.json","version":"2.1.0","runs":[{run}]}}"#)
+        let run = format!(
+            r#"{{"tool":{tool},"columnKind":"unicodeCodePoints","results":[{}]}}"#,
+            self.results.join(",")
+        );
+        format!(
+            r#"{{"$schema":"https://json.schemastore.org/sarif-2.1.0.json","version":"2.1.0","runs":[{run}]}}"#
+        )
     }
 }
 
@@ -47,5 +51,9 @@ fn uri(path: &Path) -> String {
         false => format!("%{byte:02X}"),
     };
     let encoded: String = paths::with_slashes(path).into_iter().map(encode).collect();
-    if path.is_absolute() { format!("file:///{}", encoded.trim_start_matches('/')) } else { encoded }
+    if path.is_absolute() {
+        format!("file:///{}", encoded.trim_start_matches('/'))
+    } else {
+        encoded
+    }
 }

@@ -36,16 +36,23 @@ impl Declarations {
     pub fn read(read: ReadFile) -> Declarations {
         let mut declarations = Declarations::default();
         let mut pending: Vec<_> =
-            ["WORKSPACE", "WORKSPACE.bazel", "WORKSPACE.bzlmod", "MODULE.bazel"].map(String::from).into();
+            ["WORKSPACE", "WORKSPACE.bazel", "WORKSPACE.bzlmod", "MODULE.bazel"]
+                .map(String::from)
+                .into();
         let mut seen = FxHashSet::default();
         while let Some(path) = pending.pop() {
-            let Some(bytes) = seen.insert(path.clone()).then(|| read(&path)).flatten() else { continue };
+            let Some(bytes) = seen.insert(path.clone()).then(|| read(&path)).flatten() else {
+                continue;
+            };
             let Ok(tree) = parse(ascii_compatible(&bytes)) else { continue };
             let file = File::new(&path, &tree);
             for node in tree.nodes() {
                 if let Some(load) = node.as_load() {
                     pending.extend(
-                        file.strings(load.module).iter().filter(|it| !it.starts_with('@')).map(|it| file.path_of(it)),
+                        file.strings(load.module)
+                            .iter()
+                            .filter(|it| !it.starts_with('@'))
+                            .map(|it| file.path_of(it)),
                     );
                 } else if let Some(call) = node.as_call() {
                     declarations.declare(&file, call, &mut pending);
@@ -58,20 +65,26 @@ impl Declarations {
     fn declare(&mut self, file: &File, call: Call, pending: &mut Vec<String>) {
         let first = |name| file.attribute(call, name).into_iter().next();
         let paths = |names: &[&str]| -> Vec<_> {
-            names.iter().flat_map(|name| file.attribute(call, name)).map(|label| file.path_of(&label)).collect()
+            names
+                .iter()
+                .flat_map(|name| file.attribute(call, name))
+                .map(|label| file.path_of(&label))
+                .collect()
         };
         let wrapped = call.arguments().next().filter(|_| call.callee.text().ends_with(b"maybe"));
         let callee = wrapped.map_or(call.callee, |rule| rule.value);
         let is_tag = callee.kind() == NodeKind::Dot;
         let function = callee.child(1).filter(|_| is_tag).unwrap_or(callee).text();
         match function {
-            b"include" => {
-                pending.extend(call.arguments().flat_map(|it| file.strings(it.value)).map(|it| file.path_of(&it)))
-            }
+            b"include" => pending.extend(
+                call.arguments().flat_map(|it| file.strings(it.value)).map(|it| file.path_of(&it)),
+            ),
             b"use_repo" => {
                 for argument in call.arguments().skip(1) {
                     let Some(own) = file.strings(argument.value).pop() else { continue };
-                    self.repositories.entry(own.clone()).or_insert(argument.name.map_or(own, decode));
+                    self.repositories
+                        .entry(own.clone())
+                        .or_insert(argument.name.map_or(own, decode));
                 }
             }
             b"bazel_dep" => {
@@ -79,33 +92,54 @@ impl Declarations {
                 self.versions.insert(name.clone(), first("version").unwrap_or_default());
                 // `repo_name = None` makes no repository.
                 if call.keyword("repo_name").is_none() || first("repo_name").is_some() {
-                    self.repositories
-                        .insert(name.clone(), first("repo_name").filter(|it| !it.is_empty()).unwrap_or(name));
+                    self.repositories.insert(
+                        name.clone(),
+                        first("repo_name").filter(|it| !it.is_empty()).unwrap_or(name),
+                    );
                 }
                 return;
             }
             b"from_file" => self.go_mods.extend(paths(&["go_mod"])),
             b"go_repository" => self.go_repositories.extend(first("importpath").zip(first("name"))),
-            b"install" | b"artifact" | b"maven_install" if is_tag || function == b"maven_install" => {
+            b"install" | b"artifact" | b"maven_install"
+                if is_tag || function == b"maven_install" =>
+            {
                 let mut artifacts = file.attribute(call, "artifacts");
-                artifacts.extend(first("group").zip(first("artifact")).map(|(group, name)| format!("{group}:{name}")));
-                let (name, locks) =
-                    (first("name").unwrap_or("maven".into()), paths(&["lock_file", "maven_install_json"]));
-                let is_strict = call.keyword("strict_visibility").is_some_and(|it| it.value.text() == b"True");
+                artifacts.extend(
+                    first("group")
+                        .zip(first("artifact"))
+                        .map(|(group, name)| format!("{group}:{name}")),
+                );
+                let (name, locks) = (
+                    first("name").unwrap_or("maven".into()),
+                    paths(&["lock_file", "maven_install_json"]),
+                );
+                let is_strict =
+                    call.keyword("strict_visibility").is_some_and(|it| it.value.text() == b"True");
                 if !is_tag {
                     self.repositories.entry(name.clone()).or_insert(name.clone());
                 }
                 self.maven.push(Hub { name, locks, artifacts, is_strict });
             }
             b"parse" | b"pip_parse" | b"pip_install" => {
-                let locks =
-                    paths(&["requirements_lock", "requirements", "requirements_linux", "requirements_by_platform"]);
-                self.pip.extend(first("hub_name").or(first("name")).map(|name| Hub { name, locks, ..Hub::default() }));
+                let locks = paths(&[
+                    "requirements_lock",
+                    "requirements",
+                    "requirements_linux",
+                    "requirements_by_platform",
+                ]);
+                self.pip.extend(first("hub_name").or(first("name")).map(|name| Hub {
+                    name,
+                    locks,
+                    ..Hub::default()
+                }));
             }
             _ => {}
         }
         let is_repository_rule = match file.path.ends_with(".bzl") {
-            true => [&b"_archive"[..], b"_repository", b"pip_parse"].iter().any(|end| function.ends_with(end)),
+            true => [&b"_archive"[..], b"_repository", b"pip_parse"]
+                .iter()
+                .any(|end| function.ends_with(end)),
             false => !is_tag && !matches!(function, b"module" | b"workspace" | b"bind"),
         };
         if let Some(name) = first("name").filter(|_| is_repository_rule) {
@@ -122,8 +156,12 @@ struct File<'t> {
 impl<'t> File<'t> {
     fn new(path: &'t str, tree: &'t Tree) -> File<'t> {
         let mut file = File { path, constants: FxHashMap::default() };
-        for assignment in tree.root().children().filter(|statement| statement.kind() == NodeKind::Assign) {
-            if let Some((name, value)) = assignment.child(0).and_then(Node::ident).zip(assignment.child(1)) {
+        for assignment in
+            tree.root().children().filter(|statement| statement.kind() == NodeKind::Assign)
+        {
+            if let Some((name, value)) =
+                assignment.child(0).and_then(Node::ident).zip(assignment.child(1))
+            {
                 file.constants.insert(name, file.strings(value));
             }
         }
@@ -136,7 +174,9 @@ impl<'t> File<'t> {
         const MOST: usize = 100_000;
         let strings_of = |node: Node| match node.string() {
             Some(text) => vec![decode(&text)],
-            None => node.ident().and_then(|name| self.constants.get(name)).cloned().unwrap_or_default(),
+            None => {
+                node.ident().and_then(|name| self.constants.get(name)).cloned().unwrap_or_default()
+            }
         };
         value.subtree().flat_map(strings_of).take(MOST).collect()
     }
@@ -149,7 +189,11 @@ impl<'t> File<'t> {
     fn path_of(&self, label: &str) -> String {
         let path = match label.split_once("//") {
             Some((_, absolute)) => absolute.replace(':', "/"),
-            None => format!("{}/{}", self.path.rsplit_once('/').unwrap_or_default().0, label.trim_start_matches(':')),
+            None => format!(
+                "{}/{}",
+                self.path.rsplit_once('/').unwrap_or_default().0,
+                label.trim_start_matches(':')
+            ),
         };
         path.trim_start_matches('/').to_string()
     }

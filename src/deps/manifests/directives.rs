@@ -7,7 +7,8 @@ use crate::text::decode;
 /// In the order in which they apply: a later comment overrides an earlier one.
 pub fn resolve_comments(tree: &Tree) -> Vec<ResolveRule> {
     let comments = tree.comments().map(|comment| tree.text(comment));
-    let directives = comments.filter_map(|comment| comment.get(1..)?.trim_ascii().strip_prefix(b"gazelle:resolve"));
+    let directives = comments
+        .filter_map(|comment| comment.get(1..)?.trim_ascii().strip_prefix(b"gazelle:resolve"));
     let mut rules: Vec<_> = directives.filter_map(|rest| rule(&decode(rest))).collect();
     rules.reverse();
     rules
@@ -21,6 +22,10 @@ fn rule(text: &str) -> Option<ResolveRule> {
         [source, language, import, label] if source == language => (language, import, label),
         _ => return None,
     };
-    let imports = if is_regex { ImportMatcher::regex(import).ok()? } else { ImportMatcher::Exact(import.into()) };
+    let imports = if is_regex {
+        ImportMatcher::regex(import).ok()?
+    } else {
+        ImportMatcher::Exact(import.into())
+    };
     Some(ResolveRule { language: Some(language.into()), imports, label: label.into() })
 }

@@ -16,18 +16,29 @@ impl GoModules {
         for path in declared.go_mods.iter().map(String::as_str).chain(["go.mod"]) {
             let text = read_text(read, path);
             for module in listed_modules(&text) {
-                modules.insert(module.to_string(), declared.repositories.get(&repository_name(module)).cloned());
+                modules.insert(
+                    module.to_string(),
+                    declared.repositories.get(&repository_name(module)).cloned(),
+                );
             }
         }
-        modules.extend(declared.go_repositories.iter().map(|(module, name)| (module.clone(), Some(name.clone()))));
+        modules.extend(
+            declared
+                .go_repositories
+                .iter()
+                .map(|(module, name)| (module.clone(), Some(name.clone()))),
+        );
         for (module, name) in &well_known().go_modules {
-            modules.extend(declared.repository(name).map(|name| (module.clone(), Some(name.to_string()))));
+            modules.extend(
+                declared.repository(name).map(|name| (module.clone(), Some(name.to_string()))),
+            );
         }
         GoModules(modules)
     }
 
     pub fn label(&self, import: &str) -> Option<String> {
-        let (module, repository) = prefixes(import, '/').find_map(|prefix| self.0.get_key_value(prefix))?;
+        let (module, repository) =
+            prefixes(import, '/').find_map(|prefix| self.0.get_key_value(prefix))?;
         let package = import[module.len()..].trim_start_matches('/');
         let name = import.rsplit('/').find(|element| !is_major_version(element))?.replace('.', "_");
         Some(format!("@{}//{package}:{name}", repository.as_ref()?))
@@ -47,7 +58,8 @@ fn listed_modules(go_mod: &str) -> Vec<&str> {
             (_, Some(")"), _) => block = None,
             (None, Some(directive), Some("(")) => block = Some(directive),
             (None, Some("require("), _) => block = Some("require"),
-            (None, Some("module" | "require"), Some(module)) | (Some("require"), Some(module), _) => {
+            (None, Some("module" | "require"), Some(module))
+            | (Some("require"), Some(module), _) => {
                 modules.push(module.trim_matches('"'));
             }
             _ => {}

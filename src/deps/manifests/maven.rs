@@ -45,16 +45,21 @@ impl MavenArtifacts {
         for hub in &declared.maven {
             let Some(repository) = declared.repositories.get(&hub.name) else { continue };
             let by_default = [format!("{}_install.json", hub.name)];
-            let mut listed: Vec<_> = hub.artifacts.iter().map(|artifact| (artifact.clone(), Vec::new())).collect();
+            let mut listed: Vec<_> =
+                hub.artifacts.iter().map(|artifact| (artifact.clone(), Vec::new())).collect();
             for path in if hub.locks.is_empty() { &by_default[..] } else { &hub.locks } {
                 let lock: Lock = serde_json::from_str(&read_text(read, path)).unwrap_or_default();
                 listed.extend(lock.packages);
                 listed.extend(lock.artifacts.into_keys().map(|artifact| (artifact, Vec::new())));
-                listed.extend(lock.dependency_tree.dependencies.into_iter().map(|it| (it.coord, it.packages)));
+                listed.extend(
+                    lock.dependency_tree.dependencies.into_iter().map(|it| (it.coord, it.packages)),
+                );
             }
             for (coordinates, packages) in listed {
                 let Some(key @ (group, name)) = group_and_name(&coordinates) else { continue };
-                if !hub.is_strict || hub.artifacts.iter().any(|own| group_and_name(own) == Some(key)) {
+                if !hub.is_strict
+                    || hub.artifacts.iter().any(|own| group_and_name(own) == Some(key))
+                {
                     artifacts.add(repository, group, name, packages);
                 }
             }
@@ -63,13 +68,16 @@ impl MavenArtifacts {
     }
 
     fn add(&mut self, repository: &str, group: &str, name: &str, packages: Vec<String>) {
-        let label = format!("@{repository}//:{}", format!("{group}_{name}").replace(['.', '-', '+'], "_"));
+        let label =
+            format!("@{repository}//:{}", format!("{group}_{name}").replace(['.', '-', '+'], "_"));
         let insert = |labels: &mut Vec<String>| {
             if let Err(place) = labels.binary_search(&label) {
                 labels.insert(place, label.clone());
             }
         };
-        packages.into_iter().for_each(|package| insert(self.by_package.entry(package).or_default()));
+        packages
+            .into_iter()
+            .for_each(|package| insert(self.by_package.entry(package).or_default()));
         insert(self.by_coordinates.entry(format!("{group}:{name}")).or_default());
         // `org.apache.commons:commons-compress` is likely to hold `org.apache.commons.compress`.
         let further = name.split('-').filter(|word| !group.split('.').any(|own| own == *word));
@@ -82,8 +90,10 @@ impl MavenArtifacts {
 
     /// What the lock files say, or else what is well known.
     pub fn labels(&self, package: &str) -> &[String] {
-        let known =
-            || self.by_coordinates.get(prefixes(package, '.').find_map(|it| well_known().java_artifacts.get(it))?);
+        let known = || {
+            self.by_coordinates
+                .get(prefixes(package, '.').find_map(|it| well_known().java_artifacts.get(it))?)
+        };
         self.by_package.get(package).or_else(known).map_or(&[], Vec::as_slice)
     }
 

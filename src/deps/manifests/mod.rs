@@ -25,7 +25,8 @@ fn read_text(read: ReadFile, path: &str) -> String {
 
 /// The names that a module's repository may have.
 pub fn usual_names(module: &str) -> impl Iterator<Item = &str> {
-    std::iter::once(module).chain(well_known().repositories.get(module).into_iter().flatten().map(String::as_str))
+    std::iter::once(module)
+        .chain(well_known().repositories.get(module).into_iter().flatten().map(String::as_str))
 }
 
 impl Declarations {

@@ -31,17 +31,22 @@ impl PipPackages {
             }
         }
         let mapping = read_text(read, "gazelle_python.yaml");
-        let entries = mapping.lines().filter_map(|line| line.strip_prefix("    ")?.split_once(": "));
-        packages.distributions.extend(entries.map(|(module, name)| (module.to_string(), normalized(name.trim()))));
+        let entries =
+            mapping.lines().filter_map(|line| line.strip_prefix("    ")?.split_once(": "));
+        packages
+            .distributions
+            .extend(entries.map(|(module, name)| (module.to_string(), normalized(name.trim()))));
         packages
     }
 
     pub fn labels(&self, module: &str) -> &[String] {
         let found = prefixes(module, '.').find_map(|prefix| {
-            let known = self.distributions.get(prefix).or(well_known().python_distributions.get(prefix));
+            let known =
+                self.distributions.get(prefix).or(well_known().python_distributions.get(prefix));
             // `google.cloud.kms_v1` is in `google-cloud-kms`.
-            let versioned =
-                prefix.rsplit_once("_v").filter(|(_, rest)| rest.starts_with(|it: char| it.is_ascii_digit()));
+            let versioned = prefix
+                .rsplit_once("_v")
+                .filter(|(_, rest)| rest.starts_with(|it: char| it.is_ascii_digit()));
             let name = normalized(versioned.map_or(prefix, |(name, _)| name));
             let affixes = [("", ""), ("py", ""), ("python_", ""), ("", "_py"), ("", "_python")];
             let usual = affixes.into_iter().map(|(before, after)| format!("{before}{name}{after}"));
@@ -53,9 +58,12 @@ impl PipPackages {
 
 fn required_distribution(line: &str) -> Option<String> {
     let line = line.trim_start();
-    let end = line.find(|it: char| !it.is_ascii_alphanumeric() && !"-_.".contains(it)).unwrap_or(line.len());
+    let end = line
+        .find(|it: char| !it.is_ascii_alphanumeric() && !"-_.".contains(it))
+        .unwrap_or(line.len());
     let is_url = line[end..].starts_with([':', '+', '/']);
-    (line.starts_with(|it: char| it.is_ascii_alphanumeric()) && !is_url).then(|| normalized(&line[..end]))
+    (line.starts_with(|it: char| it.is_ascii_alphanumeric()) && !is_url)
+        .then(|| normalized(&line[..end]))
 }
 
 /// The name of a distribution as its label spells it.

@@ -7,8 +7,8 @@ use crate::label::Label;
 
 /// Words that say nothing about which library is meant.
 const COMMON_WORDS: [&str; 16] = [
-    "com", "org", "net", "io", "github", "google", "golang", "java", "javax", "py", "cc", "pb", "proto", "lib", "src",
-    "include",
+    "com", "org", "net", "io", "github", "google", "golang", "java", "javax", "py", "cc", "pb",
+    "proto", "lib", "src", "include",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,7 +33,8 @@ fn words(text: &str) -> Vec<String> {
     let is = |index: usize, test: fn(&u8) -> bool| letters.get(index).is_some_and(test);
     for (index, letter) in letters.iter().enumerate() {
         let starts_hump = letter.is_ascii_uppercase()
-            && (is(index.wrapping_sub(1), u8::is_ascii_lowercase) || is(index + 1, u8::is_ascii_lowercase));
+            && (is(index.wrapping_sub(1), u8::is_ascii_lowercase)
+                || is(index + 1, u8::is_ascii_lowercase));
         if starts_hump || !letter.is_ascii_alphanumeric() {
             words.push(String::new());
         }
@@ -71,14 +72,22 @@ impl LabelName<'_> {
 
 impl ImportName {
     pub fn new(import: &str, is_dotted: bool) -> ImportName {
-        let path = if is_dotted { import.replace('.', "/") } else { split_extension(import).0.to_string() };
+        let path = if is_dotted {
+            import.replace('.', "/")
+        } else {
+            split_extension(import).0.to_string()
+        };
         ImportName { stem: words(file_name(&path)), words: words(&path), path }
     }
 
     /// Whether the label's package is the import's folder, or the import itself.
     pub fn is_in_folder(&self, label: &LabelName) -> bool {
-        let ends_in =
-            |path: &str| label.package.strip_suffix(path).is_some_and(|rest| rest.is_empty() || rest.ends_with('/'));
+        let ends_in = |path: &str| {
+            label
+                .package
+                .strip_suffix(path)
+                .is_some_and(|rest| rest.is_empty() || rest.ends_with('/'))
+        };
         !folder(&self.path).is_empty() && (ends_in(folder(&self.path)) || ends_in(&self.path))
     }
 
@@ -89,13 +98,16 @@ impl ImportName {
         let top = package.split('/').next().unwrap_or(package);
         let is_same_tree = !package.is_empty() && folder.split('/').next() == Some(top);
         let is_other_tree = roots.contains(top) && !folder.split('/').any(|it| it == top);
-        let is_shared =
-            |word: &String| self.words.iter().any(|own| own == word || word.strip_prefix("lib") == Some(own));
+        let is_shared = |word: &String| {
+            self.words.iter().any(|own| own == word || word.strip_prefix("lib") == Some(own))
+        };
         let is_namesake = !label.name.is_empty() && label.name == self.stem;
         match () {
             () if is_namesake && is_same_folder => Affinity::Exact,
             () if is_same_folder => Affinity::Close,
-            () if is_other_tree || is_same_tree && below(folder, package).is_none() => Affinity::Contrary,
+            () if is_other_tree || is_same_tree && below(folder, package).is_none() => {
+                Affinity::Contrary
+            }
             () if is_namesake => Affinity::Namesake,
             () if label.name.iter().any(is_shared) => Affinity::Close,
             () if label.place.iter().any(is_shared) => Affinity::Related,
@@ -117,7 +129,8 @@ pub fn is_of_same_project(artifact: &Label, package: &str) -> bool {
 pub fn shares_a_word(label: &Label, import: &str) -> bool {
     let LabelName { name, place, .. } = LabelName::new(label);
     // Go names the package of `any.proto` `anypb`.
-    let is_shared = |word: &String| name.iter().chain(&place).any(|own| own == word.trim_end_matches("pb"));
+    let is_shared =
+        |word: &String| name.iter().chain(&place).any(|own| own == word.trim_end_matches("pb"));
     words(import).iter().any(is_shared)
 }
 

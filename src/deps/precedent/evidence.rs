@@ -48,9 +48,19 @@ struct Candidate {
 
 impl<'a> Evidence<'a> {
     pub fn new(observations: &[Observation<'a>], is_dotted: bool) -> Evidence<'a> {
-        let (labels, names, sizes, importers, rules, unexplained, roots, import_names, compared) = Default::default();
-        let mut evidence =
-            Evidence { labels, names, sizes, importers, rules, unexplained, roots, import_names, compared };
+        let (labels, names, sizes, importers, rules, unexplained, roots, import_names, compared) =
+            Default::default();
+        let mut evidence = Evidence {
+            labels,
+            names,
+            sizes,
+            importers,
+            rules,
+            unexplained,
+            roots,
+            import_names,
+            compared,
+        };
         for (rule, observation) in observations.iter().enumerate() {
             for import in &observation.imports {
                 let importers = evidence.importers.entry(import).or_default();
@@ -58,19 +68,32 @@ impl<'a> Evidence<'a> {
                     importers.push(rule);
                 }
             }
-            let entry = |label| (evidence.labels.insert_full(label).0, observation.explained.contains(&label));
+            let entry = |label| {
+                (evidence.labels.insert_full(label).0, observation.explained.contains(&label))
+            };
             let mut labels: Vec<_> = observation.labels.iter().copied().map(entry).collect();
             labels.sort_unstable();
             labels.dedup();
             evidence.unexplained.resize(evidence.labels.len(), 0);
-            labels.iter().for_each(|&(label, is_explained)| evidence.unexplained[label] += usize::from(!is_explained));
+            labels.iter().for_each(|&(label, is_explained)| {
+                evidence.unexplained[label] += usize::from(!is_explained)
+            });
             evidence.rules.push(labels);
         }
-        evidence.import_names.extend(evidence.importers.keys().map(|import| ImportName::new(import, is_dotted)));
+        evidence
+            .import_names
+            .extend(evidence.importers.keys().map(|import| ImportName::new(import, is_dotted)));
         evidence.names.extend(evidence.labels.iter().map(|label| LabelName::new(label)));
-        evidence.labels.iter().for_each(|label| *evidence.sizes.entry(&label.repository).or_default() += 1);
+        evidence
+            .labels
+            .iter()
+            .for_each(|label| *evidence.sizes.entry(&label.repository).or_default() += 1);
         evidence.roots.extend(
-            evidence.importers.keys().filter_map(|import| Some(import.split_once('/')?.0)).filter(|it| !it.is_empty()),
+            evidence
+                .importers
+                .keys()
+                .filter_map(|import| Some(import.split_once('/')?.0))
+                .filter(|it| !it.is_empty()),
         );
         evidence
     }
@@ -80,9 +103,13 @@ impl<'a> Evidence<'a> {
         const ROUNDS: usize = 4;
         let as_declared = (self.rules.clone(), self.unexplained.clone());
         let mut open: Vec<_> = (0..self.importers.len()).collect();
-        open.sort_by_key(|&import| self.importers.get_index(import).map(|(name, rules)| (Reverse(rules.len()), *name)));
+        open.sort_by_key(|&import| {
+            self.importers.get_index(import).map(|(name, rules)| (Reverse(rules.len()), *name))
+        });
         let mut decided = Vec::new();
-        for least in [Affinity::Namesake, Affinity::Related].into_iter().chain([Affinity::None; ROUNDS]) {
+        for least in
+            [Affinity::Namesake, Affinity::Related].into_iter().chain([Affinity::None; ROUNDS])
+        {
             let before = open.len();
             open.retain(|&import| {
                 let candidates = self.candidates(import);
@@ -91,7 +118,8 @@ impl<'a> Evidence<'a> {
                     return true;
                 }
                 let providers: Vec<_> = best.iter().map(|candidate| candidate.label).collect();
-                let alternatives = self.alternatives(&candidates, &providers, &self.importers[import]);
+                let alternatives =
+                    self.alternatives(&candidates, &providers, &self.importers[import]);
                 self.accept(&providers, import);
                 decided.push((import, providers, alternatives));
                 false
@@ -121,7 +149,10 @@ impl<'a> Evidence<'a> {
         for Decision { import, providers, alternatives } in decisions {
             let &[provider] = &providers[..] else { continue };
             for &rule in &self.importers[*import] {
-                if !self.rules[rule].iter().any(|(label, _)| *label == provider || alternatives.contains(label)) {
+                if !self.rules[rule]
+                    .iter()
+                    .any(|(label, _)| *label == provider || alternatives.contains(label))
+                {
                     self.rules[rule].push((provider, false));
                     self.unexplained[provider] += 1;
                     has_grown = true;
@@ -133,17 +164,30 @@ impl<'a> Evidence<'a> {
 
     /// A small library may have many headers, of which none alone accounts for it. Then those of one folder do.
     pub fn decide_by_folder(&self, decisions: &[Decision]) -> Vec<Decision> {
-        let decided: FxHashMap<_, _> = decisions.iter().map(|it| (it.import, &it.providers[..])).collect();
+        let decided: FxHashMap<_, _> =
+            decisions.iter().map(|it| (it.import, &it.providers[..])).collect();
         let mut folders: IndexMap<&str, Vec<usize>> = IndexMap::new();
         for (import, name) in self.importers.keys().enumerate() {
-            name.split_once('/').into_iter().for_each(|(folder, _)| folders.entry(folder).or_default().push(import));
+            name.split_once('/')
+                .into_iter()
+                .for_each(|(folder, _)| folders.entry(folder).or_default().push(import));
         }
         let mut more = Vec::new();
-        for imports in folders.values().filter(|imports| !imports.iter().all(|it| decided.contains_key(it))) {
+        for imports in
+            folders.values().filter(|imports| !imports.iter().all(|it| decided.contains_key(it)))
+        {
             let Some(label) = self.label_of_all(imports) else { continue };
-            if imports.iter().filter_map(|import| decided.get(import)).all(|&providers| providers == [label]) {
+            if imports
+                .iter()
+                .filter_map(|import| decided.get(import))
+                .all(|&providers| providers == [label])
+            {
                 let open = imports.iter().filter(|import| !decided.contains_key(import));
-                more.extend(open.map(|&import| Decision { import, providers: vec![label], alternatives: Vec::new() }));
+                more.extend(open.map(|&import| Decision {
+                    import,
+                    providers: vec![label],
+                    alternatives: Vec::new(),
+                }));
             }
         }
         more
@@ -151,12 +195,20 @@ impl<'a> Evidence<'a> {
 
     /// The one external label that nearly all rules with any of `imports` have, and fewer other rules.
     fn label_of_all(&self, imports: &[usize]) -> Option<usize> {
-        let rules: FxHashSet<_> = imports.iter().flat_map(|&import| &self.importers[import]).collect();
+        let rules: FxHashSet<_> =
+            imports.iter().flat_map(|&import| &self.importers[import]).collect();
         let mut support: FxHashMap<usize, usize> = FxHashMap::default();
-        rules.iter().flat_map(|&&rule| &self.rules[rule]).for_each(|entry| *support.entry(entry.0).or_default() += 1);
+        rules
+            .iter()
+            .flat_map(|&&rule| &self.rules[rule])
+            .for_each(|entry| *support.entry(entry.0).or_default() += 1);
         let fits = |&(label, having): &(usize, usize)| {
-            let is_small = !self.labels[label].is_local() && self.sizes.get(&self.labels[label].repository) <= Some(&2);
-            is_small && having >= 4 && 4 * having >= 3 * rules.len() && 2 * having > self.unexplained[label]
+            let is_small = !self.labels[label].is_local()
+                && self.sizes.get(&self.labels[label].repository) <= Some(&2);
+            is_small
+                && having >= 4
+                && 4 * having >= 3 * rules.len()
+                && 2 * having > self.unexplained[label]
         };
         match support.into_iter().filter(fits).collect::<Vec<_>>()[..] {
             [(label, _)] if !is_entry_point(self.labels[label]) => Some(label),
@@ -165,8 +217,12 @@ impl<'a> Evidence<'a> {
     }
 
     pub fn verdict(&self, decision: &Decision) -> (String, Verdict) {
-        let owned = |labels: &[usize]| labels.iter().map(|&label| self.labels[label].clone()).collect();
-        let verdict = Verdict { providers: owned(&decision.providers), alternatives: owned(&decision.alternatives) };
+        let owned =
+            |labels: &[usize]| labels.iter().map(|&label| self.labels[label].clone()).collect();
+        let verdict = Verdict {
+            providers: owned(&decision.providers),
+            alternatives: owned(&decision.alternatives),
+        };
         (self.importers.keys()[decision.import].to_string(), verdict)
     }
 
@@ -177,11 +233,18 @@ impl<'a> Evidence<'a> {
             let (support, free) = counts.entry(label).or_default();
             (*support, *free) = (*support + 1, *free + usize::from(!is_explained));
         }
-        let worth_naming =
-            counts.into_iter().filter(|&(_, (support, free))| free > 0 || 2 * support + 1 >= importers.len());
+        let worth_naming = counts
+            .into_iter()
+            .filter(|&(_, (support, free))| free > 0 || 2 * support + 1 >= importers.len());
         let candidate = |(label, (support, free))| {
-            let compare = || (name.affinity(&self.names[label], &self.roots), name.foreign_words(&self.names[label]));
-            let (affinity, foreign_words) = *self.compared.entry((import, label)).or_insert_with(compare);
+            let compare = || {
+                (
+                    name.affinity(&self.names[label], &self.roots),
+                    name.foreign_words(&self.names[label]),
+                )
+            };
+            let (affinity, foreign_words) =
+                *self.compared.entry((import, label)).or_insert_with(compare);
             let is_in_folder = affinity == Affinity::Close && name.is_in_folder(&self.names[label]);
             Candidate { label, affinity, is_in_folder, foreign_words, support, free }
         };
@@ -201,14 +264,19 @@ impl<'a> Evidence<'a> {
         match affinity {
             Affinity::Contrary => false,
             // That a label is in the right repository says little if many are.
-            Affinity::Related if self.sizes.get(&self.labels[candidate.label].repository) <= Some(&2) => {
+            Affinity::Related
+                if self.sizes.get(&self.labels[candidate.label].repository) <= Some(&2) =>
+            {
                 reaches(support, 60)
             }
             Affinity::Related if support >= 8 && reaches(support, 90) => true,
-            Affinity::None | Affinity::Related => free >= 2 && reaches(free, 75) && self.specificity(candidate) >= 50,
+            Affinity::None | Affinity::Related => {
+                free >= 2 && reaches(free, 75) && self.specificity(candidate) >= 50
+            }
             // One rule is enough only for a name that has no word of its own.
             Affinity::Close => {
-                free > usize::from(foreign_words > 0) && reaches(free, 60) || support >= 3 && reaches(support, 80)
+                free > usize::from(foreign_words > 0) && reaches(free, 60)
+                    || support >= 3 && reaches(support, 80)
             }
             Affinity::Namesake | Affinity::Exact => reaches(support, 60),
         }
@@ -216,8 +284,11 @@ impl<'a> Evidence<'a> {
 
     /// The convincing candidates that no other beats.
     fn best(&self, candidates: &[Candidate], importers: usize) -> Vec<Candidate> {
-        let mut best: Vec<_> = candidates.iter().filter(|it| self.is_convincing(it, importers)).copied().collect();
-        if let Some(exact) = candidates.iter().find(|candidate| candidate.affinity == Affinity::Exact) {
+        let mut best: Vec<_> =
+            candidates.iter().filter(|it| self.is_convincing(it, importers)).copied().collect();
+        if let Some(exact) =
+            candidates.iter().find(|candidate| candidate.affinity == Affinity::Exact)
+        {
             // It yields only to a neighbour that the workspace prefers, as a library that has the header too.
             let package = &self.labels[exact.label].package;
             best.retain(|rival| self.labels[rival.label].package == *package);
@@ -247,19 +318,31 @@ impl<'a> Evidence<'a> {
         keep_near_top(&|candidate| candidate.free, 80);
         keep_near_top(&|candidate| candidate.support, 85);
         keep_near_top(&|candidate| self.specificity(candidate), 70);
-        let top = best.iter().filter(|it| it.affinity >= Affinity::Close).map(|it| it.foreign_words).min();
+        let top = best
+            .iter()
+            .filter(|it| it.affinity >= Affinity::Close)
+            .map(|it| it.foreign_words)
+            .min();
         best.retain(|candidate| top.is_none_or(|top| candidate.foreign_words == top));
         best
     }
 
     /// The plausible labels that importers have mostly in place of the provider, and not beside it.
-    fn alternatives(&self, candidates: &[Candidate], providers: &[usize], importers: &[usize]) -> Vec<Candidate> {
+    fn alternatives(
+        &self,
+        candidates: &[Candidate],
+        providers: &[usize],
+        importers: &[usize],
+    ) -> Vec<Candidate> {
         let mut instead: FxHashMap<usize, usize> = FxHashMap::default();
         let lacking = importers
             .iter()
             .map(|&rule| &self.rules[rule])
             .filter(|labels| !labels.iter().any(|it| providers.contains(&it.0)));
-        lacking.flatten().filter(|entry| !entry.1).for_each(|entry| *instead.entry(entry.0).or_default() += 1);
+        lacking
+            .flatten()
+            .filter(|entry| !entry.1)
+            .for_each(|entry| *instead.entry(entry.0).or_default() += 1);
         // Beside a provider that few importers have, a label that fits as well and that more have may be the true one.
         let is_rival = |other: &Candidate| {
             let mut chosen = candidates.iter().filter(|it| providers.contains(&it.label));
@@ -274,23 +357,29 @@ impl<'a> Evidence<'a> {
         let stands_in = |candidate: &&Candidate| {
             // A local label that many rules have for other reasons is no wrapper because one importer has it too.
             let may_wrap = candidate.free >= 3 || self.specificity(candidate) >= 25;
-            let is_plausible =
-                candidate.affinity > Affinity::None || may_wrap && self.labels[candidate.label].is_local();
-            let is_instead = instead.get(&candidate.label).is_some_and(|&count| 2 * count > candidate.free);
+            let is_plausible = candidate.affinity > Affinity::None
+                || may_wrap && self.labels[candidate.label].is_local();
+            let is_instead =
+                instead.get(&candidate.label).is_some_and(|&count| 2 * count > candidate.free);
             !providers.contains(&candidate.label)
-                && (candidate.affinity >= Affinity::Namesake || is_rival(candidate) || is_plausible && is_instead)
+                && (candidate.affinity >= Affinity::Namesake
+                    || is_rival(candidate)
+                    || is_plausible && is_instead)
         };
         candidates.iter().filter(stands_in).copied().collect()
     }
 
     fn accept(&mut self, providers: &[usize], import: usize) {
         let importers = &self.importers[import];
-        for (&rule, &provider) in importers.iter().flat_map(|rule| providers.iter().map(move |label| (rule, label))) {
+        for (&rule, &provider) in
+            importers.iter().flat_map(|rule| providers.iter().map(move |label| (rule, label)))
+        {
             match self.rules[rule].iter_mut().find(|entry| entry.0 == provider) {
                 // Labels that are tied stay unexplained, since each may be there for another import.
                 _ if providers.len() > 1 => {}
                 Some((_, is_explained)) => {
-                    self.unexplained[provider] -= usize::from(!std::mem::replace(is_explained, true))
+                    self.unexplained[provider] -=
+                        usize::from(!std::mem::replace(is_explained, true))
                 }
                 None => self.rules[rule].push((provider, true)),
             }

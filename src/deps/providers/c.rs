@@ -22,20 +22,30 @@ pub fn index(graph: &Graph) -> Index {
             continue;
         }
         let includes: Vec<_> = folders(rule, "includes").collect();
-        for Source { path, is_public, .. } in rule.sources.iter().filter(|it| it.is_public || !is_compiled_c(&it.path))
+        for Source { path, is_public, .. } in
+            rule.sources.iter().filter(|it| it.is_public || !is_compiled_c(&it.path))
         {
             let shortened = includes.iter().filter_map(|folder| below(path, folder));
             let prefixed = virtual_path(rule, path, "strip_include_prefix", "include_prefix");
-            shortened.chain(prefixed.as_deref()).chain([&**path]).for_each(|name| index.add(name, id, *is_public));
+            shortened
+                .chain(prefixed.as_deref())
+                .chain([&**path])
+                .for_each(|name| index.add(name, id, *is_public));
         }
     }
-    let collections: FxHashSet<_> =
-        rules_in(graph, Language::C).map(|(id, _)| id).filter(|&id| is_collection(graph, &index, id)).collect();
+    let collections: FxHashSet<_> = rules_in(graph, Language::C)
+        .map(|(id, _)| id)
+        .filter(|&id| is_collection(graph, &index, id))
+        .collect();
     if !collections.is_empty() {
-        for providers in
-            index.0.values_mut().filter(|all| all.iter().any(|it| it.is_public && !collections.contains(&it.rule)))
+        for providers in index
+            .0
+            .values_mut()
+            .filter(|all| all.iter().any(|it| it.is_public && !collections.contains(&it.rule)))
         {
-            providers.iter_mut().for_each(|provider| provider.is_public &= !collections.contains(&provider.rule));
+            providers
+                .iter_mut()
+                .for_each(|provider| provider.is_public &= !collections.contains(&provider.rule));
         }
     }
     index
@@ -46,15 +56,23 @@ pub fn index(graph: &Graph) -> Index {
 fn is_collection(graph: &Graph, index: &Index, id: RuleId) -> bool {
     const SEVERAL: usize = 3;
     let sources = &graph[id].sources;
-    let compiles = |rule: RuleId| graph[rule].sources.iter().any(|source| is_compiled_c(&source.path));
+    let compiles =
+        |rule: RuleId| graph[rule].sources.iter().any(|source| is_compiled_c(&source.path));
     if sources.len() < SEVERAL || compiles(id) {
         return false;
     }
     let owners_of = |source: &Source| {
-        index.get(&source.path).iter().map(|it| it.rule).filter(|&it| it != id && compiles(it)).collect()
+        index
+            .get(&source.path)
+            .iter()
+            .map(|it| it.rule)
+            .filter(|&it| it != id && compiles(it))
+            .collect()
     };
-    let shared: Vec<Vec<_>> = sources.iter().map(owners_of).filter(|owners: &Vec<_>| !owners.is_empty()).collect();
-    let declared: FxHashSet<_> = graph[id].declared().filter_map(|entry| graph.id(entry.2)).collect();
+    let shared: Vec<Vec<_>> =
+        sources.iter().map(owners_of).filter(|owners: &Vec<_>| !owners.is_empty()).collect();
+    let declared: FxHashSet<_> =
+        graph[id].declared().filter_map(|entry| graph.id(entry.2)).collect();
     2 * shared.len() > sources.len()
         && (shared.iter().map(|owners| owners[0]).collect::<FxHashSet<_>>().len() >= SEVERAL
             || shared.iter().flatten().any(|owner| declared.contains(owner)))
@@ -73,13 +91,23 @@ pub struct CFinder<'a> {
 
 impl<'a> CFinder<'a> {
     pub fn new(graph: &'a Graph<'a>, index: &'a Index, id: RuleId) -> CFinder<'a> {
-        let own_folders = folders(&graph[id], "includes").chain(option_folders(&graph[id])).collect();
-        CFinder { graph, index, id, own_folders, inherited_folders: OnceCell::new(), compiled: OnceCell::new() }
+        let own_folders =
+            folders(&graph[id], "includes").chain(option_folders(&graph[id])).collect();
+        CFinder {
+            graph,
+            index,
+            id,
+            own_folders,
+            inherited_folders: OnceCell::new(),
+            compiled: OnceCell::new(),
+        }
     }
 
     fn at(&self, path: &str) -> Option<Origin> {
-        let compiled =
-            || self.compiled.get_or_init(|| self.graph[self.id].sources.iter().map(|it| &*it.path).collect());
+        let compiled = || {
+            self.compiled
+                .get_or_init(|| self.graph[self.id].sources.iter().map(|it| &*it.path).collect())
+        };
         if is_compiled_c(path) && compiled().contains(path) {
             Some(Origin::Own)
         } else {
@@ -93,7 +121,8 @@ impl<'a> CFinder<'a> {
 
     fn inherited_folders(&self) -> &[String] {
         self.inherited_folders.get_or_init(|| {
-            let dependencies = self.graph[self.id].declared().filter_map(|(_, _, label)| self.graph.rule(label));
+            let dependencies =
+                self.graph[self.id].declared().filter_map(|(_, _, label)| self.graph.rule(label));
             dependencies.flat_map(|rule| folders(rule, "includes")).collect()
         })
     }
@@ -119,7 +148,9 @@ impl Finder for CFinder<'_> {
         {
             return vec![origin];
         }
-        let local = self.in_folders(&self.own_folders, name).or_else(|| self.at(name.trim_start_matches("./")));
+        let local = self
+            .in_folders(&self.own_folders, name)
+            .or_else(|| self.at(name.trim_start_matches("./")));
         let standard = standard_libraries();
         let first_folder = name.split_inclusive('/').next().unwrap_or(name);
         // Each system has more headers than any list.
@@ -127,12 +158,22 @@ impl Finder for CFinder<'_> {
         let outside = if is_for_some_system { Origin::PerhapsOutside } else { Origin::Outside };
         match local {
             // The workspace may have a folder that is named as one of the system's is.
-            Some(origin) if import.form == Form::Plain && !standard.c.contains(name) => vec![origin],
-            _ if standard.c.contains(name) => local.and_then(Origin::incidental).into_iter().collect(),
-            _ if standard.c_system.contains(first_folder) && (import.form == Form::Angled || first_folder == name) => {
+            Some(origin) if import.form == Form::Plain && !standard.c.contains(name) => {
+                vec![origin]
+            }
+            _ if standard.c.contains(name) => {
+                local.and_then(Origin::incidental).into_iter().collect()
+            }
+            _ if standard.c_system.contains(first_folder)
+                && (import.form == Form::Angled || first_folder == name) =>
+            {
                 vec![local.and_then(Origin::incidental).unwrap_or(Origin::Standard)]
             }
-            _ => vec![local.or_else(|| self.in_folders(self.inherited_folders(), name)).unwrap_or(outside)],
+            _ => vec![
+                local
+                    .or_else(|| self.in_folders(self.inherited_folders(), name))
+                    .unwrap_or(outside),
+            ],
         }
     }
 }
@@ -142,9 +183,15 @@ fn option_folders(rule: &Rule) -> Vec<String> {
     let mut words = rule.target.items("copts").iter().flat_map(|item| item.text.split_whitespace());
     let mut folders = Vec::new();
     while let Some(word) = words.next() {
-        if let Some(rest) = ["-I", "-iquote", "-isystem"].iter().find_map(|option| word.strip_prefix(option)) {
+        if let Some(rest) =
+            ["-I", "-iquote", "-isystem"].iter().find_map(|option| word.strip_prefix(option))
+        {
             let folder = if rest.is_empty() { words.next() } else { Some(rest) };
-            folders.extend(folder.filter(|folder| !folder.starts_with('/')).and_then(|folder| join("", folder)));
+            folders.extend(
+                folder
+                    .filter(|folder| !folder.starts_with('/'))
+                    .and_then(|folder| join("", folder)),
+            );
         }
     }
     folders

@@ -14,16 +14,21 @@ fn import_path<'g>(graph: &'g Graph, rule: &'g Rule) -> Option<&'g str> {
 
 pub fn index(graph: &Graph) -> Index {
     let mut index = Index::default();
-    let libraries = || rules_in(graph, Language::Go).filter(|(_, rule)| rule.product != Product::Program);
+    let libraries =
+        || rules_in(graph, Language::Go).filter(|(_, rule)| rule.product != Product::Program);
     for (id, rule) in libraries() {
         let aliases = rule.target.items("importpath_aliases").iter().map(|item| &*item.text);
-        import_path(graph, rule).into_iter().chain(aliases).for_each(|path| index.add(path, id, true));
+        import_path(graph, rule)
+            .into_iter()
+            .chain(aliases)
+            .for_each(|path| index.add(path, id, true));
     }
     // A library that another embeds is only a part of the package.
     for (_, rule) in libraries() {
         let providers = import_path(graph, rule).and_then(|path| index.0.get_mut(path));
         for provider in providers.into_iter().flatten() {
-            provider.is_public &= !rule.forwarded().any(|embedded| embedded == graph[provider.rule].label());
+            provider.is_public &=
+                !rule.forwarded().any(|embedded| embedded == graph[provider.rule].label());
         }
     }
     index

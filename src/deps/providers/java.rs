@@ -36,16 +36,21 @@ pub struct JavaIndex<'w> {
 impl<'w> JavaIndex<'w> {
     pub fn new(graph: &'w Graph<'w>) -> JavaIndex<'w> {
         let mut files: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (id, rule) in rules_in(graph, Language::Java).filter(|(_, rule)| rule.product != Product::Generated) {
+        for (id, rule) in
+            rules_in(graph, Language::Java).filter(|(_, rule)| rule.product != Product::Generated)
+        {
             for source in &rule.sources {
-                let (folder, stem) = (folder(&source.path), file_name(split_extension(&source.path).0));
+                let (folder, stem) =
+                    (folder(&source.path), file_name(split_extension(&source.path).0));
                 let groups = [
                     Group::Conventional(format!("{}/{stem}", file_name(folder))),
                     Group::Named(stem.into()),
                     Group::InFolder(folder.into()),
                     Group::InFoldersNamed(file_name(folder).into()),
                 ];
-                groups.into_iter().for_each(|group| files.entry(group).or_default().push((id, source)));
+                groups
+                    .into_iter()
+                    .for_each(|group| files.entry(group).or_default().push((id, source)));
             }
         }
         JavaIndex { files, read: Cache::default(), generated: OnceLock::new() }
@@ -67,7 +72,11 @@ fn last_word(name: &str) -> &str {
 }
 
 impl<'a, 'w> JavaFinder<'a, 'w> {
-    pub fn new(analysis: &'a Analysis<'w>, index: &'a JavaIndex<'w>, id: RuleId) -> JavaFinder<'a, 'w> {
+    pub fn new(
+        analysis: &'a Analysis<'w>,
+        index: &'a JavaIndex<'w>,
+        id: RuleId,
+    ) -> JavaFinder<'a, 'w> {
         JavaFinder { analysis, index, id }
     }
 
@@ -83,10 +92,13 @@ impl<'a, 'w> JavaFinder<'a, 'w> {
 
     fn add_file(&self, index: &mut Index, id: RuleId, source: &Source) {
         let path = split_extension(&source.path).0;
-        let Some(Ok(scanned)) = (!source.is_generated).then(|| self.analysis.scan(Language::Java, &source.path)) else {
+        let Some(Ok(scanned)) =
+            (!source.is_generated).then(|| self.analysis.scan(Language::Java, &source.path))
+        else {
             // With no text to go by, its package is some end of its path.
             let endings = std::iter::successors(Some(path), |path| Some(path.split_once('/')?.1));
-            return endings.for_each(|ending| index.add(ending.replace('/', "."), id, source.is_public));
+            return endings
+                .for_each(|ending| index.add(ending.replace('/', "."), id, source.is_public));
         };
         index.add(&scanned.java_package, id, source.is_public);
         for class in scanned.java_classes.iter().map(String::as_str).chain([file_name(path)]) {
@@ -97,12 +109,21 @@ impl<'a, 'w> JavaFinder<'a, 'w> {
     fn generated(&self, name: &str) -> Option<Vec<Provider>> {
         let index = self.index.generated.get_or_init(|| {
             let (graph, mut index) = (self.analysis.graph, Index::default());
-            for (id, rule) in rules_in(graph, Language::Java).filter(|(_, rule)| rule.product == Product::Generated) {
+            for (id, rule) in rules_in(graph, Language::Java)
+                .filter(|(_, rule)| rule.product == Product::Generated)
+            {
                 let makes_services = rule.listed.is_some_and(|kind| !kind.generates.is_empty());
                 for (_, source) in compiled_protos(graph, rule) {
-                    let Ok(scanned) = self.analysis.scan(Language::Proto, &source.path) else { continue };
-                    let classes = scanned.java_classes.iter().filter(|class| class.ends_with("Grpc") == makes_services);
-                    classes.for_each(|class| index.add(qualified(&scanned.java_package, class), id, true));
+                    let Ok(scanned) = self.analysis.scan(Language::Proto, &source.path) else {
+                        continue;
+                    };
+                    let classes = scanned
+                        .java_classes
+                        .iter()
+                        .filter(|class| class.ends_with("Grpc") == makes_services);
+                    classes.for_each(|class| {
+                        index.add(qualified(&scanned.java_package, class), id, true)
+                    });
                     index.add(&scanned.java_package, id, true);
                 }
             }
@@ -113,7 +134,8 @@ impl<'a, 'w> JavaFinder<'a, 'w> {
 
     fn class(&self, package: &str, class: &str) -> Option<Origin> {
         let name = qualified(package, class);
-        let conventional = self.in_group(Group::Conventional(format!("{}/{class}", last_word(package))), &name);
+        let conventional =
+            self.in_group(Group::Conventional(format!("{}/{class}", last_word(package))), &name);
         let providers = conventional.or_else(|| self.in_group(Group::Named(class.into()), &name));
         origin_among(&providers.or_else(|| self.generated(&name))?, self.id)
     }
@@ -122,7 +144,9 @@ impl<'a, 'w> JavaFinder<'a, 'w> {
     fn simple(&self, source: &Source, scanned: &Scanned, class: &str) -> Option<Origin> {
         // A class that is not public may be in a file of any name. A name in capitals is a constant or a type variable.
         let secondary = || {
-            let folder = class.contains(char::is_lowercase).then(|| Group::InFolder(folder(&source.path).into()))?;
+            let folder = class
+                .contains(char::is_lowercase)
+                .then(|| Group::InFolder(folder(&source.path).into()))?;
             origin_among(&self.in_group(folder, &qualified(&scanned.java_package, class))?, self.id)
         };
         let through_wildcard = || wildcards(scanned).find_map(|package| self.class(package, class));
@@ -141,8 +165,13 @@ impl<'a, 'w> JavaFinder<'a, 'w> {
 }
 
 fn wildcards(scanned: &Scanned) -> impl Iterator<Item = &str> {
-    let imports = scanned.imports.iter().take_while(|import| matches!(import.form, Form::Plain | Form::Wildcard));
-    imports.filter(|import| import.form == Form::Wildcard && !import.name.starts_with("java.")).map(|it| &*it.name)
+    let imports = scanned
+        .imports
+        .iter()
+        .take_while(|import| matches!(import.form, Form::Plain | Form::Wildcard));
+    imports
+        .filter(|import| import.form == Form::Wildcard && !import.name.starts_with("java."))
+        .map(|it| &*it.name)
 }
 
 impl Finder for JavaFinder<'_, '_> {
@@ -157,7 +186,11 @@ impl Finder for JavaFinder<'_, '_> {
         };
         vec![match local {
             Some(origin) => origin,
-            None if prefixes(name, '.').any(|prefix| standard_libraries().java.contains(prefix)) => Origin::Standard,
+            None if prefixes(name, '.')
+                .any(|prefix| standard_libraries().java.contains(prefix)) =>
+            {
+                Origin::Standard
+            }
             None if import.form != Form::Qualified => Origin::Outside,
             // `a.B` is far more often a field of a variable.
             None if package.contains('.') => Origin::PerhapsOutside,

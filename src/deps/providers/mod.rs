@@ -81,14 +81,17 @@ impl Index {
 
 fn origin_among(providers: &[Provider], importer: RuleId) -> Option<Origin> {
     let is_own = providers.iter().any(|provider| provider.rule == importer);
-    (!providers.is_empty()).then(|| if is_own { Origin::Own } else { Origin::Local(providers.to_vec()) })
+    (!providers.is_empty())
+        .then(|| if is_own { Origin::Own } else { Origin::Local(providers.to_vec()) })
 }
 
 impl Origin {
     /// The same rules, as ones that the import does not need.
     pub(super) fn incidental(self) -> Option<Origin> {
         match self {
-            Origin::Local(providers) | Origin::Incidental(providers) => Some(Origin::Incidental(providers)),
+            Origin::Local(providers) | Origin::Incidental(providers) => {
+                Some(Origin::Incidental(providers))
+            }
             _ => None,
         }
     }
@@ -108,15 +111,25 @@ impl<'w> Analysis<'w> {
     pub(super) fn finder(&self, id: RuleId, language: Language<'w>) -> Box<dyn Finder + '_> {
         let (graph, indexes) = (self.graph, &self.indexes);
         match language {
-            Language::C => Box::new(c::CFinder::new(graph, indexes.c.get_or_init(|| c::index(graph)), id)),
-            Language::Proto => Box::new(proto::ProtoFinder(indexes.proto.get_or_init(|| proto::index(graph)), id)),
-            Language::Java => {
-                Box::new(java::JavaFinder::new(self, indexes.java.get_or_init(|| java::JavaIndex::new(graph)), id))
+            Language::C => {
+                Box::new(c::CFinder::new(graph, indexes.c.get_or_init(|| c::index(graph)), id))
             }
-            Language::Python => {
-                Box::new(python::PythonFinder::new(self, indexes.python.get_or_init(|| python::index(graph)), id))
+            Language::Proto => {
+                Box::new(proto::ProtoFinder(indexes.proto.get_or_init(|| proto::index(graph)), id))
             }
-            Language::Go => Box::new(go::GoFinder::new(graph, indexes.go.get_or_init(|| go::index(graph)), id)),
+            Language::Java => Box::new(java::JavaFinder::new(
+                self,
+                indexes.java.get_or_init(|| java::JavaIndex::new(graph)),
+                id,
+            )),
+            Language::Python => Box::new(python::PythonFinder::new(
+                self,
+                indexes.python.get_or_init(|| python::index(graph)),
+                id,
+            )),
+            Language::Go => {
+                Box::new(go::GoFinder::new(graph, indexes.go.get_or_init(|| go::index(graph)), id))
+            }
             Language::Pattern(name, section) => {
                 let index = indexes.patterns.get_or_init(|| pattern::indexes(graph)).get(name);
                 Box::new(pattern::PatternFinder { index, section, id })
@@ -125,18 +138,30 @@ impl<'w> Analysis<'w> {
     }
 }
 
-fn rules_in<'g, 'w>(graph: &'g Graph<'w>, language: Language<'w>) -> impl Iterator<Item = (RuleId, &'g Rule<'w>)> {
+fn rules_in<'g, 'w>(
+    graph: &'g Graph<'w>,
+    language: Language<'w>,
+) -> impl Iterator<Item = (RuleId, &'g Rule<'w>)> {
     graph.rules().filter(move |(_, rule)| rule.language == Some(language))
 }
 
 /// The folders that an attribute such as `includes` names, from the workspace's root.
 fn folders<'r>(rule: &'r Rule, attribute: &str) -> impl Iterator<Item = String> + use<'r> {
-    rule.target.items(attribute).iter().filter_map(|item| join(rule.package.path.as_str(), &item.text))
+    rule.target
+        .items(attribute)
+        .iter()
+        .filter_map(|item| join(rule.package.path.as_str(), &item.text))
 }
 
 /// The path that a pair of attributes such as `strip_include_prefix` and `include_prefix` gives a file, if one is set.
-fn virtual_path(rule: &Rule, path: &str, strip_attribute: &str, prefix_attribute: &str) -> Option<String> {
-    let (strip, prefix) = (rule.target.string(strip_attribute), rule.target.string(prefix_attribute));
+fn virtual_path(
+    rule: &Rule,
+    path: &str,
+    strip_attribute: &str,
+    prefix_attribute: &str,
+) -> Option<String> {
+    let (strip, prefix) =
+        (rule.target.string(strip_attribute), rule.target.string(prefix_attribute));
     let package = rule.package.path.as_str();
     let stripped = match strip {
         Some(folder) => join(if folder.starts_with('/') { "" } else { package }, folder)?,

@@ -19,7 +19,8 @@ pub fn indexes<'w>(graph: &Graph<'w>) -> FxHashMap<&'w str, Index> {
             let path = split_extension(&source.path).0;
             for template in &section.provides {
                 let provided = template.replace("{path}", &path.replace('/', &section.separator));
-                let provided = provided.replace("{stem}", file_name(path)).replace("{file}", &source.path);
+                let provided =
+                    provided.replace("{stem}", file_name(path)).replace("{file}", &source.path);
                 indexes.entry(name).or_default().add(provided, id, source.is_public);
             }
         }
@@ -37,7 +38,8 @@ impl Finder for PatternFinder<'_> {
     fn find(&self, source: &Source, _: &Scanned, import: &Import) -> Vec<Origin> {
         let (name, separator) = (&*import.name, &*self.section.separator);
         let is_below = |standard: &String| {
-            name.strip_prefix(standard).is_some_and(|rest| rest.is_empty() || rest.starts_with(separator))
+            name.strip_prefix(standard)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with(separator))
         };
         if self.section.standard.iter().any(is_below) {
             return vec![Origin::Standard];

@@ -40,7 +40,10 @@ fn modules(graph: &Graph, rule: &Rule) -> Vec<String> {
                 _ => label.path().strip_suffix(".so").map(String::from),
             };
             let compiled = rule.target.labels("data").filter_map(as_module);
-            files.map(|path| path.strip_suffix("/__init__").unwrap_or(path).to_string()).chain(compiled).collect()
+            files
+                .map(|path| path.strip_suffix("/__init__").unwrap_or(path).to_string())
+                .chain(compiled)
+                .collect()
         }
         _ if is_extension(rule) => vec![rule.label().path()],
         _ => Vec::new(),
@@ -60,7 +63,9 @@ impl<'a, 'w> PythonFinder<'a, 'w> {
     pub fn new(analysis: &'a Analysis<'w>, index: &'a Index, id: RuleId) -> PythonFinder<'a, 'w> {
         let graph = analysis.graph;
         let dependencies = graph[id].declared().filter_map(|(_, _, label)| graph.rule(label));
-        let imported = std::iter::once(&graph[id]).chain(dependencies).flat_map(|rule| folders(rule, "imports"));
+        let imported = std::iter::once(&graph[id])
+            .chain(dependencies)
+            .flat_map(|rule| folders(rule, "imports"));
         let mut roots: Vec<_> = std::iter::once(String::new()).chain(imported).collect();
         roots.dedup();
         PythonFinder { analysis, graph, index, id, roots }
@@ -82,8 +87,9 @@ impl<'a, 'w> PythonFinder<'a, 'w> {
             }
             None => return None,
         };
-        let packages =
-            prefixes(found, '/').skip(1).filter_map(|package| self.index.origin(package, self.id)?.incidental());
+        let packages = prefixes(found, '/')
+            .skip(1)
+            .filter_map(|package| self.index.origin(package, self.id)?.incidental());
         Some(packages.chain([origin]).collect())
     }
 
@@ -91,15 +97,23 @@ impl<'a, 'w> PythonFinder<'a, 'w> {
     fn exporters(&self, path: &str) -> Vec<Provider> {
         let (graph, package) = (self.graph, folder(path));
         let is_it = |import: &Import| {
-            let imported =
-                import.name.strip_prefix('.').map_or(import.name.clone(), |relative| format!("{package}.{relative}"));
-            import.need != Need::TypesOnly && prefixes(&imported.replace('.', "/"), '/').any(|module| module == path)
+            let imported = import
+                .name
+                .strip_prefix('.')
+                .map_or(import.name.clone(), |relative| format!("{package}.{relative}"));
+            import.need != Need::TypesOnly
+                && prefixes(&imported.replace('.', "/"), '/').any(|module| module == path)
         };
-        let is_declared = |it: &&Provider| graph[self.id].declared().any(|entry| entry.2 == graph[it.rule].label());
+        let is_declared = |it: &&Provider| {
+            graph[self.id].declared().any(|entry| entry.2 == graph[it.rule].label())
+        };
         let imports_it = |it: &&Provider| {
-            let files =
-                graph[it.rule].sources.iter().filter(|source| source.path.ends_with(&format!("{package}/__init__.py")));
-            let mut scans = files.filter_map(|source| self.analysis.scan(Language::Python, &source.path).ok());
+            let files = graph[it.rule]
+                .sources
+                .iter()
+                .filter(|source| source.path.ends_with(&format!("{package}/__init__.py")));
+            let mut scans =
+                files.filter_map(|source| self.analysis.scan(Language::Python, &source.path).ok());
             scans.any(|scanned| scanned.imports.iter().any(is_it))
         };
         let packages = self.index.get(package).iter().filter(is_declared).filter(imports_it);
@@ -126,17 +140,24 @@ impl Finder for PythonFinder<'_, '_> {
             return local.unwrap_or(vec![Origin::Standard]);
         }
         // Python puts the folder of a program's main file on the path.
-        let beside = (self.graph[self.id].product == Product::Program).then(|| folder(&source.path));
+        let beside =
+            (self.graph[self.id].product == Product::Program).then(|| folder(&source.path));
         let mut roots = self.roots.iter().map(String::as_str).chain(beside);
         if let Some(origins) = roots.find_map(|root| self.at(&join(root, &path)?, import.form)) {
             return origins;
         }
-        let sibling = join(folder(&source.path), &path).and_then(|path| self.at(&path, import.form));
+        let sibling =
+            join(folder(&source.path), &path).and_then(|path| self.at(&path, import.form));
         let is_namespace = self.graph.workspace.kind_of(&path) == Some(EntryKind::Folder);
         let origin = if is_namespace { Origin::PerhapsOutside } else { Origin::Outside };
         match sibling {
             Some(origins) if matches!(origins.last(), Some(Origin::Own)) => origins,
-            sibling => sibling.into_iter().flatten().filter_map(Origin::incidental).chain([origin]).collect(),
+            sibling => sibling
+                .into_iter()
+                .flatten()
+                .filter_map(Origin::incidental)
+                .chain([origin])
+                .collect(),
         }
     }
 }

@@ -11,7 +11,9 @@ pub struct CScanner;
 impl Scanner for CScanner {
     fn scan_text(&self, _path: &str, text: &[u8]) -> Scanned {
         // Includes stand at the top, so most of a file is never lexed.
-        let Some(last) = memchr::memrchr_iter(b'#', text).find(|&hash| may_start_include(&text[hash + 1..])) else {
+        let Some(last) =
+            memchr::memrchr_iter(b'#', text).find(|&hash| may_start_include(&text[hash + 1..]))
+        else {
             return Scanned::default();
         };
         let mut directives = Directives::default();
@@ -56,7 +58,11 @@ fn skip_code(text: &[u8], start: usize) -> usize {
         byte if is_word_byte(byte) => {
             let end = skip_while(text, start, is_word_byte);
             let is_raw = matches!(&text[start..end], b"R" | b"LR" | b"uR" | b"UR" | b"u8R");
-            if is_raw && text.get(end) == Some(&b'"') { skip_raw_string(text, end + 1) } else { end }
+            if is_raw && text.get(end) == Some(&b'"') {
+                skip_raw_string(text, end + 1)
+            } else {
+                end
+            }
         }
         _ => start + 1,
     }
@@ -65,7 +71,9 @@ fn skip_code(text: &[u8], start: usize) -> usize {
 fn skip_raw_string(text: &[u8], start: usize) -> usize {
     const LONGEST_DELIMITER: usize = 16;
     match text[start..].iter().take(LONGEST_DELIMITER + 1).position(|&byte| byte == b'(') {
-        Some(length) => skip_past(text, start + length, &[b")", &text[start..start + length], b"\""].concat()),
+        Some(length) => {
+            skip_past(text, start + length, &[b")", &text[start..start + length], b"\""].concat())
+        }
         None => start,
     }
 }
@@ -124,14 +132,16 @@ impl Directives {
                 let branch = condition(&name[2..], rest);
                 self.open.push(Conditional { outside: self.guard(), taken: Guard::NEVER, branch });
                 let negated = rest.strip_prefix(b"!").and_then(defined_macro);
-                self.tested = if name == b"ifndef" { Some(rest) } else { negated }.map(<[u8]>::to_vec);
+                self.tested =
+                    if name == b"ifndef" { Some(rest) } else { negated }.map(<[u8]>::to_vec);
             }
             b"elif" | b"elifdef" | b"elifndef" => self.next_branch(condition(&name[4..], rest)),
             b"else" => self.next_branch(Guard::ALWAYS),
             b"endif" => drop(self.open.pop()),
             b"define" => {
                 let (defined, value) = rest.split_at(skip_while(rest, 0, is_word_byte));
-                let is_include_guard = tested.as_deref() == Some(defined) && (value.is_empty() || self.seen == 2);
+                let is_include_guard =
+                    tested.as_deref() == Some(defined) && (value.is_empty() || self.seen == 2);
                 if let Some(open) = self.open.last_mut().filter(|_| is_include_guard) {
                     open.branch = Guard::ALWAYS;
                 }
@@ -154,7 +164,9 @@ impl Directives {
         };
         let guard = self.guard();
         match name {
-            Some((name, _)) => self.scanned.imports.push(Import { guard, ..Import::new(name, form, offset) }),
+            Some((name, _)) => {
+                self.scanned.imports.push(Import { guard, ..Import::new(name, form, offset) })
+            }
             None => self.scanned.has_hidden_imports |= guard != Guard::NEVER,
         }
     }
@@ -176,7 +188,13 @@ fn condition(suffix: &[u8], operand: &[u8]) -> Guard {
 /// The `X` of `defined(X)`.
 fn defined_macro(text: &[u8]) -> Option<&[u8]> {
     let operand = text.trim_ascii().strip_prefix(b"defined")?.trim_ascii();
-    Some(operand.strip_prefix(b"(").and_then(|inner| inner.strip_suffix(b")")).unwrap_or(operand).trim_ascii())
+    Some(
+        operand
+            .strip_prefix(b"(")
+            .and_then(|inner| inner.strip_suffix(b")"))
+            .unwrap_or(operand)
+            .trim_ascii(),
+    )
 }
 
 fn is_defined(name: &[u8]) -> Guard {
@@ -197,7 +215,8 @@ mod tests {
 
     #[test]
     fn every_spelling_of_an_include() {
-        let text = "#include<a.h>\n  #  include \"b//c.h\" // x\n/* c */ # /* d */ import \\\n \"d.h\"";
+        let text =
+            "#include<a.h>\n  #  include \"b//c.h\" // x\n/* c */ # /* d */ import \\\n \"d.h\"";
         assert_eq!(names(&CScanner, text), ["a.h", "b//c.h", "d.h"]);
     }
 
@@ -210,8 +229,7 @@ mod tests {
 
     #[test]
     fn dead_branches_are_skipped() {
-        let text =
-            "#if 0\n#if X\n#include \"no.h\"\n#endif\n#elif 1\n#include \"yes.h\"\n#else\n#include \"no.h\"\n#endif";
+        let text = "#if 0\n#if X\n#include \"no.h\"\n#endif\n#elif 1\n#include \"yes.h\"\n#else\n#include \"no.h\"\n#endif";
         assert_eq!(names(&CScanner, text), ["yes.h"]);
     }
 

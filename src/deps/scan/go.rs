@@ -17,7 +17,9 @@ impl Scanner for GoScanner {
         let mut scanned = Scanned { has_hidden_imports, ..Scanned::default() };
         for (offset, token) in Tokens::new(text) {
             match token {
-                Token::String(name) => scanned.imports.push(Import { guard, ..Import::new(name, Form::Plain, offset) }),
+                Token::String(name) => {
+                    scanned.imports.push(Import { guard, ..Import::new(name, Form::Plain, offset) })
+                }
                 // Imports come before every other declaration, and nothing else there is a string.
                 Token::Word(b"func" | b"var" | b"const" | b"type") => break,
                 _ => {}
@@ -31,17 +33,24 @@ fn tag(name: &[u8]) -> Guard {
     let is_name = |tag: &String| tag.as_bytes() == name;
     match name {
         b"ignore" => Guard::NEVER,
-        _ => Guard::of_systems(|platform| is_name(&platform.go) || platform.go_tags.iter().any(is_name)),
+        _ => Guard::of_systems(|platform| {
+            is_name(&platform.go) || platform.go_tags.iter().any(is_name)
+        }),
     }
 }
 
 /// What `_linux.go` or `_linux_arm64_test.go` at the end of a name asks for.
 fn name_constraint(path: &str) -> Guard {
     let name = path.rsplit('/').next().unwrap_or(path).trim_end_matches(".go");
-    let mut suffixes: Vec<_> = name.strip_suffix("_test").unwrap_or(name).split('_').skip(1).collect();
-    let processor = suffixes.pop_if(|last| platforms().go_processors.iter().any(|known| known == last));
-    let system = suffixes.pop().filter(|last| platforms().platforms.iter().any(|platform| platform.go == *last));
-    system.map_or(Guard::ALWAYS, |name| tag(name.as_bytes())) & processor.map_or(Guard::ALWAYS, |_| Guard::UNKNOWN)
+    let mut suffixes: Vec<_> =
+        name.strip_suffix("_test").unwrap_or(name).split('_').skip(1).collect();
+    let processor =
+        suffixes.pop_if(|last| platforms().go_processors.iter().any(|known| known == last));
+    let system = suffixes
+        .pop()
+        .filter(|last| platforms().platforms.iter().any(|platform| platform.go == *last));
+    system.map_or(Guard::ALWAYS, |name| tag(name.as_bytes()))
+        & processor.map_or(Guard::ALWAYS, |_| Guard::UNKNOWN)
 }
 
 fn comment_constraint(header: &[u8]) -> Guard {

@@ -11,23 +11,30 @@ pub struct JavaScanner;
 impl Scanner for JavaScanner {
     fn scan_text(&self, _path: &str, text: &[u8]) -> Scanned {
         let mut file = File::default();
-        let (mut tokens, mut depth, mut previous) = (Tokens::new(text), 0_usize, Token::Symbol(b';'));
+        let (mut tokens, mut depth, mut previous) =
+            (Tokens::new(text), 0_usize, Token::Symbol(b';'));
         while let Some((offset, token)) = tokens.next() {
             match token {
                 Token::Symbol(b'{') => depth += 1,
                 Token::Symbol(b'}') => depth = depth.saturating_sub(1),
                 // A member of what an expression gives.
                 Token::Word(_) if previous == Token::Symbol(b'.') => {}
-                Token::Word(b"package") => file.scanned.java_package = text_of(&dotted_name(&mut tokens).join(&b'.')),
+                Token::Word(b"package") => {
+                    file.scanned.java_package = text_of(&dotted_name(&mut tokens).join(&b'.'))
+                }
                 Token::Word(b"import") => file.import(&mut tokens, offset),
-                Token::Word(b"class" | b"interface" | b"enum" | b"record") => file.define(&mut tokens, depth == 0),
+                Token::Word(b"class" | b"interface" | b"enum" | b"record") => {
+                    file.define(&mut tokens, depth == 0)
+                }
                 Token::Word(word) => file.mention(word, previous, &mut tokens, offset),
                 _ => {}
             }
             previous = token;
         }
         let File { mut scanned, bound, .. } = file;
-        scanned.imports.retain(|import| import.form != Form::Simple || !bound.contains(import.name.as_bytes()));
+        scanned.imports.retain(|import| {
+            import.form != Form::Simple || !bound.contains(import.name.as_bytes())
+        });
         scanned
     }
 }
@@ -59,7 +66,8 @@ impl<'t> File<'t> {
         }
         let class = words.iter().position(|word| is_capitalized(word));
         words.truncate(class.map_or(words.len(), |class| class + 1));
-        let form = if is_wildcard && !is_static && class.is_none() { Form::Wildcard } else { Form::Plain };
+        let form =
+            if is_wildcard && !is_static && class.is_none() { Form::Wildcard } else { Form::Plain };
         self.scanned.imports.push(Import::new(&words.join(&b'.'), form, offset));
     }
 
@@ -73,7 +81,8 @@ impl<'t> File<'t> {
 
     fn mention(&mut self, word: &'t [u8], previous: Token, tokens: &mut Tokens<'t>, offset: usize) {
         let words = tokens.dotted(word);
-        self.scanned.has_hidden_imports |= matches!(words[..], [b"Class", b"forName", ..] | [b"ServiceLoader", _, ..]);
+        self.scanned.has_hidden_imports |=
+            matches!(words[..], [b"Class", b"forName", ..] | [b"ServiceLoader", _, ..]);
         let (name, form) = match words.iter().position(|word| is_capitalized(word)) {
             Some(0) if words.len() == 1 && is_declared_here(previous, tokens.peek()) => {
                 self.bound.insert(word);
@@ -82,7 +91,9 @@ impl<'t> File<'t> {
             Some(0) if !standard_libraries().java_lang.contains(&String::from_utf8_lossy(word)) => {
                 (word.to_vec(), Form::Simple)
             }
-            Some(class @ 1..) if !matches!(word, b"this" | b"super") => (words[..=class].join(&b'.'), Form::Qualified),
+            Some(class @ 1..) if !matches!(word, b"this" | b"super") => {
+                (words[..=class].join(&b'.'), Form::Qualified)
+            }
             _ => return,
         };
         if !self.mentioned.contains(&name) {
@@ -95,7 +106,9 @@ impl<'t> File<'t> {
 /// Whether the word between these tokens is a variable that is given a value, or a bounded type parameter.
 fn is_declared_here(previous: Token, next: Option<Token>) -> bool {
     match next {
-        Some(Token::Symbol(b'=')) => matches!(previous, Token::Word(_) | Token::Symbol(b'>' | b']')),
+        Some(Token::Symbol(b'=')) => {
+            matches!(previous, Token::Word(_) | Token::Symbol(b'>' | b']'))
+        }
         Some(Token::Word(b"extends")) => true,
         _ => false,
     }
@@ -109,9 +122,13 @@ mod tests {
     #[test]
     fn an_import_names_its_top_level_class() {
         let text = b"import a.B.Inner; import static c.D.round; import static e.F.*; import g.h.*;";
-        let found: Vec<_> = JavaScanner.scan("A", text).imports.into_iter().map(|it| (it.name, it.form)).collect();
+        let found: Vec<_> =
+            JavaScanner.scan("A", text).imports.into_iter().map(|it| (it.name, it.form)).collect();
         let plain = |name: &str| (name.to_string(), Form::Plain);
-        assert_eq!(found, [plain("a.B"), plain("c.D"), plain("e.F"), ("g.h".into(), Form::Wildcard)]);
+        assert_eq!(
+            found,
+            [plain("a.B"), plain("c.D"), plain("e.F"), ("g.h".into(), Form::Wildcard)]
+        );
     }
 
     #[test]
@@ -124,14 +141,18 @@ mod tests {
 
     #[test]
     fn the_package_and_its_top_level_classes_are_found() {
-        let scanned =
-            JavaScanner.scan("A", b"package a.b; public class A { enum In {} } record B() {} @interface C {}");
+        let scanned = JavaScanner
+            .scan("A", b"package a.b; public class A { enum In {} } record B() {} @interface C {}");
         assert_eq!(scanned.java_package, "a.b");
         assert_eq!(scanned.java_classes, ["A", "B", "C"]);
     }
 
     #[test]
     fn reflection_is_noticed() {
-        assert!(JavaScanner.scan("A", b"class A { Object o = Class.forName(name); }").has_hidden_imports);
+        assert!(
+            JavaScanner
+                .scan("A", b"class A { Object o = Class.forName(name); }")
+                .has_hidden_imports
+        );
     }
 }

@@ -142,7 +142,10 @@ mod tests {
     use super::*;
 
     const SAMPLES: [(&dyn Scanner, &str); 5] = [
-        (&CScanner, "#include \"a.h\"\n// café\n#if \\\n 0\n#include \"no.h\"\n#endif\n\t#include <b.h>"),
+        (
+            &CScanner,
+            "#include \"a.h\"\n// café\n#if \\\n 0\n#include \"no.h\"\n#endif\n\t#include <b.h>",
+        ),
         (&ProtoScanner, "import \"a.proto\";\n// café\n\timport \"b.proto\";"),
         (&JavaScanner, "import a.A;\n// café\n\timport b.B;"),
         (&PythonScanner, "import a\n# café\nif x:\n\tfrom b \\\n import c"),
@@ -153,7 +156,12 @@ mod tests {
     fn files_as_people_save_them_give_the_same_imports() {
         for (scanner, text) in SAMPLES {
             let imports = |bytes: &[u8]| -> Vec<_> {
-                scanner.scan("a", bytes).imports.into_iter().map(|it| (it.name, it.line, it.guard)).collect()
+                scanner
+                    .scan("a", bytes)
+                    .imports
+                    .into_iter()
+                    .map(|it| (it.name, it.line, it.guard))
+                    .collect()
             };
             let clean = imports(text.as_bytes());
             assert_eq!(clean.len(), 2, "{text}");

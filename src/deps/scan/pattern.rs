@@ -8,7 +8,10 @@ impl Scanner for LanguageSection {
         let mut skipped = self.skip.iter().flat_map(|skip| skip.0.find_iter(text)).peekable();
         let mut scanned = Scanned::default();
         for groups in self.import.0.captures_iter(text) {
-            let (Some(whole), Some(name)) = (groups.get(0), groups.iter().skip(1).flatten().next()) else { continue };
+            let (Some(whole), Some(name)) = (groups.get(0), groups.iter().skip(1).flatten().next())
+            else {
+                continue;
+            };
             // The name itself may be a string, so what counts is where the statement starts.
             let start = whole.end() - whole.as_bytes().trim_ascii_start().len();
             while skipped.next_if(|skip| skip.end() <= start).is_some() {}

@@ -85,37 +85,60 @@ impl File {
             b"except" => {
                 tried_from = closed.and_then(|block| block.tried_from);
                 let is_bare = tokens.get(1).is_some_and(|token| token.text == b":");
-                if is_bare || has(&[b"ImportError", b"ModuleNotFoundError", b"Exception", b"BaseException"]) {
-                    let tried = tried_from.take().and_then(|first| self.scanned.imports.get_mut(first..));
-                    tried.into_iter().flatten().for_each(|import| import.need = at_most_optional(import.need));
+                if is_bare
+                    || has(&[
+                        b"ImportError",
+                        b"ModuleNotFoundError",
+                        b"Exception",
+                        b"BaseException",
+                    ])
+                {
+                    let tried =
+                        tried_from.take().and_then(|first| self.scanned.imports.get_mut(first..));
+                    tried
+                        .into_iter()
+                        .flatten()
+                        .for_each(|import| import.need = at_most_optional(import.need));
                     need = at_most_optional(need);
                 }
             }
-            b"with" if has(&[b"ImportError", b"ModuleNotFoundError"]) => need = at_most_optional(need),
-            b"if" | b"elif" if has(&[b"TYPE_CHECKING"]) && !has(&[b"not", b"or"]) => need = Need::TypesOnly,
+            b"with" if has(&[b"ImportError", b"ModuleNotFoundError"]) => {
+                need = at_most_optional(need)
+            }
+            b"if" | b"elif" if has(&[b"TYPE_CHECKING"]) && !has(&[b"not", b"or"]) => {
+                need = Need::TypesOnly
+            }
             _ => {}
         }
         self.blocks.push(Block { indent, need, tried_from });
-        tokens.split(|token| matches!(token.text, b";" | b":")).for_each(|statement| self.statement(statement, need));
+        tokens
+            .split(|token| matches!(token.text, b";" | b":"))
+            .for_each(|statement| self.statement(statement, need));
     }
 
     fn statement(&mut self, tokens: &[Token], need: Need) {
         let (module, names) = match tokens {
             [Token { text: b"import", .. }, names @ ..] => (None, names),
-            [Token { text: b"from", .. }, rest @ ..] => match rest.iter().position(|token| token.text == b"import") {
-                Some(keyword) => (Some(joined(&rest[..keyword])), &rest[keyword + 1..]),
-                None => return,
-            },
+            [Token { text: b"from", .. }, rest @ ..] => {
+                match rest.iter().position(|token| token.text == b"import") {
+                    Some(keyword) => (Some(joined(&rest[..keyword])), &rest[keyword + 1..]),
+                    None => return,
+                }
+            }
             _ => return,
         };
-        for name in names.split(|token| token.text == b",").map(joined).filter(|name| !name.is_empty()) {
+        for name in
+            names.split(|token| token.text == b",").map(joined).filter(|name| !name.is_empty())
+        {
             let (name, form) = match &module {
                 None => (name, Form::Plain),
                 Some(module) if name == b"*" => (module.clone(), Form::Plain),
                 Some(dots) if dots.ends_with(b".") => ([&dots[..], &name].concat(), Form::Member),
                 Some(module) => ([module, &b"."[..], &name].concat(), Form::Member),
             };
-            self.scanned.imports.push(Import { need, ..Import::new(&name, form, tokens[0].offset) });
+            self.scanned
+                .imports
+                .push(Import { need, ..Import::new(&name, form, tokens[0].offset) });
         }
     }
 }
@@ -139,7 +162,10 @@ mod tests {
     fn every_spelling_of_an_import() {
         let text = "import a.b as c, d\nfrom . import e\nfrom ..f import (g as h,  # no\n  i,\n)\nfrom j import *\n\
                     def run(): import k; import l\n";
-        assert_eq!(names(&PythonScanner, text), ["a.b", "d", ".e", "..f.g", "..f.i", "j", "k", "l"]);
+        assert_eq!(
+            names(&PythonScanner, text),
+            ["a.b", "d", ".e", "..f.g", "..f.i", "j", "k", "l"]
+        );
     }
 
     #[test]
@@ -153,8 +179,12 @@ mod tests {
         let text = b"try:\n  import a\nexcept KeyError:\n  pass\nexcept ImportError:\n  import b\n\
                      try:\n  import c\nfinally:\n  pass\n\
                      if typing.TYPE_CHECKING:\n  if x:\n\n    import d\nelse:\n  import e\n";
-        let needs: Vec<_> = PythonScanner.scan("a", text).imports.iter().map(|import| import.need).collect();
-        assert_eq!(needs, [Need::Optional, Need::Optional, Need::Required, Need::TypesOnly, Need::Required]);
+        let needs: Vec<_> =
+            PythonScanner.scan("a", text).imports.iter().map(|import| import.need).collect();
+        assert_eq!(
+            needs,
+            [Need::Optional, Need::Optional, Need::Required, Need::TypesOnly, Need::Required]
+        );
     }
 
     #[test]

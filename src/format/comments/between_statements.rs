@@ -53,8 +53,9 @@ impl<'d> Placer<'d, '_> {
         let mut rest = &statements[..];
         while let Some((&statement, later)) = rest.split_first() {
             let start = self.draft[statement].span.start;
-            let above =
-                self.take_while(|placer, comment| comment.start < start && !placer.is_switch(comment, Switch::Off));
+            let above = self.take_while(|placer, comment| {
+                comment.start < start && !placer.is_switch(comment, Switch::Off)
+            });
             let item = if self.comments.first().is_some_and(|comment| comment.start < start) {
                 self.verbatim_region(&mut rest, limit, trailing)
             } else {
@@ -63,10 +64,14 @@ impl<'d> Placer<'d, '_> {
             };
             self.place(above, &mut placed, Some(item));
             placed.push(item);
-            self.nested_blocks(item, rest.first().map_or(limit, |&next| self.draft[next].span.start));
+            self.nested_blocks(
+                item,
+                rest.first().map_or(limit, |&next| self.draft[next].span.start),
+            );
         }
         let first = placed.first().map_or(0, |&first| self.draft[first].span.start);
-        let below = self.take_while(|placer, comment| placer.stays_inside(comment, first, limit, trailing));
+        let below =
+            self.take_while(|placer, comment| placer.stays_inside(comment, first, limit, trailing));
         self.place(below, &mut placed, None);
         if let Some(&last) = placed.last() {
             self.draft[block].span.end = self.draft[last].span.end;
@@ -76,7 +81,8 @@ impl<'d> Placer<'d, '_> {
 
     /// Whether a comment after the last statement belongs to the block whose first item starts at `first`.
     fn stays_inside(&self, comment: Span, first: u32, limit: u32, trailing: Trailing) -> bool {
-        comment.start < limit && (trailing == Trailing::All || self.column(comment.start) >= self.column(first))
+        comment.start < limit
+            && (trailing == Trailing::All || self.column(comment.start) >= self.column(first))
     }
 
     fn nested_blocks(&mut self, statement: NodeId, limit: u32) {
@@ -99,20 +105,27 @@ impl<'d> Placer<'d, '_> {
     fn place(&mut self, mut comments: &[Span], placed: &mut Vec<NodeId>, next: Option<NodeId>) {
         while let Some(&first) = comments.first() {
             let draft = &mut *self.draft;
-            let adjoining = comments.windows(2).take_while(|pair| !draft.line_between(pair[0].end, pair[1].start));
+            let adjoining = comments
+                .windows(2)
+                .take_while(|pair| !draft.line_between(pair[0].end, pair[1].start));
             let (run, later) = comments.split_at(adjoining.count() + 1);
             comments = later;
             let end = run[run.len() - 1].end;
-            let below = next.filter(|&next| later.is_empty() && !draft.line_between(end, draft[next].span.start));
+            let below = next.filter(|&next| {
+                later.is_empty() && !draft.line_between(end, draft[next].span.start)
+            });
             let above = placed.last().copied().filter(|&above| {
-                !matches!(draft[above].kind, NodeKind::Def | NodeKind::For | NodeKind::If | NodeKind::Absent)
-                    && !draft.line_between(draft[above].span.end, first.start)
+                !matches!(
+                    draft[above].kind,
+                    NodeKind::Def | NodeKind::For | NodeKind::If | NodeKind::Absent
+                ) && !draft.line_between(draft[above].span.end, first.start)
             });
             if let Some(below) = below {
                 draft.comments_mut(below).before = run.to_vec();
             } else {
                 let holder = above.unwrap_or_else(|| {
-                    let alone = draft.add(NodeKind::Absent, Span { start: first.start, end: first.start });
+                    let alone =
+                        draft.add(NodeKind::Absent, Span { start: first.start, end: first.start });
                     placed.push(alone);
                     alone
                 });
@@ -131,8 +144,9 @@ impl<'d> Placer<'d, '_> {
                 Some(next) => comment.start < next.start,
                 None => placer.stays_inside(comment, first, limit, trailing),
             };
-            let skipped =
-                self.take_while(|placer, comment| in_gap(placer, comment) && !placer.is_switch(comment, Switch::On));
+            let skipped = self.take_while(|placer, comment| {
+                in_gap(placer, comment) && !placer.is_switch(comment, Switch::On)
+            });
             span.end = skipped.last().map_or(span.end, |comment| comment.end);
             if let Some(&on) = self.comments.first().filter(|&&comment| in_gap(self, comment)) {
                 (span.end, self.comments) = (on.end, &self.comments[1..]);
@@ -154,6 +168,8 @@ impl<'d> Placer<'d, '_> {
 
     fn end_of_line(&self, offset: u32) -> u32 {
         let rest = &self.draft.tree.source()[offset as usize..];
-        offset + rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())].trim_ascii_end().len() as u32
+        offset
+            + rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())].trim_ascii_end().len()
+                as u32
     }
 }

@@ -50,8 +50,11 @@ impl Directive {
             Directive::DoNotMergeLoad => b"disable=same-origin-load",
         };
         comment.len() > words.len()
-            && memchr::memchr2_iter(words[0], words[0].to_ascii_uppercase(), comment)
-                .any(|at| comment[at..].get(..words.len()).is_some_and(|found| found.eq_ignore_ascii_case(words)))
+            && memchr::memchr2_iter(words[0], words[0].to_ascii_uppercase(), comment).any(|at| {
+                comment[at..]
+                    .get(..words.len())
+                    .is_some_and(|found| found.eq_ignore_ascii_case(words))
+            })
     }
 }
 
@@ -64,7 +67,8 @@ pub enum Switch {
 
 impl Switch {
     pub fn of(comment: &[u8]) -> Option<Switch> {
-        let words = comment.get(1..)?.trim_ascii_start().strip_prefix(b"buildfmt:")?.trim_ascii_start();
+        let words =
+            comment.get(1..)?.trim_ascii_start().strip_prefix(b"buildfmt:")?.trim_ascii_start();
         match words.split(|byte| !byte.is_ascii_alphanumeric()).next()? {
             b"off" => Some(Switch::Off),
             b"on" => Some(Switch::On),
@@ -82,7 +86,10 @@ pub fn attach(draft: &mut Draft) {
         match token.kind {
             TokenKind::Comment if in_statement => within.push(token.span),
             TokenKind::Comment => between.push(token.span),
-            kind => in_statement = !matches!(kind, TokenKind::Newline | TokenKind::Indent | TokenKind::Dedent),
+            kind => {
+                in_statement =
+                    !matches!(kind, TokenKind::Newline | TokenKind::Indent | TokenKind::Dedent)
+            }
         }
     }
     let verbatim = between_statements::attach(draft, &between);
@@ -94,5 +101,6 @@ pub fn attach(draft: &mut Draft) {
 /// What stands before `offset` on its line.
 pub fn line_before(source: &[u8], offset: u32) -> &[u8] {
     let before = &source[..offset as usize];
-    memchr::memrchr(b'\n', before).map_or(crate::text::without_bom(before), |newline| &before[newline + 1..])
+    memchr::memrchr(b'\n', before)
+        .map_or(crate::text::without_bom(before), |newline| &before[newline + 1..])
 }

@@ -17,7 +17,9 @@ struct Anchors {
 
 pub fn attach(draft: &mut Draft, source: &[u8], comments: &[Span], verbatim: &[NodeId]) {
     let tokens = draft.tree.tokens();
-    let token_at = |offset| tokens.partition_point(|token| token.span.start < offset || token.span.end <= offset);
+    let token_at = |offset| {
+        tokens.partition_point(|token| token.span.start < offset || token.span.end <= offset)
+    };
     let mut anchors = find_anchors(draft);
     for id in draft.ids().skip(draft.root.index() + 1) {
         let span = draft[id].span;
@@ -26,7 +28,8 @@ pub fn attach(draft: &mut Draft, source: &[u8], comments: &[Span], verbatim: &[N
         anchors[first].starts_here = Some(id);
     }
 
-    let mut regions = verbatim.iter().map(|&id| draft[id].span).collect::<Vec<_>>().into_iter().peekable();
+    let mut regions =
+        verbatim.iter().map(|&id| draft[id].span).collect::<Vec<_>>().into_iter().peekable();
     let (mut at, mut last_end, mut waiting) = (0, None, Vec::new());
     for &comment in comments {
         while regions.next_if(|region| region.end <= comment.start).is_some() {}
@@ -51,7 +54,10 @@ pub fn attach(draft: &mut Draft, source: &[u8], comments: &[Span], verbatim: &[N
         deliver(draft, &mut waiting, anchor);
     }
     let root = draft.root;
-    draft.comments_mut(root).suffix.extend(waiting.into_iter().filter(|comment| comment.start != comment.end));
+    draft
+        .comments_mut(root)
+        .suffix
+        .extend(waiting.into_iter().filter(|comment| comment.start != comment.end));
 }
 
 fn is_suffix(line: &[u8]) -> bool {
@@ -63,8 +69,12 @@ fn is_suffix(line: &[u8]) -> bool {
 fn add_suffix(draft: &mut Draft, owner: Option<NodeId>, comment: Span) {
     match owner {
         // The last line of a region may end in a comment already.
-        Some(id) if draft[id].shape == Shape::Verbatim => draft.comments_mut(id).after.push(comment),
-        Some(id) if draft[id].operator.is_some() => draft.comments_mut(id).after_operand.push(comment),
+        Some(id) if draft[id].shape == Shape::Verbatim => {
+            draft.comments_mut(id).after.push(comment)
+        }
+        Some(id) if draft[id].operator.is_some() => {
+            draft.comments_mut(id).after_operand.push(comment)
+        }
         Some(id) => draft.comments_mut(id).suffix.push(comment),
         None => draft.comments_mut(draft.root).before.push(comment),
     }
@@ -89,7 +99,8 @@ fn find_anchors(draft: &Draft) -> Vec<Anchors> {
     let mut anchors = vec![Anchors::default(); tree.tokens().len()];
     // Parents come after their children, so the outermost node wins.
     for node in tree.nodes() {
-        let (id, first, last) = (Some(node.id()), node.first_token().index(), node.last_token().index());
+        let (id, first, last) =
+            (Some(node.id()), node.first_token().index(), node.last_token().index());
         match node.kind() {
             Block | Parameters | Name | Absent => {}
             If | For => anchors[first].starts_here = id,

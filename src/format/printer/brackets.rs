@@ -44,7 +44,8 @@ impl Printer<'_> {
         let draft = self.draft;
         let needs_own_line = |&item: &NodeId| {
             let comments = draft.comments(item);
-            !comments.before.is_empty() || !comments.suffix.is_empty() && brackets != Brackets::Parameters
+            !comments.before.is_empty()
+                || !comments.suffix.is_empty() && brackets != Brackets::Parameters
         };
         if items.iter().any(needs_own_line) || !draft.comments(id).closing.is_empty() {
             return false;
@@ -78,8 +79,9 @@ impl Printer<'_> {
         for (index, &item) in items.iter().enumerate() {
             self.newline();
             self.expression(item);
-            let takes_no_trailing_comma = matches!(brackets, Brackets::Parameters | Brackets::Paren)
-                || matches!(self.draft[item].kind, NodeKind::Star | NodeKind::StarStar);
+            let takes_no_trailing_comma =
+                matches!(brackets, Brackets::Parameters | Brackets::Paren)
+                    || matches!(self.draft[item].kind, NodeKind::Star | NodeKind::StarStar);
             if index + 1 < items.len() || !takes_no_trailing_comma {
                 self.write(",");
             }

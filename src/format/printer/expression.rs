@@ -8,7 +8,9 @@ impl Printer<'_> {
     #[inline]
     pub(super) fn expression(&mut self, id: NodeId) {
         let item = &self.draft[id];
-        if !item.has_comments() && matches!(item.kind, NodeKind::String | NodeKind::Name | NodeKind::Ident) {
+        if !item.has_comments()
+            && matches!(item.kind, NodeKind::String | NodeKind::Name | NodeKind::Ident)
+        {
             self.write(self.draft.text(id));
         } else {
             self.operand(id, false);
@@ -47,7 +49,8 @@ impl Printer<'_> {
         match self.draft[id].kind {
             Keyword => self.assignment(children, b"="),
             Assign => {
-                let operator = self.draft.tree.node(id).child(0).map(|target| target.next_token().span);
+                let operator =
+                    self.draft.tree.node(id).child(0).map(|target| target.next_token().span);
                 self.assignment(children, operator.map_or(b"=", |span| self.draft.tree.text(span)));
             }
             Call | Dot | Index | Slice => self.chain(id),
@@ -80,7 +83,10 @@ impl Printer<'_> {
             Conditional => {
                 for (index, &part) in children.iter().enumerate() {
                     self.write(if index == 0 { "" } else { [" else ", " if "][index % 2] });
-                    self.operand(part, self.draft[part].kind == Lambda || self.is_identity_test(part));
+                    self.operand(
+                        part,
+                        self.draft[part].kind == Lambda || self.is_identity_test(part),
+                    );
                 }
             }
             Lambda => {
@@ -102,7 +108,10 @@ impl Printer<'_> {
 
     fn is_identity_test(&self, id: NodeId) -> bool {
         self.draft[id].kind == NodeKind::Binary
-            && matches!(self.draft[self.draft.child(id, 1)].operator, Some(BinaryOp::Is | BinaryOp::IsNot))
+            && matches!(
+                self.draft[self.draft.child(id, 1)].operator,
+                Some(BinaryOp::Is | BinaryOp::IsNot)
+            )
     }
 
     fn assignment(&mut self, sides: &[NodeId], operator: &[u8]) {
@@ -136,14 +145,20 @@ impl Printer<'_> {
     /// Prints a prefix operator and its operand. Prefixes never pile up: `not -x` becomes `not (-x)`.
     fn prefixed(&mut self, prefix: &str, operand: NodeId) {
         let kind = self.draft[operand].kind;
-        if prefix == "not " && kind == NodeKind::Binary && self.draft.comments(operand).before.is_empty() {
+        if prefix == "not "
+            && kind == NodeKind::Binary
+            && self.draft.comments(operand).before.is_empty()
+        {
             // The lines of `not a == b` align with the `not`.
             self.binary(self.draft.children(operand), prefix);
             return self.comments_behind(operand);
         }
         self.write(prefix);
         let is_unpacked_sum = prefix.is_empty() && kind == NodeKind::Binary;
-        self.operand(operand, is_unpacked_sum || matches!(kind, NodeKind::Unary | NodeKind::Lambda));
+        self.operand(
+            operand,
+            is_unpacked_sum || matches!(kind, NodeKind::Unary | NodeKind::Lambda),
+        );
     }
 
     /// Operands up to the last line break align with the first.
@@ -220,7 +235,10 @@ impl Printer<'_> {
                 self.comments_behind(index);
             }
             // An absent step has the span of the token before it, which is a second colon if there is one.
-            [_, end, step] if draft[step].kind == NodeKind::Absent && draft[step].span.end == draft[end].span.end => {
+            [_, end, step]
+                if draft[step].kind == NodeKind::Absent
+                    && draft[step].span.end == draft[end].span.end =>
+            {
                 self.joined(&bounds[..2], ":");
             }
             _ => self.joined(bounds, ":"),

@@ -133,7 +133,8 @@ impl Printer<'_> {
             self.comment_lines(before);
         } else {
             // A line break here would end the statement.
-            self.line_end_comments.extend(before.iter().filter(|comment| comment.start != comment.end));
+            self.line_end_comments
+                .extend(before.iter().filter(|comment| comment.start != comment.end));
         }
     }
 

@@ -11,7 +11,11 @@ pub fn blank_line_between(draft: &Draft, first: NodeId, second: NodeId, in_block
         true
     } else if draft[first].shape == Shape::Verbatim {
         let rest = &draft.tree.source()[draft[first].span.end as usize..];
-        rest.iter().take_while(|byte| byte.is_ascii_whitespace()).filter(|&&byte| byte == b'\n').count() > 1
+        rest.iter()
+            .take_while(|byte| byte.is_ascii_whitespace())
+            .filter(|&&byte| byte == b'\n')
+            .count()
+            > 1
     } else if !draft.comments(second).before.is_empty() || draft[second].shape == Shape::Verbatim {
         true
     } else if either(NodeKind::Load) {
@@ -27,12 +31,16 @@ pub fn blank_line_between(draft: &Draft, first: NodeId, second: NodeId, in_block
 /// The groups of MODULE.bazel: like dependencies, a dependency and its override, includes, one extension's uses.
 fn belong_together(draft: &Draft, first: NodeId, second: NodeId) -> bool {
     let argument = |call, name: &str| {
-        let found = draft.arguments(call).iter().find(|&&argument| draft.keyword(argument) == Some(name.as_bytes()));
+        let found = draft
+            .arguments(call)
+            .iter()
+            .find(|&&argument| draft.keyword(argument) == Some(name.as_bytes()));
         found.map(|&argument| draft.child(argument, 1))
     };
     let string = |call, name| draft.string(argument(call, name)?);
     let is_for_development = |call| {
-        argument(call, "dev_dependency").is_some_and(|value| draft.ident(value).is_none_or(|name| name == b"True"))
+        argument(call, "dev_dependency")
+            .is_some_and(|value| draft.ident(value).is_none_or(|name| name == b"True"))
     };
     match (draft.callee(first), draft.callee(second)) {
         (b"bazel_dep", b"bazel_dep") => is_for_development(first) == is_for_development(second),
@@ -46,7 +54,8 @@ fn belong_together(draft: &Draft, first: NodeId, second: NodeId) -> bool {
         ) => string(first, "name").is_some_and(|name| Some(name) == string(second, "module_name")),
         (b"include", b"include") => true,
         (b"use_repo", next) if next != b"use_repo" => false,
-        _ => extension_used(draft, first).is_some_and(|name| Some(name) == extension_used(draft, second)),
+        _ => extension_used(draft, first)
+            .is_some_and(|name| Some(name) == extension_used(draft, second)),
     }
 }
 
@@ -55,7 +64,9 @@ fn extension_used<'t>(draft: &Draft<'t>, statement: NodeId) -> Option<&'t [u8]> 
     let variable = match (draft[statement].kind, draft.children(statement)) {
         (NodeKind::Assign, &[target, value]) if draft.callee(value) == b"use_extension" => target,
         (NodeKind::Call, &[_, first, ..]) if draft.callee(statement) == b"use_repo" => first,
-        (NodeKind::Call, &[callee, ..]) if draft[callee].kind == NodeKind::Dot => draft.child(callee, 0),
+        (NodeKind::Call, &[callee, ..]) if draft[callee].kind == NodeKind::Dot => {
+            draft.child(callee, 0)
+        }
         _ => return None,
     };
     draft.ident(variable)

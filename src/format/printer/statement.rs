@@ -97,10 +97,15 @@ impl Printer<'_> {
     fn if_chain(&mut self, clauses: &[NodeId]) {
         let mut previous_body: Option<NodeId> = None;
         for &clause in clauses {
-            let Some((&body, condition)) = self.draft.children(clause).split_last() else { continue };
+            let Some((&body, condition)) = self.draft.children(clause).split_last() else {
+                continue;
+            };
             if let Some(previous) = previous_body {
                 self.newline();
-                if self.draft.line_between(self.draft[previous].span.end, self.draft[clause].span.start) {
+                if self
+                    .draft
+                    .line_between(self.draft[previous].span.end, self.draft[clause].span.start)
+                {
                     self.newline();
                 }
             }

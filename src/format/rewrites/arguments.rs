@@ -10,10 +10,16 @@ pub fn sort_named(draft: &mut Draft) {
     sort_arguments(
         draft,
         |draft, call| {
-            let named = draft.arguments(call).iter().rev().take_while(|&&id| draft[id].kind == NodeKind::Keyword);
+            let named = draft
+                .arguments(call)
+                .iter()
+                .rev()
+                .take_while(|&&id| draft[id].kind == NodeKind::Keyword);
             if draft[call].left_alone { 0 } else { named.count() }
         },
-        |draft, rule, id| draft.style.config.argument_key(rule, draft.keyword(id).unwrap_or_default()),
+        |draft, rule, id| {
+            draft.style.config.argument_key(rule, draft.keyword(id).unwrap_or_default())
+        },
     );
 }
 

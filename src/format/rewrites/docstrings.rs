@@ -43,7 +43,9 @@ fn reindent_one(draft: &mut Draft, id: NodeId, new_margin: usize) {
         if indent < content.len() {
             text.resize(text.len() + (indent + new_margin).saturating_sub(old_margin), b' ');
             text.extend(
-                &content[indent..content.len() - content.iter().rev().take_while(|&&byte| byte == b' ').count()],
+                &content[indent
+                    ..content.len()
+                        - content.iter().rev().take_while(|&&byte| byte == b' ').count()],
             );
         }
         text.extend(ending);

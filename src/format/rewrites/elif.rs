@@ -12,7 +12,8 @@ pub fn flatten(draft: &mut Draft) {
             && !draft[last].has_comments()
             && !draft[inner].has_comments()
         {
-            let (clauses, first_inner) = ([earlier, draft.children(inner)].concat(), draft.child(inner, 0));
+            let (clauses, first_inner) =
+                ([earlier, draft.children(inner)].concat(), draft.child(inner, 0));
             // A blank line above the `else` stays above the `elif`.
             draft[first_inner].span.start = draft[last].span.start;
             draft.set_children(id, &clauses);

@@ -43,8 +43,10 @@ fn join(draft: &mut Draft, sum: NodeId) {
         return;
     }
     let operands = draft.children(sum).to_vec();
-    let pieces: Vec<_> =
-        operands.iter().map_while(|&id| draft.string(id).filter(|text| !text.contains(&b' '))).collect();
+    let pieces: Vec<_> = operands
+        .iter()
+        .map_while(|&id| draft.string(id).filter(|text| !text.contains(&b' ')))
+        .collect();
     let (count, label) = (pieces.len(), pieces.concat());
     if count < 2 || !pieces[0].starts_with(b"//") {
         return;
@@ -87,7 +89,9 @@ pub fn shortened(label: &[u8], style: Style) -> Option<Vec<u8>> {
     if strips && (style.package.is_none_or(str::is_empty) || !label.starts_with(b"//:")) {
         short = label.strip_prefix(b"//").unwrap_or(label);
     }
-    if let Some(package) = style.package.filter(|package| style.config.relative_labels && !package.is_empty()) {
+    if let Some(package) =
+        style.package.filter(|package| style.config.relative_labels && !package.is_empty())
+    {
         let path = if strips { Some(short) } else { short.strip_prefix(b"//") };
         match path.and_then(|path| path.strip_prefix(package.as_bytes())) {
             Some([]) => return Some([b":", last_segment(package.as_bytes())].concat()),
@@ -111,7 +115,8 @@ fn without_implied_name(label: &[u8], slashes_optional: bool) -> Option<&[u8]> {
     }
     let (repository, package) = match head {
         [b'@', rest @ ..] => rest.split_once_str("//").filter(|(repository, _)| {
-            !repository.is_empty() && repository.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+            !repository.is_empty()
+                && repository.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
         })?,
         [b'/', b'/', package @ ..] => (&b""[..], package),
         _ => (&b""[..], Some(head).filter(|_| slashes_optional)?),

@@ -48,7 +48,9 @@ pub fn sort_marked(draft: &mut Draft) {
 /// Sorts the repository names of `use_repo(extension, ...)`.
 pub fn sort_use_repo(draft: &mut Draft) {
     for call in draft.calls.clone() {
-        if let (b"use_repo", &[extension, first, _, ..]) = (draft.callee(call), draft.arguments(call)) {
+        if let (b"use_repo", &[extension, first, _, ..]) =
+            (draft.callee(call), draft.arguments(call))
+        {
             if [call, extension, first].iter().any(|&id| draft.is_marked(id, DoNotSort)) {
                 drop_repeats(draft, call);
             } else {
@@ -67,18 +69,18 @@ fn sort_parts(draft: &mut Draft, value: NodeId) {
 }
 
 fn asks_to_be_sorted(draft: &Draft, list: NodeId) -> bool {
-    draft
-        .children(list)
-        .first()
-        .is_some_and(|&first| draft.is_marked(list, KeepSorted) || draft.is_marked(first, KeepSorted))
+    draft.children(list).first().is_some_and(|&first| {
+        draft.is_marked(list, KeepSorted) || draft.is_marked(first, KeepSorted)
+    })
 }
 
 fn sort_list(draft: &mut Draft, list: NodeId) {
     let items @ &[first, _, ..] = draft.children(list) else { return };
     let own = draft.comments(list);
     // A comment on its own line may be explaining the order.
-    let has_comment_lines = !(own.before.is_empty() && own.after.is_empty() && own.closing.is_empty())
-        || items.iter().any(|&item| !draft.comments(item).before.is_empty());
+    let has_comment_lines =
+        !(own.before.is_empty() && own.after.is_empty() && own.closing.is_empty())
+            || items.iter().any(|&item| !draft.comments(item).before.is_empty());
     if draft.is_marked(first, DoNotSort) || has_comment_lines && !asks_to_be_sorted(draft, list) {
         drop_repeats(draft, list);
     } else {
@@ -101,12 +103,15 @@ fn sort_runs(draft: &mut Draft, parent: NodeId) {
         return;
     }
     let is_string = |draft: &Draft, id: NodeId| draft[id].kind == NodeKind::String;
-    let continues_run =
-        |&a: &NodeId, &b: &NodeId| is_string(draft, a) && is_string(draft, b) && draft.comments(b).before.is_empty();
-    let runs: Vec<Vec<_>> = draft.children(parent).chunk_by(continues_run).map(<[_]>::to_vec).collect();
+    let continues_run = |&a: &NodeId, &b: &NodeId| {
+        is_string(draft, a) && is_string(draft, b) && draft.comments(b).before.is_empty()
+    };
+    let runs: Vec<Vec<_>> =
+        draft.children(parent).chunk_by(continues_run).map(<[_]>::to_vec).collect();
     let mut sorted = Vec::new();
     for run in runs {
-        let mut keyed: Vec<_> = run.iter().map(|&id| (draft.string(id).unwrap_or_default().into_owned(), id)).collect();
+        let mut keyed: Vec<_> =
+            run.iter().map(|&id| (draft.string(id).unwrap_or_default().into_owned(), id)).collect();
         keyed.sort_by(|a, b| compare(&a.0, &b.0));
         if keyed[0].1 != run[0] && !draft.comments(run[0]).before.is_empty() {
             let heading = std::mem::take(&mut draft.comments_mut(run[0]).before);
@@ -134,7 +139,9 @@ fn drop_repeats(draft: &mut Draft, parent: NodeId) {
                 inherit_suffix(draft, twin, id);
                 continue;
             }
-            Some(_) if !orphans.is_empty() => drop(draft.comments_mut(id).before.splice(0..0, orphans.drain(..))),
+            Some(_) if !orphans.is_empty() => {
+                drop(draft.comments_mut(id).before.splice(0..0, orphans.drain(..)))
+            }
             _ => {}
         }
         kept.push(id);
@@ -149,6 +156,7 @@ fn drop_repeats(draft: &mut Draft, parent: NodeId) {
 pub fn inherit_suffix(draft: &mut Draft, heir: NodeId, dropped: NodeId) {
     for comment in draft.comments(dropped).suffix.clone() {
         let comments = draft.comments_mut(heir);
-        (if comments.suffix.is_empty() { &mut comments.suffix } else { &mut comments.before }).push(comment);
+        (if comments.suffix.is_empty() { &mut comments.suffix } else { &mut comments.before })
+            .push(comment);
     }
 }

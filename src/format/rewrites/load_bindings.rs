@@ -25,9 +25,14 @@ pub fn symbols<'t>(draft: &Draft<'t>, load: NodeId) -> impl Iterator<Item = Load
     draft.arguments(load).iter().filter_map(move |&id| LoadedSymbol::new(tree.node(id)))
 }
 
-pub fn bindings<'t>(draft: &Draft<'t>, load: NodeId) -> impl Iterator<Item = (Name<'t>, Origin<'t>)> {
+pub fn bindings<'t>(
+    draft: &Draft<'t>,
+    load: NodeId,
+) -> impl Iterator<Item = (Name<'t>, Origin<'t>)> {
     let module = module(draft, load);
-    symbols(draft, load).map(move |symbol| (symbol.local, Origin { module: module.clone(), symbol: symbol.original }))
+    symbols(draft, load).map(move |symbol| {
+        (symbol.local, Origin { module: module.clone(), symbol: symbol.original })
+    })
 }
 
 /// What the statements so far have done with each name. The caller numbers their positions.
@@ -46,15 +51,17 @@ struct NameHistory<'t> {
 impl<'t> History<'t> {
     pub fn record(&mut self, draft: &Draft<'t>, statement: NodeId, position: usize) {
         match draft[statement].kind {
-            NodeKind::Load => {
-                bindings(draft, statement).for_each(|(name, origin)| self.bind(name, Some(origin), position))
-            }
+            NodeKind::Load => bindings(draft, statement)
+                .for_each(|(name, origin)| self.bind(name, Some(origin), position)),
             NodeKind::Absent => {}
-            NodeKind::Block => draft.children(statement).iter().for_each(|&id| self.record(draft, id, position)),
+            NodeKind::Block => {
+                draft.children(statement).iter().for_each(|&id| self.record(draft, id, position))
+            }
             _ => {
                 let node = draft.tree.node(statement);
                 for name in names_run_by(node) {
-                    let unbound = NameHistory { origin: None, bound_at: position, mentioned_at: position };
+                    let unbound =
+                        NameHistory { origin: None, bound_at: position, mentioned_at: position };
                     self.names.entry(name.into()).or_insert(unbound).mentioned_at = position;
                 }
                 names_bound_by(node).for_each(|name| self.bind(name.into(), None, position));
@@ -68,7 +75,12 @@ impl<'t> History<'t> {
                 seen.bound_at = seen.bound_at.min(position);
                 seen.mentioned_at = seen.mentioned_at.max(position);
             }
-            _ => drop(self.names.insert(name, NameHistory { origin, bound_at: position, mentioned_at: position })),
+            _ => {
+                drop(self.names.insert(
+                    name,
+                    NameHistory { origin, bound_at: position, mentioned_at: position },
+                ))
+            }
         }
     }
 
@@ -89,12 +101,14 @@ pub fn names_run_by(statement: Node<'_>) -> Vec<&[u8]> {
         return statement.subtree().filter_map(Node::ident).collect();
     }
     let parameters = statement.child(2).into_iter().flat_map(Node::children);
-    let defaults = parameters.filter(|node| node.kind() == NodeKind::Keyword).filter_map(|node| node.child(1));
+    let defaults =
+        parameters.filter(|node| node.kind() == NodeKind::Keyword).filter_map(|node| node.child(1));
     defaults.flat_map(Node::subtree).filter_map(Node::ident).collect()
 }
 
 pub fn names_bound_by(statement: Node<'_>) -> impl Iterator<Item = &[u8]> {
-    let target = statement.child(0).filter(|_| matches!(statement.kind(), NodeKind::Def | NodeKind::Assign));
+    let target =
+        statement.child(0).filter(|_| matches!(statement.kind(), NodeKind::Def | NodeKind::Assign));
     let is_word = |node: &Node| matches!(node.kind(), NodeKind::Ident | NodeKind::Name);
     target.into_iter().flat_map(Node::subtree).filter(is_word).map(Node::text)
 }

@@ -26,7 +26,8 @@ pub fn move_to_top(draft: &mut Draft) {
         matches!(draft[id].kind, NodeKind::Load | NodeKind::String | NodeKind::Absent)
             || draft.callee(id) == b"workspace"
     };
-    let (preamble, body) = statements.split_at(statements.iter().take_while(|&&id| is_preamble(id)).count());
+    let (preamble, body) =
+        statements.split_at(statements.iter().take_while(|&&id| is_preamble(id)).count());
     // In a WORKSPACE file, a load needs the repositories declared above it.
     if draft.style.file_type == FileType::Workspace
         || !body.iter().any(|&id| is_load(draft, id))
@@ -50,19 +51,27 @@ pub fn merge(draft: &mut Draft) {
     if loads.clone().all(|&load| modules.insert(module(draft, load))) {
         return;
     }
-    let (mut kept, mut history, mut first_loads) = (Vec::new(), History::default(), FxHashMap::default());
+    let (mut kept, mut history, mut first_loads) =
+        (Vec::new(), History::default(), FxHashMap::default());
     let mut merged: FxHashMap<NodeId, Vec<NodeId>> = FxHashMap::default();
     for id in draft.children(draft.root).to_vec() {
         let may_merge = !draft.is_marked(id, Directive::DoNotMergeLoad);
         let own = (kept.len(), may_merge);
-        let (position, first_may_merge) =
-            if is_load(draft, id) { *first_loads.entry(module(draft, id)).or_insert(own) } else { own };
+        let (position, first_may_merge) = if is_load(draft, id) {
+            *first_loads.entry(module(draft, id)).or_insert(own)
+        } else {
+            own
+        };
         let first = kept.get(position).copied();
-        let first = first.filter(|_| may_merge && first_may_merge && history.allows_move(draft, id, position));
+        let first = first
+            .filter(|_| may_merge && first_may_merge && history.allows_move(draft, id, position));
         history.record(draft, id, if first.is_some() { position } else { kept.len() });
         match first {
             Some(first) => {
-                merged.entry(first).or_insert_with(|| draft.children(first).to_vec()).extend(draft.arguments(id));
+                merged
+                    .entry(first)
+                    .or_insert_with(|| draft.children(first).to_vec())
+                    .extend(draft.arguments(id));
                 hand_over_comments(draft, id, first);
                 draft[id].kind = NodeKind::Absent;
             }
@@ -78,16 +87,20 @@ fn hand_over_comments(draft: &mut Draft, dropped: NodeId, kept: NodeId) {
     let &[module, first_symbol, ..] = draft.children(dropped) else { return };
     inherit_suffix(draft, first_symbol, module);
     inherit_suffix(draft, first_symbol, dropped);
-    let (comments, above_module) = (draft.take_comments(dropped), draft.take_comments(module).before);
+    let (comments, above_module) =
+        (draft.take_comments(dropped), draft.take_comments(module).before);
     let heir = draft.comments_mut(kept);
-    heir.before.extend(comments.before.into_iter().chain(above_module).filter(|line| line.start != line.end));
+    heir.before.extend(
+        comments.before.into_iter().chain(above_module).filter(|line| line.start != line.end),
+    );
     heir.after.extend(comments.after);
     heir.closing.extend(comments.closing);
 }
 
 pub fn sort(draft: &mut Draft) {
     let mut statements = draft.children(draft.root).to_vec();
-    let compare = |&a: &NodeId, &b: &NodeId| compare_loaded_files(&module(draft, a), &module(draft, b));
+    let compare =
+        |&a: &NodeId, &b: &NodeId| compare_loaded_files(&module(draft, a), &module(draft, b));
     let mut is_changed = false;
     for run in statements.chunk_by_mut(|&a, &b| is_load(draft, a) && is_load(draft, b)) {
         if run.is_sorted_by(|a, b| compare(a, b).is_le()) {
@@ -112,9 +125,11 @@ pub fn sort(draft: &mut Draft) {
 fn rivals(draft: &Draft, loads: &[NodeId]) -> FxHashSet<NodeId> {
     let mut binders: FxHashMap<_, Vec<_>> = FxHashMap::default();
     for &load in loads {
-        bindings(draft, load).for_each(|(name, origin)| binders.entry(name).or_default().push((origin, load)));
+        bindings(draft, load)
+            .for_each(|(name, origin)| binders.entry(name).or_default().push((origin, load)));
     }
-    let contested = binders.into_values().filter(|all| all.iter().any(|(origin, _)| *origin != all[0].0));
+    let contested =
+        binders.into_values().filter(|all| all.iter().any(|(origin, _)| *origin != all[0].0));
     let files: FxHashSet<_> = contested.flatten().map(|(_, load)| module(draft, load)).collect();
     loads.iter().copied().filter(|&load| files.contains(&module(draft, load))).collect()
 }
@@ -126,8 +141,10 @@ pub fn keep_interpreter_line_first(draft: &mut Draft) {
         return;
     }
     let line = draft.tree.comments().next();
-    let holder =
-        draft.children(root).iter().position(|&id| draft.comments(id).before.contains(&line.unwrap_or_default()));
+    let holder = draft
+        .children(root)
+        .iter()
+        .position(|&id| draft.comments(id).before.contains(&line.unwrap_or_default()));
     if let (Some(line), Some(holder)) = (line, holder) {
         draft.comments_mut(draft.child(root, holder)).before.retain(|&comment| comment != line);
         draft.comments_mut(root).before.insert(0, line);

@@ -18,13 +18,15 @@ pub fn sort(draft: &mut Draft) {
             continue;
         }
         // Of two symbols with one name the later wins. Sorting must not let a renamed one overtake it.
-        let winners: FxHashMap<_, _> = all.iter().map(|symbol| (symbol.local.clone(), symbol.clone())).collect();
+        let winners: FxHashMap<_, _> =
+            all.iter().map(|symbol| (symbol.local.clone(), symbol.clone())).collect();
         all.sort_by(|a, b| key(a).cmp(&key(b)));
         let mut children = vec![draft.child(load, 0)];
         for (index, symbol) in all.iter().enumerate() {
             let winner = &winners[&symbol.local];
-            let is_repeated =
-                all.get(index + 1).is_some_and(|next| next.local == symbol.local && winner.node != symbol.node);
+            let is_repeated = all
+                .get(index + 1)
+                .is_some_and(|next| next.local == symbol.local && winner.node != symbol.node);
             if is_repeated || key(symbol) > key(winner) {
                 hand_over_comments(draft, symbol.node.id(), winner.node.id());
             } else {
@@ -48,12 +50,16 @@ fn key<'s>(symbol: &'s LoadedSymbol) -> (bool, &'s [u8]) {
 /// Writes the symbol's string plainly, and `a = "a"` as `"a"`.
 fn respell(draft: &mut Draft, symbol: &LoadedSymbol) {
     let (id, string) = (symbol.node.id(), symbol.node.child(1).unwrap_or(symbol.node).id());
-    if draft[string].kind == NodeKind::String && draft.text(string).len() != symbol.original.len() + 2 {
+    if draft[string].kind == NodeKind::String
+        && draft.text(string).len() != symbol.original.len() + 2
+    {
         draft.set_text(string, quote(&symbol.original));
     }
     if id != string {
         draft[string].starts_line = false;
-        if symbol.local == symbol.original && !draft.children(id).iter().any(|&part| draft[part].has_comments()) {
+        if symbol.local == symbol.original
+            && !draft.children(id).iter().any(|&part| draft[part].has_comments())
+        {
             draft.replace_with(id, string);
         }
     }

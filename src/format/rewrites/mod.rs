@@ -90,7 +90,8 @@ fn for_each_attribute(draft: &mut Draft, mut visit: impl FnMut(&mut Draft, &[u8]
         let rule = draft.callee(call);
         for index in 0..draft.arguments(call).len() {
             let argument = draft.arguments(call)[index];
-            if let Some(attribute) = draft.keyword(argument).filter(|_| !draft[argument].left_alone) {
+            if let Some(attribute) = draft.keyword(argument).filter(|_| !draft[argument].left_alone)
+            {
                 visit(draft, rule, attribute, argument);
             }
         }
@@ -106,12 +107,21 @@ enum Place {
 }
 
 /// Calls `visit` for `value`, and then for the operands of its sums and the branches of its selects.
-fn for_each_part(draft: &mut Draft, value: NodeId, place: Place, visit: &mut impl FnMut(&mut Draft, NodeId, Place)) {
+fn for_each_part(
+    draft: &mut Draft,
+    value: NodeId,
+    place: Place,
+    visit: &mut impl FnMut(&mut Draft, NodeId, Place),
+) {
     visit(draft, value, place);
     match (draft[value].kind, draft.children(value)) {
         (NodeKind::Binary, operands) => {
             let count = operands.len();
-            let added = operands.iter().rev().take_while(|&&id| draft[id].operator == Some(BinaryOp::Add)).count();
+            let added = operands
+                .iter()
+                .rev()
+                .take_while(|&&id| draft[id].operator == Some(BinaryOp::Add))
+                .count();
             for index in (if added == count - 1 { 0 } else { count - added })..count {
                 let place = if index + 1 == count { place } else { Place::Continued };
                 for_each_part(draft, draft.child(value, index), place, visit);

@@ -24,8 +24,10 @@ pub fn normalize_floats(draft: &mut Draft) {
         if !number.contains(&b'.') {
             continue;
         }
-        let (mantissa, exponent) = number.split_at(number.find_byteset("eE").unwrap_or(number.len()));
-        let mut text = [if mantissa.starts_with(b".") { &b"0"[..] } else { b"" }, mantissa].concat();
+        let (mantissa, exponent) =
+            number.split_at(number.find_byteset("eE").unwrap_or(number.len()));
+        let mut text =
+            [if mantissa.starts_with(b".") { &b"0"[..] } else { b"" }, mantissa].concat();
         if let [_, digits @ ..] = exponent {
             // The last digit stays even if it is a zero.
             let padding = digits.find_not_byteset("+0").unwrap_or(digits.len().saturating_sub(1));

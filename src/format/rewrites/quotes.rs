@@ -26,7 +26,9 @@ pub fn prefer_double(draft: &mut Draft) {
 /// Gives multi-line strings LF endings, which the specification says they denote anyway.
 pub fn convert_line_endings(draft: &mut Draft) {
     for id in draft.ids() {
-        if matches!(draft[id].kind, NodeKind::String | NodeKind::Bytes) && draft.text(id).contains_str("\r\n") {
+        if matches!(draft[id].kind, NodeKind::String | NodeKind::Bytes)
+            && draft.text(id).contains_str("\r\n")
+        {
             draft.set_text(id, draft.text(id).replace("\r\n", "\n"));
         }
     }
@@ -49,9 +51,9 @@ fn has_lone_backslash(literal: Literal) -> bool {
     // `\8` and `\9` pass for escapes, as they do with buildifier.
     let pieces = || literal.pieces();
     literal.has_escapes()
-        && pieces()
-            .zip(pieces().skip(1))
-            .any(|pair| pair.0 == Piece::LoneBackslash && !matches!(pair.1, Piece::Text([b'8' | b'9', ..])))
+        && pieces().zip(pieces().skip(1)).any(|pair| {
+            pair.0 == Piece::LoneBackslash && !matches!(pair.1, Piece::Text([b'8' | b'9', ..]))
+        })
 }
 
 fn quotes(triple: bool) -> &'static [u8] {
@@ -69,7 +71,11 @@ fn double_quoted<'s>(pieces: impl Iterator<Item = Piece<'s>>, triple: bool) -> V
             Piece::Text(text) | Piece::Invalid(text) => {
                 for (index, &byte) in text.iter().enumerate() {
                     let is_line_ending = triple && text[index..].starts_with(b"\r\n");
-                    if byte.is_ascii() && !is_line_ending { writer.escaped(byte) } else { writer.as_is(&[byte]) }
+                    if byte.is_ascii() && !is_line_ending {
+                        writer.escaped(byte)
+                    } else {
+                        writer.as_is(&[byte])
+                    }
                 }
             }
             Piece::Byte(byte) => writer.escaped(byte),

@@ -12,7 +12,8 @@ use crate::syntax::{BinaryOp, NodeId, NodeKind};
 pub fn join_lines(draft: &mut Draft) {
     for id in draft.ids_of(NodeKind::Binary) {
         let operands = draft.children(id).to_vec();
-        let sums: Vec<_> = operands.chunk_by(|_, &next| draft[next].operator == Some(BinaryOp::Add)).collect();
+        let sums: Vec<_> =
+            operands.chunk_by(|_, &next| draft[next].operator == Some(BinaryOp::Add)).collect();
         for (index, sum) in sums.into_iter().enumerate() {
             // After a `-`, the first term is all that came before, which is no list.
             let first_term = usize::from(index > 0);
@@ -21,7 +22,8 @@ pub fn join_lines(draft: &mut Draft) {
             }
             for at in 1..sum.len() {
                 if draft[sum[at]].starts_line
-                    && (expand(draft, sum[at]) || at > first_term && spans_lines(draft, sum[at - 1]))
+                    && (expand(draft, sum[at])
+                        || at > first_term && spans_lines(draft, sum[at - 1]))
                 {
                     draft[sum[at]].starts_line = false;
                 }
@@ -50,7 +52,9 @@ fn spans_lines(draft: &Draft, id: NodeId) -> bool {
         _ => return false,
     };
     match draft[id].shape {
-        Shape::Free if count <= 1 => only_argument(draft, id).is_some_and(|argument| spans_lines(draft, argument)),
+        Shape::Free if count <= 1 => {
+            only_argument(draft, id).is_some_and(|argument| spans_lines(draft, argument))
+        }
         shape => shape != Shape::Compact,
     }
 }
@@ -58,8 +62,8 @@ fn spans_lines(draft: &Draft, id: NodeId) -> bool {
 /// Spreads the innermost list of `id` over lines, if it has one.
 fn expand(draft: &mut Draft, id: NodeId) -> bool {
     let Some(list) = list_in(draft, id) else { return false };
-    let is_done =
-        draft[list].shape == Shape::Expanded || draft.children(list).len() == 1 && expand(draft, draft.child(list, 0));
+    let is_done = draft[list].shape == Shape::Expanded
+        || draft.children(list).len() == 1 && expand(draft, draft.child(list, 0));
     if !is_done {
         draft[list].shape = Shape::Expanded;
     }

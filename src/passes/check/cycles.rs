@@ -39,7 +39,13 @@ pub fn find(workspace: &Workspace, packages: &[SelectedPackage]) -> Vec<Finding>
                             .last()
                             .filter(|_| !selected.contains(&target.label))
                             .map_or(path.len(), |step| step.last_selected);
-                        path.push(Step { edges: edges(&target), target, current: None, conditions, last_selected });
+                        path.push(Step {
+                            edges: edges(&target),
+                            target,
+                            current: None,
+                            conditions,
+                            last_selected,
+                        });
                     }
                     // Two conditions may never hold together.
                     Some(&Some(start)) if conditions - path[start].conditions <= 1 => {
@@ -53,8 +59,9 @@ pub fn find(workspace: &Workspace, packages: &[SelectedPackage]) -> Vec<Finding>
             step.current = step.edges.pop();
             match &step.current {
                 Some(edge) => {
-                    next = maker(workspace, edge)
-                        .map(|target| (target, step.conditions + usize::from(edge.condition.is_some())))
+                    next = maker(workspace, edge).map(|target| {
+                        (target, step.conditions + usize::from(edge.condition.is_some()))
+                    })
                 }
                 None => visited.extend(path.pop().map(|step| (step.target.label.clone(), None))),
             }
@@ -64,7 +71,10 @@ pub fn find(workspace: &Workspace, packages: &[SelectedPackage]) -> Vec<Finding>
 }
 
 fn edges(target: &TargetRef) -> Vec<Item> {
-    let attributes = target.attributes.iter().filter(|attribute| target.is_certain && is_edge(target, attribute));
+    let attributes = target
+        .attributes
+        .iter()
+        .filter(|attribute| target.is_certain && is_edge(target, attribute));
     let items = attributes.flat_map(|attribute| &attribute.items);
     items.filter(|item| item.label.as_ref().is_some_and(Label::is_local)).rev().cloned().collect()
 }
@@ -90,6 +100,9 @@ fn report(path: &[Step], start: usize) -> Option<Finding> {
     );
     names.push(path[at].target.label.short());
     let site = place(path[at].current.as_ref()?, &path[at].target.call);
-    let finding = site.finding(Severity::Error, "cycle", format!("dependency cycle: {}", names.join(" -> ")));
-    Some(finding.with_help("remove one of these dependencies, or move what they share into a target of its own"))
+    let finding =
+        site.finding(Severity::Error, "cycle", format!("dependency cycle: {}", names.join(" -> ")));
+    Some(finding.with_help(
+        "remove one of these dependencies, or move what they share into a target of its own",
+    ))
 }

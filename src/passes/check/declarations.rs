@@ -10,20 +10,30 @@ use crate::passes::graph::repeats;
 use crate::syntax::NodeKind;
 use crate::workspace::{Definition, Item, SelectedPackage, Site, Target, Workspace};
 
-pub fn check_package(workspace: &Workspace, selected: &SelectedPackage, findings: &mut Vec<Finding>) {
+pub fn check_package(
+    workspace: &Workspace,
+    selected: &SelectedPackage,
+    findings: &mut Vec<Finding>,
+) {
     let package = &selected.package;
     let Some(file) = &package.file else { return };
     for statement in file.tree.root().children() {
         let (keyword, help) = match statement.kind() {
             NodeKind::Def => ("def", "move the function to a .bzl file, and load it"),
             NodeKind::For => ("for", "use a list comprehension, or a macro in a .bzl file"),
-            NodeKind::If => ("if", "use a conditional expression or select(), or a macro in a .bzl file"),
+            NodeKind::If => {
+                ("if", "use a conditional expression or select(), or a macro in a .bzl file")
+            }
             _ => continue,
         };
         let message = format!("`{keyword}` statements are not allowed in a BUILD file");
-        findings.push(file.finding(statement.span(), Error, "statement-in-build-file", message).with_help(help));
+        findings.push(
+            file.finding(statement.span(), Error, "statement-in-build-file", message)
+                .with_help(help),
+        );
     }
-    for declaration in package.defaults.iter().chain(&package.exports).filter(|_| selected.is_whole) {
+    for declaration in package.defaults.iter().chain(&package.exports).filter(|_| selected.is_whole)
+    {
         for attribute in &declaration.attributes {
             for item in &attribute.items {
                 let site = place(item, &declaration.call);
@@ -42,57 +52,97 @@ pub fn check_target(workspace: &Workspace, target: &Target, findings: &mut Vec<F
             let site = place(item, &target.call);
             findings.extend(match attribute.role {
                 Role::Outputs => check_output(workspace, target, item, site),
-                Role::PackageSpecs => {
-                    PackageSpec::parse(item.text.strip_prefix('-').unwrap_or(&item.text)).err().map(|error| {
-                        let message = format!("{:?} is no valid package specification: {error}", item.text);
-                        site.finding(Error, "invalid-label", message).with_help(error.advice())
-                    })
-                }
+                Role::PackageSpecs => PackageSpec::parse(
+                    item.text.strip_prefix('-').unwrap_or(&item.text),
+                )
+                .err()
+                .map(|error| {
+                    let message =
+                        format!("{:?} is no valid package specification: {error}", item.text);
+                    site.finding(Error, "invalid-label", message).with_help(error.advice())
+                }),
                 _ if &*attribute.name == "name" && target.definition != Definition::Opaque => {
-                    crosses_boundary(workspace, &Label::new(&target.label.package, item.text.clone()), site)
+                    crosses_boundary(
+                        workspace,
+                        &Label::new(&target.label.package, item.text.clone()),
+                        site,
+                    )
                 }
                 _ => None,
             });
         }
-        for (_, repeat) in
-            repeats(attribute).into_iter().filter(|_| target.is_rule() && !target.is("config_setting_group"))
+        for (_, repeat) in repeats(attribute)
+            .into_iter()
+            .filter(|_| target.is_rule() && !target.is("config_setting_group"))
         {
-            let message = format!("{:?} is in `{}` of {} twice", repeat.text, attribute.name, target.label);
+            let message =
+                format!("{:?} is in `{}` of {} twice", repeat.text, attribute.name, target.label);
             findings.push(
-                place(repeat, &target.call).finding(Error, "duplicate-label", message).with_help("remove one of them"),
+                place(repeat, &target.call)
+                    .finding(Error, "duplicate-label", message)
+                    .with_help("remove one of them"),
             );
         }
     }
 }
 
-fn check_output(workspace: &Workspace, target: &Target, item: &Item, site: &Site) -> Option<Finding> {
-    let has_package = Spelling::parse(&item.text)
-        .map_or_else(|error| error == LabelError::PackageWithoutSlashes, |spelling| !spelling.is_relative());
+fn check_output(
+    workspace: &Workspace,
+    target: &Target,
+    item: &Item,
+    site: &Site,
+) -> Option<Finding> {
+    let has_package = Spelling::parse(&item.text).map_or_else(
+        |error| error == LabelError::PackageWithoutSlashes,
+        |spelling| !spelling.is_relative(),
+    );
     if !has_package {
         return check_own_name(workspace, &target.label.package, item, site);
     }
     // Bazel has come to accept the rule's own package here.
-    let severity =
-        if item.label.as_ref().is_some_and(|label| label.is_in(&target.label.package)) { Warning } else { Error };
-    let finding =
-        site.finding(severity, "output-with-package", format!("the output {:?} has a package part", item.text));
-    Some(finding.with_help("a rule generates files in its own package only: write just the file's name"))
+    let severity = if item.label.as_ref().is_some_and(|label| label.is_in(&target.label.package)) {
+        Warning
+    } else {
+        Error
+    };
+    let finding = site.finding(
+        severity,
+        "output-with-package",
+        format!("the output {:?} has a package part", item.text),
+    );
+    Some(
+        finding.with_help(
+            "a rule generates files in its own package only: write just the file's name",
+        ),
+    )
 }
 
 /// Checks the name of a file that the package generates or exports.
-fn check_own_name(workspace: &Workspace, package: &PackagePath, item: &Item, site: &Site) -> Option<Finding> {
+fn check_own_name(
+    workspace: &Workspace,
+    package: &PackagePath,
+    item: &Item,
+    site: &Site,
+) -> Option<Finding> {
     match workspace.label(&item.text, package) {
         Ok(label) => crosses_boundary(workspace, &label, site),
         Err(error) => Some(
-            site.finding(Error, "invalid-name", format!("{:?} is no valid file name: {error}", item.text))
-                .with_help(error.advice()),
+            site.finding(
+                Error,
+                "invalid-name",
+                format!("{:?} is no valid file name: {error}", item.text),
+            )
+            .with_help(error.advice()),
         ),
     }
 }
 
 fn crosses_boundary(workspace: &Workspace, label: &Label, site: &Site) -> Option<Finding> {
     let inner = workspace.across_boundary(label)?.package;
-    let finding =
-        site.finding(Error, "crosses-package-boundary", format!("{:?} lies in the package {inner}", label.name));
+    let finding = site.finding(
+        Error,
+        "crosses-package-boundary",
+        format!("{:?} lies in the package {inner}", label.name),
+    );
     Some(finding.with_help(format!("declare it in {inner}, or give it another name")))
 }

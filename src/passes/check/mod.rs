@@ -17,7 +17,11 @@ pub fn check(workspace: &Workspace, selection: &Selection) -> Outcome {
         packages.par_iter().flat_map_iter(|selected| check_package(workspace, selected)).collect();
     findings.extend(cycles::find(workspace, &packages));
     let checked = packages.iter().map(|selected| selected.targets.len()).sum();
-    Outcome { findings, summary: vec![format!("{} checked", super::counted(checked, "target"))], ..Outcome::default() }
+    Outcome {
+        findings,
+        summary: vec![format!("{} checked", super::counted(checked, "target"))],
+        ..Outcome::default()
+    }
 }
 
 fn check_package(workspace: &Workspace, selected: &SelectedPackage) -> Vec<Finding> {

@@ -56,7 +56,8 @@ pub fn add(workspace: &Workspace, selection: &Selection, options: &AddOptions) -
     let (rules, outcome) = start(&graph, selection);
     let mut analysis = Analysis::new(&graph);
     let plans = analysis.plans(&rules, options.widen_visibility);
-    let additions = plans.iter().flat_map(|plan| plan.additions.iter().map(|addition| (plan.rule, addition)));
+    let additions =
+        plans.iter().flat_map(|plan| plan.additions.iter().map(|addition| (plan.rule, addition)));
     let task = |(rule, addition)| Task {
         rule,
         addition,
@@ -64,7 +65,8 @@ pub fn add(workspace: &Workspace, selection: &Selection, options: &AddOptions) -
         gainers: Arc::default(),
         setback: None,
     };
-    let mut work = Work { graph: &graph, tasks: additions.map(task).collect(), texts: BTreeMap::new() };
+    let mut work =
+        Work { graph: &graph, tasks: additions.map(task).collect(), texts: BTreeMap::new() };
     work.settle((0..work.tasks.len()).collect());
     let cyclic = work.refuse_cycles();
     work.settle(cyclic);
@@ -74,7 +76,9 @@ pub fn add(workspace: &Workspace, selection: &Selection, options: &AddOptions) -
         report.unreadable(plan.rule, &analysis.imports(plan.rule).unreadable);
         plan.problems.iter().for_each(|(used, problem)| report.problem(plan.rule, used, problem));
     }
-    work.tasks.iter().for_each(|task| report.addition(task.rule, task.addition, task.setback.as_ref()));
+    work.tasks
+        .iter()
+        .for_each(|task| report.addition(task.rule, task.addition, task.setback.as_ref()));
     let mut outcome = report.finish();
     let changes = work
         .texts
@@ -97,19 +101,30 @@ impl<'a> Work<'a> {
         let graph = self.graph;
         let package_of = |request: &Request| graph[request.rule].package;
         while !changed.is_empty() {
-            let touched: BTreeSet<_> =
-                changed.drain(..).flat_map(|task| &self.tasks[task].requests).map(|it| &package_of(it).path).collect();
+            let touched: BTreeSet<_> = changed
+                .drain(..)
+                .flat_map(|task| &self.tasks[task].requests)
+                .map(|it| &package_of(it).path)
+                .collect();
             self.texts.extend(touched.iter().map(|&path| (path, None)));
             let mut by_package: BTreeMap<_, Vec<_>> = BTreeMap::new();
-            for (index, task) in self.tasks.iter().enumerate().filter(|(_, task)| task.setback.is_none()) {
-                for (place, request) in
-                    task.requests.iter().enumerate().filter(|(_, it)| touched.contains(&package_of(it).path))
+            for (index, task) in
+                self.tasks.iter().enumerate().filter(|(_, task)| task.setback.is_none())
+            {
+                for (place, request) in task
+                    .requests
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, it)| touched.contains(&package_of(it).path))
                 {
                     by_package.entry(&package_of(request).path).or_default().push((index, place));
                 }
             }
             let write = |(path, members): (&'a PackagePath, Vec<(usize, usize)>)| {
-                let requests: Vec<_> = members.iter().map(|&(task, place)| &self.tasks[task].requests[place]).collect();
+                let requests: Vec<_> = members
+                    .iter()
+                    .map(|&(task, place)| &self.tasks[task].requests[place])
+                    .collect();
                 Some((path, place(graph, package_of(requests.first()?), &requests), members))
             };
             let written: Vec<_> = by_package.into_par_iter().filter_map(write).collect();
@@ -135,7 +150,9 @@ impl<'a> Work<'a> {
     fn refuse_cycles(&mut self) -> Vec<usize> {
         // The tasks that ask one call for one label share their gainers, and stand or fall together.
         let mut groups: IndexMap<_, Vec<usize>> = IndexMap::new();
-        for (index, task) in self.tasks.iter().enumerate().filter(|(_, task)| task.setback.is_none()) {
+        for (index, task) in
+            self.tasks.iter().enumerate().filter(|(_, task)| task.setback.is_none())
+        {
             if let Some(to) = self.graph.id(&task.addition.label) {
                 groups.entry((task.gainers.as_ptr(), to)).or_default().push(index);
             }
@@ -146,7 +163,9 @@ impl<'a> Work<'a> {
             owners.resize(edges.len(), members);
         }
         let mut stopped = Vec::new();
-        for ((members, edge), way_back) in owners.into_iter().zip(&edges).zip(find_cycles(self.graph, &edges)) {
+        for ((members, edge), way_back) in
+            owners.into_iter().zip(&edges).zip(find_cycles(self.graph, &edges))
+        {
             if let Some(way_back) = way_back.filter(|_| self.tasks[members[0]].setback.is_none()) {
                 let setback = Setback::Cycle(edge.0, way_back.into());
                 members.iter().for_each(|&index| self.tasks[index].setback = Some(setback.clone()));

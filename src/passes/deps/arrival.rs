@@ -45,10 +45,9 @@ pub struct Comparison<'a> {
 /// The entries of a target by their label, for one attribute.
 fn by_label<'t>(target: &'t Target, attribute: &str) -> FxHashMap<&'t Label, Vec<&'t Item>> {
     let mut entries: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    target
-        .items(attribute)
-        .iter()
-        .for_each(|item| item.label.iter().for_each(|label| entries.entry(label).or_default().push(item)));
+    target.items(attribute).iter().for_each(|item| {
+        item.label.iter().for_each(|label| entries.entry(label).or_default().push(item))
+    });
     entries
 }
 
@@ -69,10 +68,9 @@ impl<'a> Comparison<'a> {
         requests: &[&'a Request],
     ) -> Comparison<'a> {
         let mut made: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        before
-            .targets
-            .iter()
-            .for_each(|target| made.entry(target.call.id).or_default().extend(graph.id(&target.label)));
+        before.targets.iter().for_each(|target| {
+            made.entry(target.call.id).or_default().extend(graph.id(&target.label))
+        });
         let statements = before.file.iter().flat_map(|file| file.tree.root().children());
         let looped = statements
             .filter(|it| it.kind() == NodeKind::Comprehension)
@@ -81,7 +79,9 @@ impl<'a> Comparison<'a> {
             .collect();
         let requests = requests.iter().copied();
         let requested = requests.clone().map(|request| (request.rule, &request.label)).collect();
-        let replaced = requests.filter_map(|it| Some((graph[it.rule].target.call.id, &*it.replaces?.text))).collect();
+        let replaced = requests
+            .filter_map(|it| Some((graph[it.rule].target.call.id, &*it.replaces?.text)))
+            .collect();
         Comparison {
             graph,
             after,
@@ -99,21 +99,28 @@ impl<'a> Comparison<'a> {
             return Effect { is_disturbed: true, ..Effect::default() };
         };
         let mut effect = Effect::default();
-        let names: FxHashSet<_> =
-            before.attributes.iter().chain(&after.attributes).map(|attribute| &attribute.name).collect();
+        let names: FxHashSet<_> = before
+            .attributes
+            .iter()
+            .chain(&after.attributes)
+            .map(|attribute| &attribute.name)
+            .collect();
         for name in names {
             let (old, new) = (by_label(before, name), by_label(&after, name));
-            let is_replaced =
-                |items: &[&Item]| items.iter().any(|item| self.replaced.contains(&(before.call.id, &*item.text)));
-            effect.is_disturbed |= old.iter().any(|(label, items)| !new.contains_key(label) && !is_replaced(items));
+            let is_replaced = |items: &[&Item]| {
+                items.iter().any(|item| self.replaced.contains(&(before.call.id, &*item.text)))
+            };
+            effect.is_disturbed |=
+                old.iter().any(|(label, items)| !new.contains_key(label) && !is_replaced(items));
             effect.is_disturbed |= before.knows(name) && !after.knows(name);
-            for (&label, items) in new.iter().filter(|(label, items)| items.len() > old.get(*label).map_or(0, Vec::len))
+            for (&label, items) in new
+                .iter()
+                .filter(|(label, items)| items.len() > old.get(*label).map_or(0, Vec::len))
             {
                 effect.gained.entry(label.clone()).or_default().push(name.clone());
-                let clashes = items
-                    .iter()
-                    .enumerate()
-                    .any(|(index, one)| items[..index].iter().any(|other| can_coincide(one, other)));
+                let clashes = items.iter().enumerate().any(|(index, one)| {
+                    items[..index].iter().any(|other| can_coincide(one, other))
+                });
                 let is_beside_private = name.as_ref() == "visibility"
                     && after.items(name).iter().any(|it| &*it.text == "//visibility:private");
                 effect.is_disturbed |= is_beside_private;
@@ -128,13 +135,25 @@ impl<'a> Comparison<'a> {
         let mut results = Vec::new();
         for Request { rule, attribute, label, .. } in requests {
             let call = self.graph[*rule].target.call.id;
-            let siblings = || self.made.get(&call).into_iter().flatten().map(|&id| (id, self.effect(id))).collect();
+            let siblings = || {
+                self.made
+                    .get(&call)
+                    .into_iter()
+                    .flatten()
+                    .map(|&id| (id, self.effect(id)))
+                    .collect()
+            };
             let effects: &BTreeMap<_, _> = effects.entry(call).or_insert_with(siblings);
             let gaining = effects.get(rule).and_then(|effect| effect.gained.get(label));
-            results.push(match gaining.is_some_and(|names| names.iter().any(|name| **name == **attribute)) {
-                true => arrivals.entry((call, label)).or_insert_with(|| self.arrival(label, call, effects)).clone(),
-                false => Err(Refusal::DoesNotArrive),
-            });
+            results.push(
+                match gaining.is_some_and(|names| names.iter().any(|name| **name == **attribute)) {
+                    true => arrivals
+                        .entry((call, label))
+                        .or_insert_with(|| self.arrival(label, call, effects))
+                        .clone(),
+                    false => Err(Refusal::DoesNotArrive),
+                },
+            );
         }
         // A new problem that no single call shows cannot be blamed, so none of them is trusted.
         if self.has_new_problems && results.iter().all(Result::is_ok) {

@@ -29,7 +29,11 @@ fn start(graph: &Graph, selection: &Selection) -> (Vec<RuleId>, Outcome) {
 }
 
 /// The change that gives a BUILD file the text that its edits made.
-fn change(workspace: &Workspace, package: &Package, edited: Vec<u8>) -> Result<Option<Change>, Box<Finding>> {
+fn change(
+    workspace: &Workspace,
+    package: &Package,
+    edited: Vec<u8>,
+) -> Result<Option<Change>, Box<Finding>> {
     let Some(file) = &package.file else { return Ok(None) };
     let whole = Span::new(0, file.tree.source().len());
     edit_file(workspace, file, &package.config.format, |editor| editor.overwrite(whole, edited))

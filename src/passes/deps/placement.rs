@@ -30,11 +30,16 @@ struct Attempt<'a> {
 
 pub fn place(graph: &Graph, package: &Arc<Package>, requests: &[&Request]) -> Placed {
     const MOST_ROUNDS: usize = 12;
-    let mut placed = Placed { text: None, results: vec![Err(Refusal::DoesNotArrive); requests.len()] };
+    let mut placed =
+        Placed { text: None, results: vec![Err(Refusal::DoesNotArrive); requests.len()] };
     let Some(file) = &package.file else { return placed };
     let mut attempts = Vec::new();
     for (index, &request) in requests.iter().enumerate() {
-        attempts.push(Attempt { index, request, keywords: request.keywords(graph).into_iter().rev().collect() });
+        attempts.push(Attempt {
+            index,
+            request,
+            keywords: request.keywords(graph).into_iter().rev().collect(),
+        });
     }
     for _ in 0..MOST_ROUNDS {
         if attempts.is_empty() {
@@ -49,15 +54,20 @@ pub fn place(graph: &Graph, package: &Arc<Package>, requests: &[&Request]) -> Pl
                 };
             }
         };
-        let Some(after) =
-            graph.workspace.with_changes([(package.build_file.clone(), text.clone())]).package(&package.path)
+        let Some(after) = graph
+            .workspace
+            .with_changes([(package.build_file.clone(), text.clone())])
+            .package(&package.path)
         else {
             break;
         };
         let tried: Vec<_> = attempts.iter().map(|attempt| attempt.request).collect();
         let results = Comparison::new(graph, package, &after, &tried).judge(&tried);
         if results.iter().all(Result::is_ok) {
-            attempts.iter().zip(results).for_each(|(attempt, result)| placed.results[attempt.index] = result);
+            attempts
+                .iter()
+                .zip(results)
+                .for_each(|(attempt, result)| placed.results[attempt.index] = result);
             return Placed { text: Some(text), ..placed };
         }
         let mut results = results.into_iter();
@@ -84,50 +94,83 @@ struct NewEntries<'a> {
 
 impl<'a> NewEntries<'a> {
     fn add(&mut self, text: String, when: &'a When) {
-        let When::Under(branches @ Branches(keys)) = when else { return drop(self.always.replace(text)) };
-        let lists = self.selects.entry(branches.keys().collect()).or_insert_with(|| vec![IndexSet::new(); keys.len()]);
-        lists.iter_mut().zip(keys).filter(|(_, key)| key.1).for_each(|(list, _)| drop(list.replace(text.clone())));
+        let When::Under(branches @ Branches(keys)) = when else {
+            return drop(self.always.replace(text));
+        };
+        let lists = self
+            .selects
+            .entry(branches.keys().collect())
+            .or_insert_with(|| vec![IndexSet::new(); keys.len()]);
+        lists
+            .iter_mut()
+            .zip(keys)
+            .filter(|(_, key)| key.1)
+            .for_each(|(list, _)| drop(list.replace(text.clone())));
     }
 
     fn selects(&self, speller: &Speller) -> Vec<Vec<Branch>> {
         let branch = |(key, values): (&&Label, &IndexSet<String>)| Branch {
             key: speller.plain(key).into_bytes(),
-            values: values.iter().filter(|it| !self.always.contains(*it)).map(|it| it.clone().into_bytes()).collect(),
+            values: values
+                .iter()
+                .filter(|it| !self.always.contains(*it))
+                .map(|it| it.clone().into_bytes())
+                .collect(),
         };
-        let selects = self.selects.iter().map(|(keys, lists)| keys.iter().zip(lists).map(branch).collect::<Vec<_>>());
+        let selects = self
+            .selects
+            .iter()
+            .map(|(keys, lists)| keys.iter().zip(lists).map(branch).collect::<Vec<_>>());
         selects.filter(|branches| branches.iter().any(|branch| !branch.values.is_empty())).collect()
     }
 }
 
-fn write(graph: &Graph, package: &Package, tree: &Tree, attempts: &[Attempt]) -> Result<Vec<u8>, EditError> {
-    let (mut editor, speller) = (Editor::new(tree, &package.config.format), Speller::new(graph, package));
+fn write(
+    graph: &Graph,
+    package: &Package,
+    tree: &Tree,
+    attempts: &[Attempt],
+) -> Result<Vec<u8>, EditError> {
+    let (mut editor, speller) =
+        (Editor::new(tree, &package.config.format), Speller::new(graph, package));
     let mut arguments: IndexMap<(NodeId, &str), NewEntries> = IndexMap::new();
     let (mut replaced, mut external) = (Vec::new(), IndexSet::new());
     for Attempt { request, keywords, .. } in attempts {
         let call = &graph[request.rule].target.call;
-        let entries =
-            arguments.entry((call.id, keywords.last().map_or(request.attribute, String::as_str))).or_default();
+        let entries = arguments
+            .entry((call.id, keywords.last().map_or(request.attribute, String::as_str)))
+            .or_default();
         let is_dependency = request.attribute != "visibility";
         entries.add(
-            if is_dependency { speller.dependency(&request.label) } else { request.label.to_string() },
+            if is_dependency {
+                speller.dependency(&request.label)
+            } else {
+                request.label.to_string()
+            },
             &request.when,
         );
         request.carried.iter().for_each(|label| entries.add(speller.plain(label), &When::Always));
-        let is_in_call =
-            |item: &&Item| item.site.is_in(&call.file) && call.node().span().contains(item.site.node().span());
+        let is_in_call = |item: &&Item| {
+            item.site.is_in(&call.file) && call.node().span().contains(item.site.node().span())
+        };
         replaced.extend(request.replaces.filter(is_in_call).map(|item| item.site.id));
-        if graph[request.rule].language == Some(crate::deps::Language::Python) && !request.label.is_local() {
+        if graph[request.rule].language == Some(crate::deps::Language::Python)
+            && !request.label.is_local()
+        {
             external.insert(&request.label);
         }
     }
     if !replaced.is_empty() {
-        remove_entries(&mut editor, &replaced, |keyword, _| keyword.text().starts_with(b"implementation_deps"));
+        remove_entries(&mut editor, &replaced, |keyword, _| {
+            keyword.text().starts_with(b"implementation_deps")
+        });
     }
     for ((call, keyword), entries) in arguments {
         let Some(call) = tree.node(call).as_call() else { continue };
         let always: Vec<_> = entries.always.iter().map(|text| text.clone().into_bytes()).collect();
         editor.add_to_attribute(call, keyword, &always, &entries.selects(&speller));
     }
-    let requirements: Vec<_> = external.into_iter().filter_map(|label| speller.requirement(tree, label)).collect();
+    let requirements: Vec<_> =
+        external.into_iter().filter_map(|label| speller.requirement(tree, label)).collect();
     speller.write_requirements(editor.finish()?, &requirements)
 }

@@ -25,17 +25,24 @@ pub fn remove(workspace: &Workspace, selection: &Selection) -> Outcome {
     let packages = workspace.all_packages();
     let graph = Graph::new(workspace, &packages);
     let (rules, mut outcome) = start(&graph, selection);
-    let selected: FxHashMap<_, _> = rules.iter().map(|&id| graph[id].package).map(|it| (&it.build_file, it)).collect();
+    let selected: FxHashMap<_, _> =
+        rules.iter().map(|&id| graph[id].package).map(|it| (&it.build_file, it)).collect();
     let editable: FxHashMap<_, _> =
         selected.par_iter().map(|(&path, package)| (path, editable_strings(package))).collect();
-    let may_edit = |site: &Site| editable.get(&site.file.path).is_some_and(|strings| strings.contains(&site.id));
+    let may_edit = |site: &Site| {
+        editable.get(&site.file.path).is_some_and(|strings| strings.contains(&site.id))
+    };
     let mut by_file: IndexMap<_, Vec<_>> = IndexMap::new();
     for removal in Analysis::new(&graph).unused(&rules, may_edit) {
         by_file.entry(&removal.site.file.path).or_default().push(removal);
     }
     by_file.sort_keys();
-    let files: Vec<_> = by_file.iter().filter_map(|(path, removals)| Some((*selected.get(path)?, removals))).collect();
-    let edits: Vec<_> = files.par_iter().map(|(package, removals)| edit(workspace, package, removals)).collect();
+    let files: Vec<_> = by_file
+        .iter()
+        .filter_map(|(path, removals)| Some((*selected.get(path)?, removals)))
+        .collect();
+    let edits: Vec<_> =
+        files.par_iter().map(|(package, removals)| edit(workspace, package, removals)).collect();
     for ((_, removals), edit) in files.into_iter().zip(edits) {
         match edit {
             Ok(change) => {
@@ -62,9 +69,16 @@ fn editable_strings(package: &Package) -> FxHashSet<NodeId> {
     let Some(file) = &package.file else { return FxHashSet::default() };
     let (tree, parents) = (&file.tree, Parents::new(&file.tree));
     let has_marks = tree.comments().any(|comment| says_keep(tree.text(comment)));
-    let is_kept = |string: Node| has_marks && std::iter::once(string).chain(parents.above(string)).any(is_marked);
-    let items = tree.nodes().filter(|node| node.kind() == NodeKind::String && parents.list_of(*node).is_some());
-    items.filter(|&item| !is_kept(item) && !package.read_as_text.contains(&item.id())).map(Node::id).collect()
+    let is_kept = |string: Node| {
+        has_marks && std::iter::once(string).chain(parents.above(string)).any(is_marked)
+    };
+    let items = tree
+        .nodes()
+        .filter(|node| node.kind() == NodeKind::String && parents.list_of(*node).is_some());
+    items
+        .filter(|&item| !is_kept(item) && !package.read_as_text.contains(&item.id()))
+        .map(Node::id)
+        .collect()
 }
 
 /// Whether a `# keep` stands above the node, beside its end, or beside its opening bracket.
@@ -74,7 +88,8 @@ fn is_marked(node: Node) -> bool {
     }
     let (tree, lines, span) = (node.tree(), ItemLines::of(node), node.span());
     let first_line = memchr::memchr(b'\n', node.text()).map_or(0, |length| length as u32);
-    let beside_bracket = comments_in(tree, Span { start: span.start, end: span.start + first_line });
+    let beside_bracket =
+        comments_in(tree, Span { start: span.start, end: span.start + first_line });
     comments_in(tree, lines.above)
         .chain(lines.beside)
         .chain(beside_bracket)
@@ -84,29 +99,46 @@ fn is_marked(node: Node) -> bool {
 /// `# keep`, `# keep: why`, `# build_cleaner: keep` and the like, but not `# keep sorted`.
 fn says_keep(comment: &[u8]) -> bool {
     let text = crate::text::decode(comment).to_lowercase();
-    let words: Vec<_> = text.split(|it: char| !it.is_alphanumeric() && it != '_').filter(|it| !it.is_empty()).collect();
+    let words: Vec<_> = text
+        .split(|it: char| !it.is_alphanumeric() && it != '_')
+        .filter(|it| !it.is_empty())
+        .collect();
     let before = std::iter::once(&"").chain(&words);
     words.iter().zip(before).enumerate().any(|(index, (&word, &before))| {
-        let is_directive =
-            matches!(before, "" | "build_cleaner" | "buildcleaner" | "fixdeps") || text.contains("# keep");
+        let is_directive = matches!(before, "" | "build_cleaner" | "buildcleaner" | "fixdeps")
+            || text.contains("# keep");
         word == "keep" && is_directive && words.get(index + 1) != Some(&"sorted")
     })
 }
 
-fn edit(workspace: &Workspace, package: &Package, removals: &[Removal]) -> Result<Option<Change>, Box<Finding>> {
+fn edit(
+    workspace: &Workspace,
+    package: &Package,
+    removals: &[Removal],
+) -> Result<Option<Change>, Box<Finding>> {
     let (Some(file), Some(first)) = (&package.file, removals.first()) else { return Ok(None) };
     let refuse = |why: String| {
-        Box::new(first.site.finding(Severity::Warning, "cannot-edit", format!("unused dependencies were left: {why}")))
+        Box::new(first.site.finding(
+            Severity::Warning,
+            "cannot-edit",
+            format!("unused dependencies were left: {why}"),
+        ))
     };
-    let macro_calls: FxHashSet<_> = package.targets.iter().filter(|it| it.from_macro).map(|it| it.call.id).collect();
+    let macro_calls: FxHashSet<_> =
+        package.targets.iter().filter(|it| it.from_macro).map(|it| it.call.id).collect();
     let mut editor = Editor::new(&file.tree, &package.config.format);
     let items: Vec<_> = removals.iter().map(|removal| removal.site.id).collect();
     // A macro may need the argument, or have a default for it.
     remove_entries(&mut editor, &items, |_, call| !macro_calls.contains(&call.id()));
     let text = editor.finish().map_err(|error| refuse(error.to_string()))?;
-    let after = workspace.with_changes([(package.build_file.clone(), text.clone())]).package(&package.path);
+    let after =
+        workspace.with_changes([(package.build_file.clone(), text.clone())]).package(&package.path);
     let shape = |package: &Package| {
-        (package.targets.len(), package.problems.len(), package.targets.iter().flat_map(|it| it.dependencies()).count())
+        (
+            package.targets.len(),
+            package.problems.len(),
+            package.targets.iter().flat_map(|it| it.dependencies()).count(),
+        )
     };
     let (targets, problems, edges) = shape(package);
     let removed: usize = removals.iter().map(|removal| removal.edges.len()).sum();

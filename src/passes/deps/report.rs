@@ -62,24 +62,44 @@ impl<'a> Report<'a> {
     }
 
     /// `rest` continues "//a includes c/c.h".
-    fn find(&mut self, rule: RuleId, used: &Use<'a>, severity: Severity, code: &'static str, rest: String, help: &str) {
+    fn find(
+        &mut self,
+        rule: RuleId,
+        used: &Use<'a>,
+        severity: Severity,
+        code: &'static str,
+        rest: String,
+        help: &str,
+    ) {
         let path = &*used.source.path;
         if self.open_file.as_ref().is_none_or(|open| open.0 != path) {
-            let text = crate::text::ascii_compatible(&self.graph.workspace.read(path).unwrap_or_default()).into_owned();
+            let text =
+                crate::text::ascii_compatible(&self.graph.workspace.read(path).unwrap_or_default())
+                    .into_owned();
             let lines = LineIndex::new(&text);
             self.open_file = Some((path, text, lines));
         }
         let Some((_, text, lines)) = &self.open_file else { return };
-        let finding =
-            Finding::new(path, severity, code, format!("{} {}{rest}", self.name(rule), self.import(rule, used)));
+        let finding = Finding::new(
+            path,
+            severity,
+            code,
+            format!("{} {}{rest}", self.name(rule), self.import(rule, used)),
+        );
         let start = used.import().offset;
-        self.outcome.findings.push(finding.at(text, lines, Span { start, end: start }).with_help(help));
+        self.outcome
+            .findings
+            .push(finding.at(text, lines, Span { start, end: start }).with_help(help));
     }
 
     /// The severity of what is only counted unless an option asks for more.
     fn on_request(&self, is_fault: bool) -> Option<Severity> {
         let is_strict = self.options.strict && is_fault;
-        (is_strict || self.options.verbose).then_some(if is_strict { Severity::Warning } else { Severity::Notice })
+        (is_strict || self.options.verbose).then_some(if is_strict {
+            Severity::Warning
+        } else {
+            Severity::Notice
+        })
     }
 
     pub fn problem(&mut self, rule: RuleId, used: &Use<'a>, problem: &Problem) {
@@ -102,7 +122,8 @@ impl<'a> Report<'a> {
                 (self.on_request(true), "unresolved-import", rest, help)
             }
             Problem::Tie(labels) => {
-                let help = "add the right one by hand, or name it in a [[resolve]] table of buildfmt.toml";
+                let help =
+                    "add the right one by hand, or name it in a [[resolve]] table of buildfmt.toml";
                 (
                     Some(Severity::Warning),
                     "ambiguous-import",
@@ -112,35 +133,58 @@ impl<'a> Report<'a> {
             }
             Problem::Blocked(all) => {
                 let (code, help) = match all.iter().map(|entry| entry.1).min() {
-                    Some(Obstacle::Invisible) => {
-                        ("invisible-provider", "widen its visibility, by hand or with --widen-visibility")
-                    }
-                    _ => ("unusable-provider", "import something else, or add the dependency by hand"),
+                    Some(Obstacle::Invisible) => (
+                        "invisible-provider",
+                        "widen its visibility, by hand or with --widen-visibility",
+                    ),
+                    _ => (
+                        "unusable-provider",
+                        "import something else, or add the dependency by hand",
+                    ),
                 };
-                let reasons: Vec<_> =
-                    all.iter().map(|(label, obstacle)| format!("{} {}", label.short(), describe(*obstacle))).collect();
+                let reasons: Vec<_> = all
+                    .iter()
+                    .map(|(label, obstacle)| format!("{} {}", label.short(), describe(*obstacle)))
+                    .collect();
                 (Some(Severity::Warning), code, format!(", but {}", reasons.join(", and ")), help)
             }
             Problem::Conditional(label) => {
                 self.undecided += 1;
-                let rest = format!(" only in some configurations, and {} may not build in the others", label.short());
-                (self.on_request(false), "conditional-import", rest, "add it by hand, under a select() if need be")
+                let rest = format!(
+                    " only in some configurations, and {} may not build in the others",
+                    label.short()
+                );
+                (
+                    self.on_request(false),
+                    "conditional-import",
+                    rest,
+                    "add it by hand, under a select() if need be",
+                )
             }
             Problem::PerhapsDeclared(label) => {
                 self.undecided += 1;
-                let rest = format!(", and what is not known of its dependencies may hold {} already", label.short());
+                let rest = format!(
+                    ", and what is not known of its dependencies may hold {} already",
+                    label.short()
+                );
                 (self.on_request(false), "unknown-deps", rest, "add it by hand if it is missing")
             }
         };
-        severity.into_iter().for_each(|severity| self.find(rule, used, severity, code, rest.clone(), help));
+        severity
+            .into_iter()
+            .for_each(|severity| self.find(rule, used, severity, code, rest.clone(), help));
     }
 
     pub fn unreadable(&mut self, rule: RuleId, sources: &[(&Source, Arc<io::Error>)]) {
         for (source, error) in sources {
             self.outcome.findings.push(if error.kind() == io::ErrorKind::NotFound {
-                let severity = if self.options.strict { Severity::Warning } else { Severity::Notice };
-                let message =
-                    format!("{} of {} does not exist, so its imports are not known", source.path, self.name(rule));
+                let severity =
+                    if self.options.strict { Severity::Warning } else { Severity::Notice };
+                let message = format!(
+                    "{} of {} does not exist, so its imports are not known",
+                    source.path,
+                    self.name(rule)
+                );
                 self.graph[rule].target.call.finding(severity, "missing-source", message)
             } else {
                 Finding::io(Path::new(&source.path), "read the file", error)
@@ -161,9 +205,9 @@ impl<'a> Report<'a> {
                 };
                 let rest = format!(", but {label} {}", self.cycle(*from, way_back));
                 let help = "move the code that both need to a rule of its own";
-                severity
-                    .into_iter()
-                    .for_each(|severity| self.find(rule, used, severity, "dependency-cycle", rest.clone(), help));
+                severity.into_iter().for_each(|severity| {
+                    self.find(rule, used, severity, "dependency-cycle", rest.clone(), help)
+                });
             }
             Some(Setback::Refused(edited, attribute, refusal)) => {
                 let call = &self.graph[*edited].target.call;
@@ -186,7 +230,8 @@ impl<'a> Report<'a> {
 
     fn added(&mut self, rule: RuleId, addition: &Addition) {
         let (used, label) = (&addition.reason, addition.label.short());
-        let place = format!("{}:{} {}", used.source.path, used.import().line, self.import(rule, used));
+        let place =
+            format!("{}:{} {}", used.source.path, used.import().line, self.import(rule, used));
         let mut note = format!("{place}: added {label} to {}", self.name(rule));
         if addition.attribute != "deps" {
             note += &format!(" in {}", addition.attribute);
@@ -206,22 +251,32 @@ impl<'a> Report<'a> {
         if way_back.is_empty() {
             return "may close a cycle that is too long to trace".into();
         }
-        let is_shown = |index: usize| index < SHOWN_AT_EACH_END || index + SHOWN_AT_EACH_END >= way_back.len();
-        let shown = way_back.iter().enumerate().filter(|&(index, _)| is_shown(index) || index == SHOWN_AT_EACH_END);
-        let steps: Vec<_> =
-            shown.map(|(index, &id)| if is_shown(index) { self.name(id) } else { "...".into() }).collect();
+        let is_shown =
+            |index: usize| index < SHOWN_AT_EACH_END || index + SHOWN_AT_EACH_END >= way_back.len();
+        let shown = way_back
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| is_shown(index) || index == SHOWN_AT_EACH_END);
+        let steps: Vec<_> = shown
+            .map(|(index, &id)| if is_shown(index) { self.name(id) } else { "...".into() })
+            .collect();
         format!("would close a cycle: {} -> {}", self.name(from), steps.join(" -> "))
     }
 
     fn refusal(&self, refusal: &Refusal) -> String {
         match refusal {
             Refusal::DoesNotArrive => "no argument of the macro call reaches it".into(),
-            Refusal::Doubled(other) => format!("{} would then list the label twice", self.name(*other)),
+            Refusal::Doubled(other) => {
+                format!("{} would then list the label twice", self.name(*other))
+            }
             Refusal::Unfit(other) => {
                 format!("{} would get the label too, and must not depend on it", self.name(*other))
             }
             Refusal::Shared(other) => {
-                format!("{} is made by the same loop, and is not known to need it", self.name(*other))
+                format!(
+                    "{} is made by the same loop, and is not known to need it",
+                    self.name(*other)
+                )
             }
             Refusal::Disturbs => "the call would then no longer make all that it makes now".into(),
             Refusal::Unwritable(why) => why.clone(),
@@ -232,8 +287,12 @@ impl<'a> Report<'a> {
         let mut outcome = self.outcome;
         outcome.summary.push(format!("{} added", dependencies(self.added)));
         let imports = |number| counted(number, "import");
-        outcome.summary.extend((self.unresolved > 0).then(|| format!("{} unresolved", imports(self.unresolved))));
-        outcome.summary.extend((self.undecided > 0).then(|| format!("{} left as unsure", imports(self.undecided))));
+        outcome.summary.extend(
+            (self.unresolved > 0).then(|| format!("{} unresolved", imports(self.unresolved))),
+        );
+        outcome.summary.extend(
+            (self.undecided > 0).then(|| format!("{} left as unsure", imports(self.undecided))),
+        );
         outcome.findings.sort();
         outcome.findings.dedup();
         outcome

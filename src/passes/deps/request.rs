@@ -30,8 +30,10 @@ impl<'w> Request<'w> {
             carried: Vec::new(),
             replaces,
         };
-        let mut requests = vec![request(addition.attribute, addition.when.clone(), addition.replaces)];
-        requests.extend(addition.is_exported.then(|| request("exports", addition.when.clone(), None)));
+        let mut requests =
+            vec![request(addition.attribute, addition.when.clone(), addition.replaces)];
+        requests
+            .extend(addition.is_exported.then(|| request("exports", addition.when.clone(), None)));
         let provider = graph.id(&addition.label).filter(|_| addition.needs_visibility);
         requests.extend(provider.map(|provider| Request::grant(graph, provider, &graph[rule])));
         requests
@@ -40,17 +42,26 @@ impl<'w> Request<'w> {
     /// Lets the package of `dependent`, and no other, see `provider`.
     fn grant(graph: &'w Graph, provider: RuleId, dependent: &Rule) -> Request<'w> {
         let (package, target) = (graph[provider].package, graph[provider].target);
-        let by_default = package.defaults.as_ref().and_then(|defaults| defaults.attribute("default_visibility"));
+        let by_default =
+            package.defaults.as_ref().and_then(|defaults| defaults.attribute("default_visibility"));
         let is_private = |item: &&Item| &*item.text == "//visibility:private";
-        let is_written = target.call.node().as_call().is_some_and(|call| call.keyword("visibility").is_some());
-        let inherited =
-            target.attribute("visibility").or(by_default).filter(|_| !is_written).into_iter().flat_map(|it| &it.items);
+        let is_written =
+            target.call.node().as_call().is_some_and(|call| call.keyword("visibility").is_some());
+        let inherited = target
+            .attribute("visibility")
+            .or(by_default)
+            .filter(|_| !is_written)
+            .into_iter()
+            .flat_map(|it| &it.items);
         Request {
             rule: provider,
             attribute: "visibility",
             label: Label::new(&dependent.package.path, "__pkg__"),
             when: When::Always,
-            carried: inherited.filter(|item| !is_private(item)).filter_map(|item| item.label.clone()).collect(),
+            carried: inherited
+                .filter(|item| !is_private(item))
+                .filter_map(|item| item.label.clone())
+                .collect(),
             replaces: target.items("visibility").iter().find(is_private),
         }
     }
@@ -58,23 +69,36 @@ impl<'w> Request<'w> {
     /// The names of the arguments to try, the likeliest first.
     pub fn keywords(&self, graph: &Graph) -> Vec<String> {
         let rule = &graph[self.rule];
-        let Some(call) = rule.target.call.node().as_call().filter(|_| rule.target.from_macro) else {
+        let Some(call) = rule.target.call.node().as_call().filter(|_| rule.target.from_macro)
+        else {
             return vec![self.attribute.into()];
         };
-        let mut written = call.arguments().filter_map(|argument| Some((decode(argument.name?), argument.node.span())));
-        let own_items =
-            || rule.target.items(self.attribute).iter().filter(|item| item.site.is_in(&rule.target.call.file));
-        let feeds =
-            |(_, span): &(String, crate::syntax::Span)| own_items().any(|item| span.contains(item.site.node().span()));
+        let mut written = call
+            .arguments()
+            .filter_map(|argument| Some((decode(argument.name?), argument.node.span())));
+        let own_items = || {
+            rule.target
+                .items(self.attribute)
+                .iter()
+                .filter(|item| item.site.is_in(&rule.target.call.file))
+        };
+        let feeds = |(_, span): &(String, crate::syntax::Span)| {
+            own_items().any(|item| span.contains(item.site.node().span()))
+        };
         let feeding: Vec<_> = written.by_ref().filter(feeds).map(|entry| entry.0).collect();
         let names = call
             .arguments()
             .filter_map(|argument| argument.name.map(decode))
             .chain(parameters(graph, rule, call).unwrap_or_default());
         let similar = names.filter(|name| name.ends_with(self.attribute));
-        let mut keywords: Vec<_> = similar.chain([self.attribute.into()]).chain(feeding.iter().cloned()).collect();
+        let mut keywords: Vec<_> =
+            similar.chain([self.attribute.into()]).chain(feeding.iter().cloned()).collect();
         let rank = |name: &String| {
-            (name.contains("test") != rule.target.is_test, name != self.attribute, !feeding.contains(name))
+            (
+                name.contains("test") != rule.target.is_test,
+                name != self.attribute,
+                !feeding.contains(name),
+            )
         };
         keywords.sort_by_key(|name| (rank(name), name.clone()));
         keywords.dedup();
@@ -84,14 +108,27 @@ impl<'w> Request<'w> {
 
 /// The parameters of the function that `call` calls, if the file that it is loaded from defines it.
 fn parameters(graph: &Graph, rule: &Rule, call: Call) -> Option<Vec<String>> {
-    let loads =
-        call.node.tree().root().children().map_while(|statement| Some(statement.as_load())).take(1000).flatten();
-    let mut symbols = loads.flat_map(|load| load.symbols().map(move |symbol| (load.module, symbol)));
+    let loads = call
+        .node
+        .tree()
+        .root()
+        .children()
+        .map_while(|statement| Some(statement.as_load()))
+        .take(1000)
+        .flatten();
+    let mut symbols =
+        loads.flat_map(|load| load.symbols().map(move |symbol| (load.module, symbol)));
     let (module, symbol) = symbols.find(|(_, symbol)| *symbol.local == *call.callee.text())?;
-    let label = graph.workspace.label(&decode(&module.string()?), &rule.package.path).ok().filter(Label::is_local)?;
+    let label = graph
+        .workspace
+        .label(&decode(&module.string()?), &rule.package.path)
+        .ok()
+        .filter(Label::is_local)?;
     let file = graph.workspace.source(Path::new(&label.path())).ok()?;
-    let mut functions = file.tree.root().children().filter(|statement| statement.kind() == NodeKind::Def);
-    let function = functions.find(|function| function.child(0).is_some_and(|name| *name.text() == *symbol.original))?;
+    let mut functions =
+        file.tree.root().children().filter(|statement| statement.kind() == NodeKind::Def);
+    let function = functions
+        .find(|function| function.child(0).is_some_and(|name| *name.text() == *symbol.original))?;
     Some(
         function
             .child(2)?

@@ -57,9 +57,11 @@ enum Reading {
 impl<'a> FileRedirect<'a> {
     /// Edits the labels of loads, and says how many.
     pub fn loads(&self, editor: &mut Editor<'a>) -> usize {
-        let modules = self.file.tree.root().children().filter_map(Node::as_load).map(|load| load.module);
+        let modules =
+            self.file.tree.root().children().filter_map(Node::as_load).map(|load| load.module);
         let edits = modules.filter_map(|module| {
-            let text = self.label(str::from_utf8(&module.string()?).ok()?, Some(&self.file.package))?.1?;
+            let text =
+                self.label(str::from_utf8(&module.string()?).ok()?, Some(&self.file.package))?.1?;
             Some((module, text))
         });
         edits.map(|(module, text)| editor.set_string(module, text.as_bytes())).count()
@@ -74,11 +76,13 @@ impl<'a> FileRedirect<'a> {
             let Ok(text) = str::from_utf8(&value) else { continue };
             let new_text = match self.reading(string, text, &parents) {
                 Reading::Label(context) => {
-                    labels.extend(self.label(text, context.as_ref()).map(|(label, text)| Respelling {
-                        string,
-                        label,
-                        text,
-                    }));
+                    labels.extend(
+                        self.label(text, context.as_ref()).map(|(label, text)| Respelling {
+                            string,
+                            label,
+                            text,
+                        }),
+                    );
                     None
                 }
                 Reading::PackageSpec => {
@@ -100,8 +104,11 @@ impl<'a> FileRedirect<'a> {
             }
         }
         // Labels that stay are wanted only where one that changes could become their twin.
-        let arrivals: FxHashSet<_> =
-            labels.iter().filter(|found| found.text.is_some()).map(|found| found.label.clone()).collect();
+        let arrivals: FxHashSet<_> = labels
+            .iter()
+            .filter(|found| found.text.is_some())
+            .map(|found| found.label.clone())
+            .collect();
         labels.retain(|found| arrivals.contains(&found.label));
         count + respell(editor, &parents, &labels)
     }
@@ -114,13 +121,19 @@ impl<'a> FileRedirect<'a> {
         let context = if spelling.is_relative() { context? } else { &self.file.package };
         let old = self.workspace.label(text, context).ok()?;
         // Relative labels move with their tree.
-        Some(match self.redirect.label(&old).filter(|_| !(spelling.is_relative() && self.redirect.is_tree())) {
-            Some(new) => {
-                let text = respelled(spelling, old.is_local(), &new, context, self.is_short);
-                (new, Some(text))
-            }
-            None => (old, None),
-        })
+        Some(
+            match self
+                .redirect
+                .label(&old)
+                .filter(|_| !(spelling.is_relative() && self.redirect.is_tree()))
+            {
+                Some(new) => {
+                    let text = respelled(spelling, old.is_local(), &new, context, self.is_short);
+                    (new, Some(text))
+                }
+                None => (old, None),
+            },
+        )
     }
 
     fn own_package(&self) -> Option<PackagePath> {
@@ -133,15 +146,20 @@ impl<'a> FileRedirect<'a> {
             Some(Seen::LabelInMany) => return Reading::Label(None),
             Some(Seen::PackageSpec) => return Reading::PackageSpec,
             Some(Seen::Text | Seen::Fixed) => return Reading::Text,
-            None if !text.starts_with(['/', '@', ':', '-']) && !self.is_given_to(string, parents, b"Label") => {
+            None if !text.starts_with(['/', '@', ':', '-'])
+                && !self.is_given_to(string, parents, b"Label") =>
+            {
                 return Reading::Text;
             }
             None => {}
         }
-        let is_wrapper = |node: &Node| matches!(node.kind(), NodeKind::List | NodeKind::Tuple | NodeKind::Paren);
+        let is_wrapper =
+            |node: &Node| matches!(node.kind(), NodeKind::List | NodeKind::Tuple | NodeKind::Paren);
         let holder = parents.above(string).find(|node| !is_wrapper(node)).unwrap_or(string);
-        let is_direct = parents.above(string).find(|node| node.kind() != NodeKind::Paren) == Some(holder);
-        let keyword = holder.child(0).filter(|_| holder.kind() == NodeKind::Keyword).map(Node::text);
+        let is_direct =
+            parents.above(string).find(|node| node.kind() != NodeKind::Paren) == Some(holder);
+        let keyword =
+            holder.child(0).filter(|_| holder.kind() == NodeKind::Keyword).map(Node::text);
         let callee = holder.as_call().map(|call| call.callee);
         let is_arithmetic = || {
             holder
@@ -151,7 +169,9 @@ impl<'a> FileRedirect<'a> {
         };
         match holder.kind() {
             NodeKind::Load | NodeKind::Block => Reading::Text,
-            NodeKind::Dot | NodeKind::Binary if is_direct && (holder.kind() == NodeKind::Dot || is_arithmetic()) => {
+            NodeKind::Dot | NodeKind::Binary
+                if is_direct && (holder.kind() == NodeKind::Dot || is_arithmetic()) =>
+            {
                 if string.span().start == holder.span().start {
                     Reading::Prefix
                 } else {
@@ -179,18 +199,29 @@ impl<'a> FileRedirect<'a> {
     }
 
     fn is_given_to(&self, string: Node<'a>, parents: &Parents<'a>, function: &[u8]) -> bool {
-        parents.above(string).next().and_then(Node::as_call).is_some_and(|call| call.callee.text() == function)
+        parents
+            .above(string)
+            .next()
+            .and_then(Node::as_call)
+            .is_some_and(|call| call.callee.text() == function)
     }
 
     /// Edits the labels of `$(location ...)` in place, so that the rest of a long command keeps its bytes.
     fn edit_expansions(&self, editor: &mut Editor, string: Node) -> usize {
         let (source, start) = (string.text(), string.span().start as usize);
         let is_raw = Literal::new(source).is_raw();
-        let edits =
-            expansions(source).filter(|_| self.seen.get(&string.id()) != Some(&Seen::Fixed)).filter_map(|range| {
-                let text = self.label(str::from_utf8(&source[range.clone()]).ok()?, self.own_package().as_ref())?.1?;
+        let edits = expansions(source)
+            .filter(|_| self.seen.get(&string.id()) != Some(&Seen::Fixed))
+            .filter_map(|range| {
+                let text = self
+                    .label(
+                        str::from_utf8(&source[range.clone()]).ok()?,
+                        self.own_package().as_ref(),
+                    )?
+                    .1?;
                 let escaped = text.replace('"', "\\\"").replace('\'', "\\'");
-                (!is_raw || escaped == text).then(|| (Span::new(start + range.start, start + range.end), escaped))
+                (!is_raw || escaped == text)
+                    .then(|| (Span::new(start + range.start, start + range.end), escaped))
             });
         edits.map(|(span, text)| editor.replace(span, text)).count()
     }

@@ -21,13 +21,22 @@ impl Redirect {
         matches!(self, Redirect::Tree { .. })
     }
 
-    fn package(&self, repository: &Repository, package: &PackagePath) -> Option<(Repository, PackagePath)> {
+    fn package(
+        &self,
+        repository: &Repository,
+        package: &PackagePath,
+    ) -> Option<(Repository, PackagePath)> {
         let Redirect::Tree { from, to } = self else { return None };
-        let rest = from.top.relative(package.as_str()).filter(|_| *repository == from.repository)?;
+        let rest =
+            from.top.relative(package.as_str()).filter(|_| *repository == from.repository)?;
         // When a tree moves down into itself, what is already there stays.
-        let has_arrived = to.repository == from.repository && from.top.contains(&to.top) && to.top.contains(package);
-        let is_special = *repository == Repository::Main && matches!(package.as_str(), "visibility" | "conditions");
-        Some((to.repository.clone(), to.top.join(rest).ok()?)).filter(|_| !has_arrived && !is_special)
+        let has_arrived = to.repository == from.repository
+            && from.top.contains(&to.top)
+            && to.top.contains(package);
+        let is_special = *repository == Repository::Main
+            && matches!(package.as_str(), "visibility" | "conditions");
+        Some((to.repository.clone(), to.top.join(rest).ok()?))
+            .filter(|_| !has_arrived && !is_special)
     }
 
     pub fn label(&self, label: &Label) -> Option<Label> {
@@ -52,18 +61,33 @@ impl Redirect {
         let Redirect::Tree { from, to } = self else { return None };
         let rest = text.strip_prefix(&format!("{}{}", from.repository, from.top))?;
         let new_top = format!("{}{}", to.repository, to.top);
-        match rest.strip_prefix('/').or((from.top.is_root() && !rest.starts_with(':')).then_some(rest)) {
+        match rest
+            .strip_prefix('/')
+            .or((from.top.is_root() && !rest.starts_with(':')).then_some(rest))
+        {
             _ if from.top.contains(&to.top) && text.starts_with(&new_top) => None,
-            Some(below) => Some(format!("{new_top}{}{below}", if to.top.is_root() { "" } else { "/" })),
+            Some(below) => {
+                Some(format!("{new_top}{}{below}", if to.top.is_root() { "" } else { "/" }))
+            }
             None => rest.starts_with(':').then(|| new_top + rest),
         }
     }
 }
 
 /// Writes `new` the way that `old` was written, as far as it can be. `context` is the package in which `old` is read.
-pub fn respelled(old: Spelling, was_local: bool, new: &Label, context: &PackagePath, is_short: bool) -> String {
+pub fn respelled(
+    old: Spelling,
+    was_local: bool,
+    new: &Label,
+    context: &PackagePath,
+    is_short: bool,
+) -> String {
     if old.is_relative() && new.is_in(context) {
-        return format!("{}{}", if old.has_colon || new.name.starts_with('@') { ":" } else { "" }, new.name);
+        return format!(
+            "{}{}",
+            if old.has_colon || new.name.starts_with('@') { ":" } else { "" },
+            new.name
+        );
     }
     (if was_local { old } else { Spelling { repository: "", ..old } }).absolute(new, is_short)
 }

@@ -39,14 +39,22 @@ pub fn redirect_all(
     let edit = |(path, role): &(PathBuf, FileRole)| {
         let file = match workspace.source(path) {
             Ok(file) => file,
-            Err(failure) => return (if may_refer(workspace, path, redirect) { Err(failure) } else { Ok(None) }, 0),
+            Err(failure) => {
+                return (
+                    if may_refer(workspace, path, redirect) { Err(failure) } else { Ok(None) },
+                    0,
+                );
+            }
         };
         let mut count = 0;
         let edited = workspace.config_for(path).and_then(|config| {
-            let (seen, is_short) = (uses.get(path).unwrap_or(&unseen), config.label_style == LabelStyle::Short);
-            let edits = FileRedirect { workspace, redirect, file: &file, role: *role, seen, is_short };
+            let (seen, is_short) =
+                (uses.get(path).unwrap_or(&unseen), config.label_style == LabelStyle::Short);
+            let edits =
+                FileRedirect { workspace, redirect, file: &file, role: *role, seen, is_short };
             edit_file(workspace, &file, &config.format, |editor: &mut Editor| {
-                count = if part == Part::Loads { edits.loads(editor) } else { edits.strings(editor) };
+                count =
+                    if part == Part::Loads { edits.loads(editor) } else { edits.strings(editor) };
             })
         });
         (edited, count)
@@ -66,7 +74,8 @@ fn may_refer(workspace: &Workspace, path: &Path, redirect: &Redirect) -> bool {
     match redirect {
         Redirect::Labels(pairs) => pairs.keys().any(|label| {
             text.contains(&label.short())
-                || path.parent() == Some(Path::new(label.package.as_str())) && text.contains(&*label.name)
+                || path.parent() == Some(Path::new(label.package.as_str()))
+                    && text.contains(&*label.name)
         }),
         Redirect::Tree { from, .. } => text.contains(&format!("{}{}", from.repository, from.top)),
     }
@@ -98,13 +107,17 @@ fn starlark_files(workspace: &Workspace) -> Vec<(PathBuf, FileRole)> {
 fn uses(packages: &[Arc<Package>], spared: Option<&Label>) -> Uses {
     let mut uses = Uses::default();
     for package in packages {
-        let spared = spared.filter(|label| label.is_in(&package.path)).and_then(|label| package.target(&label.name));
+        let spared = spared
+            .filter(|label| label.is_in(&package.path))
+            .and_then(|label| package.target(&label.name));
         for attribute in spared.iter().flat_map(|target| &target.attributes) {
             attribute.items.iter().for_each(|item| note(&mut uses, item, Seen::Fixed));
         }
         for attribute in package.all_attributes() {
             for item in attribute.items.iter().chain(attribute.conditions()) {
-                seen_as(package, attribute, item).into_iter().for_each(|seen| note(&mut uses, item, seen));
+                seen_as(package, attribute, item)
+                    .into_iter()
+                    .for_each(|seen| note(&mut uses, item, seen));
             }
         }
     }
@@ -130,7 +143,11 @@ fn note(uses: &mut Uses, item: &Item, seen: Seen) {
         return;
     }
     let path = &item.site.file.path;
-    let in_file = if let Some(known) = uses.get_mut(path) { known } else { uses.entry(path.clone()).or_default() };
+    let in_file = if let Some(known) = uses.get_mut(path) {
+        known
+    } else {
+        uses.entry(path.clone()).or_default()
+    };
     let known = in_file.entry(item.site.id).or_insert_with(|| seen.clone());
     *known = match (&*known, seen) {
         (Seen::Fixed, _) | (_, Seen::Fixed) => Seen::Fixed,
@@ -148,35 +165,36 @@ pub fn verify(
     redirect: impl Fn(&Reference) -> Option<Label> + Sync,
     leftover: impl Fn(&Stale) -> Option<(Severity, Label)> + Sync,
 ) -> Vec<Finding> {
-    let compare =
-        |old: &Arc<Package>| {
-            let Some(new) = after.package(&old.path) else { return Vec::new() };
-            let mut findings: Vec<_> = new.failures().filter(|_| old.failures().next().is_none()).cloned().collect();
-            match graph::compare(after, old, &new, &redirect) {
-                Ok(stale) => findings.extend(stale.iter().filter_map(|stale| {
-                    let (severity, new) = leftover(stale)?;
-                    let message = format!("this still refers to {}, and cannot be edited safely", stale.label);
-                    Some(
-                        stale
-                            .site
-                            .finding(severity, "stale-reference", message)
-                            .with_help(format!("make it refer to {new}")),
-                    )
-                })),
-                Err(difference) => {
-                    let finding = Finding::new(
-                        &old.build_file,
-                        Severity::Failure,
-                        "graph-changed",
-                        format!("nothing was changed, because {difference}"),
-                    );
-                    findings.push(finding.with_help(
+    let compare = |old: &Arc<Package>| {
+        let Some(new) = after.package(&old.path) else { return Vec::new() };
+        let mut findings: Vec<_> =
+            new.failures().filter(|_| old.failures().next().is_none()).cloned().collect();
+        match graph::compare(after, old, &new, &redirect) {
+            Ok(stale) => findings.extend(stale.iter().filter_map(|stale| {
+                let (severity, new) = leftover(stale)?;
+                let message =
+                    format!("this still refers to {}, and cannot be edited safely", stale.label);
+                Some(
+                    stale
+                        .site
+                        .finding(severity, "stale-reference", message)
+                        .with_help(format!("make it refer to {new}")),
+                )
+            })),
+            Err(difference) => {
+                let finding = Finding::new(
+                    &old.build_file,
+                    Severity::Failure,
+                    "graph-changed",
+                    format!("nothing was changed, because {difference}"),
+                );
+                findings.push(finding.with_help(
                         "write that value out, so that it does not depend on the label's text, and try again",
                     ));
-                }
             }
-            findings
-        };
+        }
+        findings
+    };
     before.all_packages().par_iter().flat_map_iter(compare).collect()
 }
 
@@ -191,7 +209,12 @@ pub fn in_bazelrc(workspace: &Workspace, redirect: &Redirect, severity: Severity
     let stale = words.filter(|word| word.starts_with(['/', '@'])).filter_map(|word| {
         let new = redirect.label(&workspace.label(word, &root).ok()?)?;
         let start = word.as_ptr().addr() - text.as_ptr().addr();
-        let finding = Finding::new(".bazelrc", severity, "stale-reference", format!("this still refers to {word}"));
+        let finding = Finding::new(
+            ".bazelrc",
+            severity,
+            "stale-reference",
+            format!("this still refers to {word}"),
+        );
         Some(
             finding
                 .at(text.as_bytes(), &lines, Span::new(start, start + word.len()))

@@ -24,17 +24,28 @@ pub struct Relabel(Redirect);
 
 impl Relabel {
     /// Reads two labels, or two trees such as `//a/...`, typed in the folder `here`.
-    pub fn parse(workspace: &Workspace, old: &str, new: &str, here: &PackagePath) -> Result<Relabel, String> {
+    pub fn parse(
+        workspace: &Workspace,
+        old: &str,
+        new: &str,
+        here: &PackagePath,
+    ) -> Result<Relabel, String> {
         let tree = |text| match workspace.package_spec(text)? {
             PackageSpec::Packages { repository, package, recursive: true } => {
                 Some(PackageTree { repository, top: package })
             }
             _ => None,
         };
-        let label = |text| workspace.label(text, here).map_err(|error| format!("{text:?} is no valid label: {error}"));
+        let label = |text| {
+            workspace
+                .label(text, here)
+                .map_err(|error| format!("{text:?} is no valid label: {error}"))
+        };
         match (tree(old), tree(new)) {
             (Some(from), Some(to)) => Ok(Relabel(Redirect::Tree { from, to })),
-            (None, None) => Ok(Relabel(Redirect::Labels(FxHashMap::from_iter([(label(old)?, label(new)?)])))),
+            (None, None) => {
+                Ok(Relabel(Redirect::Labels(FxHashMap::from_iter([(label(old)?, label(new)?)]))))
+            }
             _ => Err("give two labels, or two trees such as //old/... and //new/...".into()),
         }
     }
@@ -56,7 +67,11 @@ pub fn relabel(workspace: &Workspace, Relabel(redirect): &Relabel) -> Outcome {
     let spared = new.and_then(|label| result.target(label));
     let is_spared = |site: &_| {
         spared.as_ref().is_some_and(|target| {
-            target.attributes.iter().flat_map(|attribute| &attribute.items).any(|item| item.site == *site)
+            target
+                .attributes
+                .iter()
+                .flat_map(|attribute| &attribute.items)
+                .any(|item| item.site == *site)
         })
     };
     let moves = |reference: &Reference| {
@@ -94,7 +109,9 @@ fn drop_new_repeats(before: &Workspace, after: &Workspace) -> Outcome {
 }
 
 fn drop_repeats(workspace: &Workspace, package: &Package, twins: &[(&Item, &Item)]) -> Outcome {
-    let (mut outcome, Some(file)) = (Outcome::default(), &package.file) else { return Outcome::default() };
+    let (mut outcome, Some(file)) = (Outcome::default(), &package.file) else {
+        return Outcome::default();
+    };
     let mut uses: FxHashMap<_, usize> = FxHashMap::default();
     package
         .all_attributes()
@@ -104,9 +121,14 @@ fn drop_repeats(workspace: &Workspace, package: &Package, twins: &[(&Item, &Item
     let edited = edit_file(workspace, file, &package.config.format, |editor| {
         for &(first, second) in twins {
             // The one that applies always must stay, and a list that other rules share is not changed for one of them.
-            let candidates =
-                [Some(second), Some(first).filter(|_| first.condition.is_some() == second.condition.is_some())];
-            let own = candidates.into_iter().flatten().filter(|item| item.site.is_in(file) && uses[&item.site] == 1);
+            let candidates = [
+                Some(second),
+                Some(first).filter(|_| first.condition.is_some() == second.condition.is_some()),
+            ];
+            let own = candidates
+                .into_iter()
+                .flatten()
+                .filter(|item| item.site.is_in(file) && uses[&item.site] == 1);
             match own
                 .map(|item| file.tree.node(item.site.id))
                 .find_map(|string| Some((parents.list_of(string)?, string)))
@@ -118,7 +140,9 @@ fn drop_repeats(workspace: &Workspace, package: &Package, twins: &[(&Item, &Item
                         "duplicate-label",
                         format!("{:?} is now given twice", second.text),
                     );
-                    outcome.findings.push(finding.with_help("remove one of them: Bazel rejects a repeated label"));
+                    outcome.findings.push(
+                        finding.with_help("remove one of them: Bazel rejects a repeated label"),
+                    );
                 }
             }
         }
@@ -129,18 +153,28 @@ fn drop_repeats(workspace: &Workspace, package: &Package, twins: &[(&Item, &Item
 
 /// Notes the references to `new` that Bazel would reject for now. The target may be about to be written or opened up.
 fn unreachable(workspace: &Workspace, new: &Label) -> Vec<Finding> {
-    let is_missing = matches!(workspace.referent(new), Referent::NoSuchPackage | Referent::NoSuchTarget(_));
+    let is_missing =
+        matches!(workspace.referent(new), Referent::NoSuchPackage | Referent::NoSuchTarget(_));
     let mut findings = Vec::new();
     for package in workspace.all_packages() {
         let mut items = package.all_attributes().flat_map(|attribute| &attribute.items);
         let Some(item) = items.find(|item| item.label.as_ref() == Some(new)) else { continue };
         if is_missing {
-            return vec![item.site.finding(Severity::Notice, "unknown-target", workspace.describe_missing(new))];
+            return vec![item.site.finding(
+                Severity::Notice,
+                "unknown-target",
+                workspace.describe_missing(new),
+            )];
         }
         if workspace.is_visible(new, &package.path) == Answer::No {
-            let finding =
-                item.site.finding(Severity::Notice, "not-visible", format!("{new} is not visible to {}", package.path));
-            findings.push(finding.with_help(format!("add \"{}:__pkg__\" to its visibility", package.path)));
+            let finding = item.site.finding(
+                Severity::Notice,
+                "not-visible",
+                format!("{new} is not visible to {}", package.path),
+            );
+            findings.push(
+                finding.with_help(format!("add \"{}:__pkg__\" to its visibility", package.path)),
+            );
         }
     }
     findings

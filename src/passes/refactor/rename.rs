@@ -18,30 +18,47 @@ use crate::syntax::string::quote;
 use crate::workspace::{Definition, EntryKind, Package, Referent, TargetRef, Workspace};
 
 /// An `Err` says why the names cannot be used.
-pub fn rename(workspace: &Workspace, old: &Label, new: &Label, leaves_alias: bool) -> Result<Outcome, String> {
-    if let Some(failure) = workspace.package(&old.package).and_then(|package| package.failures().next().cloned()) {
+pub fn rename(
+    workspace: &Workspace,
+    old: &Label,
+    new: &Label,
+    leaves_alias: bool,
+) -> Result<Outcome, String> {
+    if let Some(failure) =
+        workspace.package(&old.package).and_then(|package| package.failures().next().cloned())
+    {
         return Ok(failure.into());
     }
     let target = validate(workspace, old, new, leaves_alias)?;
-    let mut outcome = Outcome { all_or_nothing: true, ..rename_declaration(workspace, &target, new)? };
+    let mut outcome =
+        Outcome { all_or_nothing: true, ..rename_declaration(workspace, &target, new)? };
     let renamed = after(workspace, &outcome.changes);
-    let Some(package) = renamed.package(&old.package).filter(|_| outcome.findings.is_empty()) else {
+    let Some(package) = renamed.package(&old.package).filter(|_| outcome.findings.is_empty())
+    else {
         return Ok(outcome);
     };
     let pairs = renamed_labels(workspace, &target.package, &package)?;
     if pairs.get(old) != Some(new) {
         return Err(format!("{old} cannot be renamed: its name is computed at {:?}", target.call));
     }
-    let mut derived: Vec<_> =
-        pairs.iter().filter(|&(from, _)| from != old && target.package.declares(&from.name)).collect();
+    let mut derived: Vec<_> = pairs
+        .iter()
+        .filter(|&(from, _)| from != old && target.package.declares(&from.name))
+        .collect();
     derived.sort();
     outcome.notes.push(format!("renamed {old} to {new}"));
-    outcome.notes.extend(derived.iter().map(|(from, to)| format!("renamed {from} to {to}, since its name is derived")));
+    outcome.notes.extend(
+        derived
+            .iter()
+            .map(|(from, to)| format!("renamed {from} to {to}, since its name is derived")),
+    );
 
     let redirect = Redirect::Labels(pairs);
     let (references, count) = redirect_all(&renamed, &redirect, Part::Strings, None);
     outcome.then(references);
-    let severity = |label: &Label| if leaves_alias && label == old { Severity::Notice } else { Severity::Warning };
+    let severity = |label: &Label| {
+        if leaves_alias && label == old { Severity::Notice } else { Severity::Warning }
+    };
     let result = after(workspace, &outcome.changes);
     outcome.findings.extend(verify(
         workspace,
@@ -58,7 +75,12 @@ pub fn rename(workspace: &Workspace, old: &Label, new: &Label, leaves_alias: boo
     Ok(outcome)
 }
 
-fn validate(workspace: &Workspace, old: &Label, new: &Label, leaves_alias: bool) -> Result<TargetRef, String> {
+fn validate(
+    workspace: &Workspace,
+    old: &Label,
+    new: &Label,
+    leaves_alias: bool,
+) -> Result<TargetRef, String> {
     let target = match workspace.referent(old) {
         Referent::Target(target) => target,
         Referent::Source(_) | Referent::Output(_) => {
@@ -67,7 +89,9 @@ fn validate(workspace: &Workspace, old: &Label, new: &Label, leaves_alias: bool)
         _ => return Err(workspace.describe_missing(old)),
     };
     if !new.is_in(&old.package) {
-        return Err(format!("{new} is in another package; move the rule there, and then use `buildfix relabel`"));
+        return Err(format!(
+            "{new} is in another package; move the rule there, and then use `buildfix relabel`"
+        ));
     }
     if let Some(inner) = workspace.across_boundary(new) {
         return Err(format!("{new} would lie in the package {}", inner.package));
@@ -83,12 +107,17 @@ fn check_free(workspace: &Workspace, package: &Package, label: &Label) -> Result
     let is_file = workspace
         .entry_kind(label)
         .is_some_and(|kind| kind == EntryKind::File || package.mentioned().contains(&label.name));
-    let is_taken =
-        is_file || package.declares(&label.name) || package.possible_outputs().any(|(name, _)| *name == label.name);
+    let is_taken = is_file
+        || package.declares(&label.name)
+        || package.possible_outputs().any(|(name, _)| *name == label.name);
     if is_taken { Err(format!("the name {label} is already taken")) } else { Ok(()) }
 }
 
-fn rename_declaration(workspace: &Workspace, target: &TargetRef, new: &Label) -> Result<Outcome, String> {
+fn rename_declaration(
+    workspace: &Workspace,
+    target: &TargetRef,
+    new: &Label,
+) -> Result<Outcome, String> {
     let written = target
         .items("name")
         .first()
@@ -108,7 +137,11 @@ fn rename_declaration(workspace: &Workspace, target: &TargetRef, new: &Label) ->
 }
 
 /// Pairs the targets and generated files of a package before and after its declaration was renamed.
-fn renamed_labels(workspace: &Workspace, before: &Package, after: &Package) -> Result<FxHashMap<Label, Label>, String> {
+fn renamed_labels(
+    workspace: &Workspace,
+    before: &Package,
+    after: &Package,
+) -> Result<FxHashMap<Label, Label>, String> {
     if before.targets.len() != after.targets.len() {
         return Err(format!(
             "the new name would change which targets {} has: a name derived from it may be taken",
@@ -127,32 +160,47 @@ fn renamed_labels(workspace: &Workspace, before: &Package, after: &Package) -> R
     }
     for (name, index) in before.possible_outputs() {
         let (old, new) = (&before.targets[index].label.name, &after.targets[index].label.name);
-        let candidates =
-            name.match_indices(&**old).map(|(at, _)| format!("{}{new}{}", &name[..at], &name[at + old.len()..]));
+        let candidates = name
+            .match_indices(&**old)
+            .map(|(at, _)| format!("{}{new}{}", &name[..at], &name[at + old.len()..]));
         let mut labels = candidates.map(|name| Label::new(&before.path, name));
-        let found = labels.find(|label| old != new && after.possible_outputs().any(|(name, _)| *name == label.name));
-        pairs.extend(found.filter(|_| !before.declares(name)).map(|new| (Label::new(&before.path, name.clone()), new)));
+        let found = labels.find(|label| {
+            old != new && after.possible_outputs().any(|(name, _)| *name == label.name)
+        });
+        pairs.extend(
+            found
+                .filter(|_| !before.declares(name))
+                .map(|new| (Label::new(&before.path, name.clone()), new)),
+        );
     }
     pairs.retain(|old, new| old != new);
-    let mut stated: Vec<_> =
-        pairs.values().filter(|new| after.declares(&new.name) && !pairs.contains_key(new)).collect();
+    let mut stated: Vec<_> = pairs
+        .values()
+        .filter(|new| after.declares(&new.name) && !pairs.contains_key(new))
+        .collect();
     stated.sort();
     stated.into_iter().try_for_each(|new| check_free(workspace, before, new)).map(|()| pairs)
 }
 
 /// A macro that cannot be seen into may derive names too. Lists the references that look as if it did.
 fn unfollowed_names(workspace: &Workspace, old: &TargetRef) -> Vec<Finding> {
-    let is_macro = old.definition == Definition::Opaque || old.kind.is_some_and(|kind| kind.name != *old.class);
+    let is_macro = old.definition == Definition::Opaque
+        || old.kind.is_some_and(|kind| kind.name != *old.class);
     let packages = if is_macro { workspace.all_packages() } else { Vec::new() };
-    let items = packages.iter().flat_map(|package| package.all_attributes()).flat_map(|attribute| &attribute.items);
+    let items = packages
+        .iter()
+        .flat_map(|package| package.all_attributes())
+        .flat_map(|attribute| &attribute.items);
     let findings = items.filter_map(|item| {
-        let label = item
-            .label
-            .as_ref()
-            .filter(|label| label.is_in(&old.label.package) && label.name.contains(&*old.label.name))?;
-        let message = format!("{label} may be a target that `{}` derives from the old name", old.class);
+        let label = item.label.as_ref().filter(|label| {
+            label.is_in(&old.label.package) && label.name.contains(&*old.label.name)
+        })?;
+        let message =
+            format!("{label} may be a target that `{}` derives from the old name", old.class);
         let finding = || {
-            item.site.finding(Severity::Warning, "stale-reference", message).with_help("if so, give it the new name")
+            item.site
+                .finding(Severity::Warning, "stale-reference", message)
+                .with_help("if so, give it the new name")
         };
         matches!(workspace.referent(label), Referent::Unknown).then(finding)
     });
@@ -160,15 +208,22 @@ fn unfollowed_names(workspace: &Workspace, old: &TargetRef) -> Vec<Finding> {
 }
 
 /// States what the old name implied, and leaves the alias.
-fn finish_declaration(workspace: &Workspace, target: &TargetRef, old: &Label, leaves_alias: bool) -> Outcome {
+fn finish_declaration(
+    workspace: &Workspace,
+    target: &TargetRef,
+    old: &Label,
+    leaves_alias: bool,
+) -> Outcome {
     let mut outcome = Outcome::default();
     let (file, call) = (&target.call.file, target.call.node());
     let main = format!("{}.py", old.name);
-    let needs_main = (target.is("py_binary") || target.is("py_test")) && target.attribute("main").is_none();
+    let needs_main =
+        (target.is("py_binary") || target.is("py_test")) && target.attribute("main").is_none();
     let implied_class = [("java_test", "test_class"), ("java_binary", "main_class")]
         .into_iter()
         .find(|(kind, name)| target.is(kind) && target.attribute(name).is_none());
-    let unstated = implied_class.map(|(_, name)| name).or((needs_main && target.from_macro).then_some("main"));
+    let unstated =
+        implied_class.map(|(_, name)| name).or((needs_main && target.from_macro).then_some("main"));
     outcome.findings.extend(unstated.map(|attribute| {
         let finding = target.call.finding(
             Severity::Warning,
@@ -178,12 +233,17 @@ fn finish_declaration(workspace: &Workspace, target: &TargetRef, old: &Label, le
         finding.with_help(format!("state `{attribute}`, or rename the source too"))
     }));
     outcome.record(edit_file(workspace, file, &target.package.config.format, |editor| {
-        let source =
-            target.items("srcs").iter().find(|source| source.text.rsplit([':', '/']).next() == main.rsplit('/').next());
-        if let (true, Some(call), Some(source)) = (needs_main && !target.from_macro, call.as_call(), source) {
+        let source = target
+            .items("srcs")
+            .iter()
+            .find(|source| source.text.rsplit([':', '/']).next() == main.rsplit('/').next());
+        if let (true, Some(call), Some(source)) =
+            (needs_main && !target.from_macro, call.as_call(), source)
+        {
             editor.insert_attribute(call, "main", &quote(source.text.as_bytes()));
         }
-        let statement = file.tree.root().children().find(|statement| statement.span().contains(call.span()));
+        let statement =
+            file.tree.root().children().find(|statement| statement.span().contains(call.span()));
         if let Some(statement) = statement.filter(|_| leaves_alias) {
             editor.insert_statement_after(statement, &alias_text(target, old));
         }
@@ -194,8 +254,10 @@ fn finish_declaration(workspace: &Workspace, target: &TargetRef, old: &Label, le
 fn alias_text(target: &TargetRef, old: &Label) -> Vec<u8> {
     let string = |text: &str| quote(text.as_bytes());
     let mut attributes = vec![("name", string(&old.name))];
-    attributes
-        .extend((target.flag("testonly") == Some(true) || target.is_test).then(|| ("testonly", b"True".to_vec())));
+    attributes.extend(
+        (target.flag("testonly") == Some(true) || target.is_test)
+            .then(|| ("testonly", b"True".to_vec())),
+    );
     attributes.push(("actual", string(&format!(":{}", target.label.name))));
     attributes.push(("deprecation", string(&format!("Use {} instead.", target.label.short()))));
     let written = target
@@ -206,14 +268,18 @@ fn alias_text(target: &TargetRef, old: &Label) -> Vec<u8> {
         .map(|argument| argument.value.text().to_vec());
     attributes.extend(
         match target.attribute("visibility") {
-            Some(visibility) if visibility.is_complete => {
-                Some(list_text(&Vec::from_iter(visibility.items.iter().map(|item| item.text.as_bytes().to_vec()))))
-            }
+            Some(visibility) if visibility.is_complete => Some(list_text(&Vec::from_iter(
+                visibility.items.iter().map(|item| item.text.as_bytes().to_vec()),
+            ))),
             Some(_) => written,
-            None => target.is("config_setting").then(|| list_text(&[b"//visibility:public".to_vec()])),
+            None => {
+                target.is("config_setting").then(|| list_text(&[b"//visibility:public".to_vec()]))
+            }
         }
         .map(|value| ("visibility", value)),
     );
-    let lines = attributes.iter().flat_map(|(name, value)| [b"    ", name.as_bytes(), b" = ", value, b",\n"].concat());
+    let lines = attributes
+        .iter()
+        .flat_map(|(name, value)| [b"    ", name.as_bytes(), b" = ", value, b",\n"].concat());
     b"alias(\n".iter().copied().chain(lines).chain(*b")\n").collect()
 }

@@ -25,10 +25,13 @@ enum Direction {
 
 fn list_change(command: &Command) -> Option<(Direction, &str, &[String])> {
     match &command.action {
-        Action::Rule(RuleAction::Add { attribute, values }) => Some((Direction::Add, attribute, values)),
-        Action::Rule(RuleAction::RemoveValues { attributes: Attributes::Named(attribute), values }) => {
-            Some((Direction::Remove, attribute, values))
+        Action::Rule(RuleAction::Add { attribute, values }) => {
+            Some((Direction::Add, attribute, values))
         }
+        Action::Rule(RuleAction::RemoveValues {
+            attributes: Attributes::Named(attribute),
+            values,
+        }) => Some((Direction::Remove, attribute, values)),
         _ => None,
     }
 }
@@ -53,7 +56,9 @@ pub fn merge(jobs: Vec<Job>) -> Vec<Job> {
             merged.extend(std::mem::take(&mut run).into_values().map(join_commands));
         }
         match name.map(|name| run.entry(name)) {
-            Some(indexmap::map::Entry::Occupied(mut first)) => first.get_mut().commands.extend(job.commands),
+            Some(indexmap::map::Entry::Occupied(mut first)) => {
+                first.get_mut().commands.extend(job.commands)
+            }
             Some(indexmap::map::Entry::Vacant(free)) => drop(free.insert(job)),
             None => merged.push(job),
         }
@@ -74,10 +79,14 @@ fn join_commands(job: Job) -> Job {
         }
         let changes = || commands.iter().filter_map(|command| list_change(command));
         let values: Vec<_> = changes().flat_map(|change| change.2).cloned().collect();
-        let (words, attribute) = (format!("{attribute} {}", values.join(" ")), attribute.to_owned());
+        let (words, attribute) =
+            (format!("{attribute} {}", values.join(" ")), attribute.to_owned());
         let (name, action) = match changes().any(|change| change.0 == Direction::Add) {
             true => ("add", RuleAction::Add { attribute, values }),
-            false => ("remove", RuleAction::RemoveValues { attributes: Attributes::Named(attribute), values }),
+            false => (
+                "remove",
+                RuleAction::RemoveValues { attributes: Attributes::Named(attribute), values },
+            ),
         };
         Arc::new(Command { text: format!("{name} {words}"), action: Action::Rule(action) })
     };

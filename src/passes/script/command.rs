@@ -147,7 +147,10 @@ impl Command {
             Some(action) => Ok(Action::File(action)),
             None => rule_action(name, &arguments)?.map(Action::Rule).ok_or_else(|| {
                 let usage = [name, " ", usage].concat();
-                CommandError::Count(format!("wrong number of arguments for `{name}`: write `{}`", usage.trim_end()))
+                CommandError::Count(format!(
+                    "wrong number of arguments for `{name}`: write `{}`",
+                    usage.trim_end()
+                ))
             }),
         };
         Some(action().map(|action| Command { text: words.join(" "), action }))
@@ -163,7 +166,13 @@ impl RuleAction {
         use RuleAction::*;
         matches!(
             self,
-            Add { .. } | Copy { .. } | DictListAdd { .. } | DictSet { .. } | Set { .. } | SetKind(_) | SetSelect { .. }
+            Add { .. }
+                | Copy { .. }
+                | DictListAdd { .. }
+                | DictSet { .. }
+                | Set { .. }
+                | SetKind(_)
+                | SetSelect { .. }
         )
     }
 }
@@ -175,7 +184,9 @@ fn rule_action(name: &str, arguments: &[&str]) -> Result<Option<RuleAction>, Com
         _ => Existing::Overwrite,
     };
     Ok(Some(match (name, arguments) {
-        ("add", &[attribute, _, ..]) => Add { attribute: identifier(attribute)?, values: owned(&arguments[1..]) },
+        ("add", &[attribute, _, ..]) => {
+            Add { attribute: identifier(attribute)?, values: owned(&arguments[1..]) }
+        }
         ("comment", &[ref about @ .., text]) if about.len() <= 2 => {
             Comment { subject: subject(about), text: text.replace("\\n", "\n") }
         }
@@ -184,22 +195,32 @@ fn rule_action(name: &str, arguments: &[&str]) -> Result<Option<RuleAction>, Com
         }
         ("delete", []) => Delete,
         ("dict_add" | "dict_set", &[attribute, _, ..]) => {
-            let entries = arguments[1..].iter().map(|entry| dict_entry(name, entry)).collect::<Result<_, _>>()?;
+            let entries = arguments[1..]
+                .iter()
+                .map(|entry| dict_entry(name, entry))
+                .collect::<Result<_, _>>()?;
             DictSet { attribute: identifier(attribute)?, entries, existing }
         }
-        ("dict_list_add", &[attribute, key, _, ..]) => {
-            DictListAdd { attribute: identifier(attribute)?, key: key.into(), values: owned(&arguments[2..]) }
-        }
+        ("dict_list_add", &[attribute, key, _, ..]) => DictListAdd {
+            attribute: identifier(attribute)?,
+            key: key.into(),
+            values: owned(&arguments[2..]),
+        },
         ("dict_remove", &[attribute, _, ..]) => {
             let keys = arguments[1..].iter().map(|key| key.replace("\\:", ":")).collect();
             DictRemove { attribute: attribute.into(), keys }
         }
-        ("dict_replace_if_equal", &[attribute, key, old, new]) => {
-            DictReplace { attribute: attribute.into(), key: key.into(), old: old.into(), new: new.into() }
-        }
+        ("dict_replace_if_equal", &[attribute, key, old, new]) => DictReplace {
+            attribute: attribute.into(),
+            key: key.into(),
+            old: old.into(),
+            new: new.into(),
+        },
         ("fix", names) => Fix(super::commands::Fix::named(names).map_err(Invalid)?),
         ("move", &[from, to, "*"]) => MoveAll { from: from.into(), to: identifier(to)? },
-        ("move", &[from, to, _, ..]) => Move { from: from.into(), to: identifier(to)?, values: owned(&arguments[2..]) },
+        ("move", &[from, to, _, ..]) => {
+            Move { from: from.into(), to: identifier(to)?, values: owned(&arguments[2..]) }
+        }
         ("print", []) => Print(owned(&["name", "kind"])),
         ("print", fields) => Print(owned(fields)),
         ("print_comment", about) if about.len() <= 2 => PrintComment(subject(about)),
@@ -208,27 +229,33 @@ fn rule_action(name: &str, arguments: &[&str]) -> Result<Option<RuleAction>, Com
             RemoveValues { attributes: attributes(attribute), values: owned(values) }
         }
         ("remove_comment", about) if about.len() <= 2 => RemoveComment(subject(about)),
-        ("remove_if_equal", &[attribute, value]) => RemoveIfEqual { attribute: attribute.into(), value: value.into() },
+        ("remove_if_equal", &[attribute, value]) => {
+            RemoveIfEqual { attribute: attribute.into(), value: value.into() }
+        }
         ("rename", &[from, to]) => Rename { from: from.into(), to: identifier(to)? },
         ("replace", &[attribute, old, new]) => {
             Replace { attributes: attributes(attribute), old: old.into(), new: new.into() }
         }
         ("set", &["kind", kind]) => SetKind(rule_kind(kind)?),
         ("set", ["kind", ..]) => return Ok(None),
-        ("set_if_absent", ["kind", ..]) => return Err(Invalid("every rule has a kind: use `set kind`".into())),
+        ("set_if_absent", ["kind", ..]) => {
+            return Err(Invalid("every rule has a kind: use `set kind`".into()));
+        }
         ("set" | "set_if_absent", &[attribute, ref values @ ..]) => {
             Set { attribute: identifier(attribute)?, values: owned(values), existing }
         }
         ("set_select", &[attribute, ref pairs @ ..]) => match pairs.as_chunks() {
             (pairs, []) => {
-                let branches = pairs.iter().map(|&[key, value]| (key.into(), value.into())).collect();
+                let branches =
+                    pairs.iter().map(|&[key, value]| (key.into(), value.into())).collect();
                 SetSelect { attribute: identifier(attribute)?, branches }
             }
             (_, [key, ..]) => return Err(Invalid(format!("no value passed for last key: {key}"))),
         },
-        ("substitute", &[attribute, pattern, template]) => {
-            Substitute { attributes: attributes(attribute), substitution: Substitution::new(pattern, template)? }
-        }
+        ("substitute", &[attribute, pattern, template]) => Substitute {
+            attributes: attributes(attribute),
+            substitution: Substitution::new(pattern, template)?,
+        },
         _ => return Ok(None),
     }))
 }
@@ -238,24 +265,36 @@ fn file_action(name: &str, arguments: &[&str]) -> Result<Option<FileAction>, Com
     let symbols = || arguments.iter().skip(1).map(|word| symbol(word)).collect::<Result<_, _>>();
     Ok(match (name, arguments) {
         ("format", []) => Some(Format),
-        ("new", &[kind, name]) => Some(New { kind: rule_kind(kind)?, name: name.into(), beside: None }),
+        ("new", &[kind, name]) => {
+            Some(New { kind: rule_kind(kind)?, name: name.into(), beside: None })
+        }
         ("new", &[kind, name, side, rule]) => {
             let side = match side {
                 "before" => Side::Before,
                 "after" => Side::After,
-                other => return Err(Invalid(format!("expected `before` or `after`, found `{other}`"))),
+                other => {
+                    return Err(Invalid(format!("expected `before` or `after`, found `{other}`")));
+                }
             };
-            Some(New { kind: rule_kind(kind)?, name: name.into(), beside: Some((side, rule.into())) })
+            Some(New {
+                kind: rule_kind(kind)?,
+                name: name.into(),
+                beside: Some((side, rule.into())),
+            })
         }
-        ("new_load", &[module, _, ..]) => Some(NewLoad { module: module.into(), symbols: symbols()? }),
-        ("replace_load", &[module, _, ..]) => Some(ReplaceLoad { module: module.into(), symbols: symbols()? }),
-        ("substitute_load", &[pattern, template]) => Some(SubstituteLoad(Substitution::new(pattern, template)?)),
-        ("use_repo_add", [_, _, ..]) => {
-            extension(arguments).map(|(extension, repositories)| UseRepoAdd { extension, repositories })
+        ("new_load", &[module, _, ..]) => {
+            Some(NewLoad { module: module.into(), symbols: symbols()? })
         }
-        ("use_repo_remove", [_, _, ..]) => {
-            extension(arguments).map(|(extension, repositories)| UseRepoRemove { extension, repositories })
+        ("replace_load", &[module, _, ..]) => {
+            Some(ReplaceLoad { module: module.into(), symbols: symbols()? })
         }
+        ("substitute_load", &[pattern, template]) => {
+            Some(SubstituteLoad(Substitution::new(pattern, template)?))
+        }
+        ("use_repo_add", [_, _, ..]) => extension(arguments)
+            .map(|(extension, repositories)| UseRepoAdd { extension, repositories }),
+        ("use_repo_remove", [_, _, ..]) => extension(arguments)
+            .map(|(extension, repositories)| UseRepoRemove { extension, repositories }),
         _ => None,
     })
 }
@@ -265,12 +304,20 @@ fn owned(words: &[&str]) -> Vec<String> {
 }
 
 fn identifier(word: &str) -> Result<String, CommandError> {
-    if is_identifier(word) { Ok(word.into()) } else { Err(Invalid(format!("`{word}` is not a valid name"))) }
+    if is_identifier(word) {
+        Ok(word.into())
+    } else {
+        Err(Invalid(format!("`{word}` is not a valid name")))
+    }
 }
 
 fn rule_kind(word: &str) -> Result<String, CommandError> {
     let is_valid = word.split('.').all(is_identifier);
-    if is_valid { Ok(word.into()) } else { Err(Invalid(format!("`{word}` is not a valid kind of rule"))) }
+    if is_valid {
+        Ok(word.into())
+    } else {
+        Err(Invalid(format!("`{word}` is not a valid kind of rule")))
+    }
 }
 
 fn attributes(word: &str) -> Attributes {
@@ -281,7 +328,9 @@ fn subject(words: &[&str]) -> Subject {
     match *words {
         [] => Subject::Rule,
         [attribute] => Subject::Attribute(attribute.into()),
-        [attribute, value, ..] => Subject::Value { attribute: attribute.into(), value: value.into() },
+        [attribute, value, ..] => {
+            Subject::Value { attribute: attribute.into(), value: value.into() }
+        }
     }
 }
 
@@ -292,8 +341,12 @@ fn symbol(word: &str) -> Result<Symbol, CommandError> {
 
 /// A key may start with a colon, as a label does. Any other colon in it is escaped.
 fn dict_entry(command: &str, word: &str) -> Result<(String, String), CommandError> {
-    let colon = word.match_indices(':').map(|found| found.0).find(|&at| at > 0 && !word[..at].ends_with('\\'));
-    let colon = colon.ok_or_else(|| Invalid(format!("no colon in {command} argument {word:?} found")))?;
+    let colon = word
+        .match_indices(':')
+        .map(|found| found.0)
+        .find(|&at| at > 0 && !word[..at].ends_with('\\'));
+    let colon =
+        colon.ok_or_else(|| Invalid(format!("no colon in {command} argument {word:?} found")))?;
     Ok((word[..colon].replace("\\:", ":"), word[colon + 1..].replace("\\:", ":")))
 }
 
@@ -305,10 +358,13 @@ fn extension(words: &[&str]) -> Option<(Extension, Vec<String>)> {
         _ => (words, false),
     };
     match *words {
-        [file, name, ref rest @ ..] if is_label(file) => {
-            Some((Extension::Defined { file: file.into(), name: name.into(), is_for_development }, owned(rest)))
+        [file, name, ref rest @ ..] if is_label(file) => Some((
+            Extension::Defined { file: file.into(), name: name.into(), is_for_development },
+            owned(rest),
+        )),
+        [variable, ref rest @ ..] if !is_label(variable) => {
+            Some((Extension::Variable(variable.into()), owned(rest)))
         }
-        [variable, ref rest @ ..] if !is_label(variable) => Some((Extension::Variable(variable.into()), owned(rest))),
         _ => None,
     }
 }
@@ -317,7 +373,8 @@ impl Substitution {
     fn new(pattern: &str, template: &str) -> Result<Substitution, CommandError> {
         let pattern = RegexBuilder::new(pattern).unicode(false).build().map_err(|error| {
             let explanation = error.to_string();
-            let reason = explanation.lines().last().unwrap_or_default().trim_start_matches("error: ");
+            let reason =
+                explanation.lines().last().unwrap_or_default().trim_start_matches("error: ");
             Invalid(format!("`{pattern}` is not a valid regular expression: {reason}"))
         })?;
         Ok(Substitution { pattern, template: template.into() })
@@ -325,6 +382,8 @@ impl Substitution {
 
     /// `text` with its first match replaced, if it has one.
     pub fn apply(&self, text: &[u8]) -> Option<Vec<u8>> {
-        self.pattern.is_match(text).then(|| self.pattern.replace(text, self.template.as_bytes()).into_owned())
+        self.pattern
+            .is_match(text)
+            .then(|| self.pattern.replace(text, self.template.as_bytes()).into_owned())
     }
 }

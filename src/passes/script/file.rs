@@ -50,7 +50,13 @@ pub struct Edit<'e> {
     pub warnings: Vec<String>,
 }
 
-pub fn edit(workspace: &Workspace, input: &Input, jobs: Vec<Job>, options: &Options, stdin: &[u8]) -> FileReport {
+pub fn edit(
+    workspace: &Workspace,
+    input: &Input,
+    jobs: Vec<Job>,
+    options: &Options,
+    stdin: &[u8],
+) -> FileReport {
     try_edit(workspace, input, &jobs, options, stdin).unwrap_or_else(|finding| (*finding).into())
 }
 
@@ -75,16 +81,20 @@ fn try_edit(
     let lines = LineIndex::new(&before);
     let nested = nested_workspace(workspace, path, jobs);
     let home = nested.as_ref().unwrap_or(workspace);
-    let package = path.strip_prefix(home.root()).ok().and_then(Path::parent).and_then(PackagePath::of_folder);
+    let package =
+        path.strip_prefix(home.root()).ok().and_then(Path::parent).and_then(PackagePath::of_folder);
     let mut file = File {
         workspace: home,
         options,
         config: &config,
-        file_type: Some(FileType::of(path)).filter(|&known| known != FileType::Generic).unwrap_or(FileType::Build),
+        file_type: Some(FileType::of(path))
+            .filter(|&known| known != FileType::Generic)
+            .unwrap_or(FileType::Build),
         path: path.to_owned(),
         package: package.or(PackagePath::parse("-").ok()).unwrap_or_default(),
         shortens_labels: options.shorten_labels && settings.label_style == LabelStyle::Short,
-        document: Document::parse(&before, &lines).map_err(|error| Finding::syntax(shown, &before, &error))?,
+        document: Document::parse(&before, &lines)
+            .map_err(|error| Finding::syntax(shown, &before, &error))?,
         probes: Probes::default(),
         touched: Vec::new(),
         wants_formatting: false,
@@ -123,7 +133,10 @@ fn read(workspace: &Workspace, path: &Path) -> Result<Vec<u8>, Box<Finding>> {
 fn always_gives_text(command: &Command) -> bool {
     use RuleAction::*;
     !command.only_prints()
-        && !matches!(command.action, Action::Rule(Fix(_) | Move { .. } | RemoveIfEqual { .. } | RemoveAttribute(_)))
+        && !matches!(
+            command.action,
+            Action::Rule(Fix(_) | Move { .. } | RemoveIfEqual { .. } | RemoveAttribute(_))
+        )
 }
 
 impl File<'_> {
@@ -134,7 +147,12 @@ impl File<'_> {
         change: impl for<'e> FnOnce(&mut Edit<'e>, Node<'e>) -> Done<T>,
     ) -> Done<T> {
         let tree = self.document.chunk(chunk).tree.clone();
-        let mut edit = Edit { file: self, chunk, editor: Editor::new(&tree, self.config), warnings: Vec::new() };
+        let mut edit = Edit {
+            file: self,
+            chunk,
+            editor: Editor::new(&tree, self.config),
+            warnings: Vec::new(),
+        };
         let result = change(&mut edit, tree.root().child(0).unwrap_or(tree.root()))?;
         let Edit { editor, warnings, .. } = edit;
         if !editor.is_empty() {
@@ -158,16 +176,25 @@ impl File<'_> {
     }
 
     fn finish(&mut self, before: &[u8]) -> Result<Vec<u8>, Box<Finding>> {
-        commands::delete_empty_calls(self).map_err(|message| super::failure(&self.report.path, message))?;
+        commands::delete_empty_calls(self)
+            .map_err(|message| super::failure(&self.report.path, message))?;
         let edited = self.document.render();
-        let style = Style { package: Some(self.package.as_str()), ..Style::new(self.file_type, self.config) };
+        let style = Style {
+            package: Some(self.package.as_str()),
+            ..Style::new(self.file_type, self.config)
+        };
         if self.wants_formatting {
-            let formatted = format(&edited, style).map_err(|error| error.to_finding(&self.report.path, &edited))?;
+            let formatted = format(&edited, style)
+                .map_err(|error| error.to_finding(&self.report.path, &edited))?;
             return Ok(formatted.into_owned());
         }
         if edited != before {
-            let unparsable =
-                |error| super::failure(&self.report.path, crate::edit::EditError::Unparsable(error).to_string());
+            let unparsable = |error| {
+                super::failure(
+                    &self.report.path,
+                    crate::edit::EditError::Unparsable(error).to_string(),
+                )
+            };
             crate::syntax::parse(&edited[..]).map_err(unparsable)?;
         }
         Ok(keep_formatted(before, edited, style))
@@ -202,7 +229,8 @@ impl Runner<'_, '_> {
                 self.settle(command, None, done)
             }
             Action::Rule(action) => rules.iter().all(|&rule| {
-                if action.may_add_attribute() && self.file.is_bystander(&job.target.selector, rule) {
+                if action.may_add_attribute() && self.file.is_bystander(&job.target.selector, rule)
+                {
                     return true;
                 }
                 let done = commands::run_on_rule(self.file, rule, action);
@@ -214,14 +242,22 @@ impl Runner<'_, '_> {
     /// Reports what went wrong, and says whether to go on.
     fn settle(&mut self, commands: &[Arc<Command>], rule: Option<RuleId>, done: Done) -> bool {
         let goes_on = done.is_ok() || self.file.options.keep_going;
-        let warnings = std::mem::take(&mut self.file.warnings).into_iter().map(|message| (Severity::Warning, message));
-        for (severity, message) in warnings.chain(done.err().map(|message| (Severity::Failure, message))) {
+        let warnings = std::mem::take(&mut self.file.warnings)
+            .into_iter()
+            .map(|message| (Severity::Warning, message));
+        for (severity, message) in
+            warnings.chain(done.err().map(|message| (Severity::Failure, message)))
+        {
             let mut finding = Finding::new(&self.file.report.path, severity, "edit", message);
             if let Some(origin) = rule.and_then(|rule| self.file.document.origin(rule)) {
                 finding = finding.at(self.source.text, self.source.lines, origin.span);
             }
             if let Some(line) = self.job.line {
-                finding = finding.with_help(format!("see line {} of {}", line.number, line.file.display()));
+                finding = finding.with_help(format!(
+                    "see line {} of {}",
+                    line.number,
+                    line.file.display()
+                ));
             }
             let commands = commands.iter().map(|command| command.text.clone()).collect();
             let attempt = Some(Attempt { commands, target: self.job.target.text.clone() });

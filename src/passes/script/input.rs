@@ -51,7 +51,8 @@ impl ScriptError {
     /// The error at its line, if it is in a file.
     pub fn to_finding(&self) -> Option<Finding> {
         let (line, text) = self.line.as_ref()?;
-        let finding = Finding::new(PathBuf::from(&*line.file), Severity::Failure, "script", &self.message);
+        let finding =
+            Finding::new(PathBuf::from(&*line.file), Severity::Failure, "script", &self.message);
         let position = Position { line: line.number, column: 1 };
         Some(Finding { position, last_line: line.number, source_line: text.clone(), ..finding })
     }
@@ -64,7 +65,12 @@ impl Script {
     }
 
     /// Adds a step for each line of a file. On a line, a `*` stands for `targets`.
-    pub fn push_file(&mut self, file: &Path, bytes: &[u8], targets: &[String]) -> Result<(), ScriptError> {
+    pub fn push_file(
+        &mut self,
+        file: &Path,
+        bytes: &[u8],
+        targets: &[String],
+    ) -> Result<(), ScriptError> {
         let file = Arc::<Path>::from(file);
         for (text, number) in crate::text::decode(bytes).lines().map(str::trim).zip(1..) {
             if text.is_empty() || text.starts_with('#') {
@@ -75,16 +81,26 @@ impl Script {
                 arguments.splice(star..=star, targets.iter().cloned());
             }
             let line = ScriptLine { file: file.clone(), number };
-            self.push_step(&arguments, Some(line.clone()))
-                .map_err(|error| ScriptError { line: Some((line, text.into())), ..ScriptError::new(error) })?;
+            self.push_step(&arguments, Some(line.clone())).map_err(|error| ScriptError {
+                line: Some((line, text.into())),
+                ..ScriptError::new(error)
+            })?;
         }
         Ok(())
     }
 
-    fn push_step(&mut self, arguments: &[String], line: Option<ScriptLine>) -> Result<(), CommandError> {
-        let mut step = Step { commands: Vec::new(), targets: Vec::new(), excluded: Vec::new(), line };
+    fn push_step(
+        &mut self,
+        arguments: &[String],
+        line: Option<ScriptLine>,
+    ) -> Result<(), CommandError> {
+        let mut step =
+            Step { commands: Vec::new(), targets: Vec::new(), excluded: Vec::new(), line };
         for argument in arguments {
-            match (self.command(argument)?, argument.strip_prefix('-').filter(|rest| rest.starts_with("//"))) {
+            match (
+                self.command(argument)?,
+                argument.strip_prefix('-').filter(|rest| rest.starts_with("//")),
+            ) {
                 (Some(command), _) => step.commands.push(command),
                 (None, Some(excluded)) => step.excluded.push(Target::parse(excluded)),
                 (None, None) => step.targets.push(Target::parse(argument.trim())),
@@ -102,7 +118,9 @@ impl Script {
         let mut words = split(argument, &[' ', '\n']);
         words.retain(|word| !word.is_empty());
         match (Command::parse(&words).transpose()?, &words[..]) {
-            (Some(command), _) => Ok(Some(self.parsed.entry(argument.into()).or_insert(Arc::new(command)).clone())),
+            (Some(command), _) => {
+                Ok(Some(self.parsed.entry(argument.into()).or_insert(Arc::new(command)).clone()))
+            }
             (None, []) => Err(CommandError::Count("empty command list".into())),
             (None, [name, _, ..]) if !name.contains([':', '/']) && !argument.contains("/BUILD") => {
                 Err(CommandError::Invalid(unknown_command(name)))
@@ -121,12 +139,17 @@ impl Script {
 
     /// What a step lacks that makes it do nothing.
     pub fn first_incomplete_step(&self) -> Option<ScriptError> {
-        let step = self.steps.iter().find(|step| step.commands.is_empty() || step.targets.is_empty())?;
+        let step =
+            self.steps.iter().find(|step| step.commands.is_empty() || step.targets.is_empty())?;
         let message = match step.targets.first() {
             Some(target) => unknown_command(&target.text),
             None => "no target is given: name one, such as //package:rule or //package:all".into(),
         };
-        Some(ScriptError { message, is_usage: true, line: step.line.clone().map(|line| (line, String::new())) })
+        Some(ScriptError {
+            message,
+            is_usage: true,
+            line: step.line.clone().map(|line| (line, String::new())),
+        })
     }
 
     pub fn reads_stdin(&self) -> bool {
@@ -135,7 +158,8 @@ impl Script {
 }
 
 fn unknown_command(name: &str) -> String {
-    let nearest = USAGE.iter().map(|(known, _)| (strsim::damerau_levenshtein(name, known), known)).min();
+    let nearest =
+        USAGE.iter().map(|(known, _)| (strsim::damerau_levenshtein(name, known), known)).min();
     match nearest.filter(|&(distance, _)| distance <= 2) {
         Some((_, known)) => format!("`{name}` is not a command: did you mean `{known}`?"),
         None => format!("`{name}` is not a command: `buildfix edit --help` lists them"),
@@ -144,7 +168,8 @@ fn unknown_command(name: &str) -> String {
 
 /// Splits at each separator that no backslash escapes. Other backslashes stay.
 fn split(text: &str, separators: &[char]) -> Vec<String> {
-    let (mut parts, mut part, mut characters) = (Vec::new(), String::new(), text.chars().peekable());
+    let (mut parts, mut part, mut characters) =
+        (Vec::new(), String::new(), text.chars().peekable());
     while let Some(character) = characters.next() {
         match characters.next_if(|next| character == '\\' && separators.contains(next)) {
             Some(escaped) => part.push(escaped),

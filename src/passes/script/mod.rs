@@ -104,11 +104,22 @@ fn failure(file: &Path, message: impl Into<String>) -> Box<Finding> {
 }
 
 /// Runs the script from the absolute `folder`. `stdin` is the text of the package `-`. Reports are ordered by path.
-pub fn run(workspace: &Workspace, folder: &Path, script: &Script, options: &Options, stdin: &[u8]) -> Vec<FileReport> {
+pub fn run(
+    workspace: &Workspace,
+    folder: &Path,
+    script: &Script,
+    options: &Options,
+    stdin: &[u8],
+) -> Vec<FileReport> {
     let locator = Locator { workspace, folder, reach: options.reach };
     let (mut located, mut reports) = (FxHashMap::default(), Vec::new());
     let mut inputs = |place| {
-        let locate = || locator.inputs(place).map_err(|finding| reports.push((*finding).into())).unwrap_or_default();
+        let locate = || {
+            locator
+                .inputs(place)
+                .map_err(|finding| reports.push((*finding).into()))
+                .unwrap_or_default()
+        };
         located.entry(place).or_insert_with(locate).clone()
     };
     let mut jobs: BTreeMap<Input, Vec<Job>> = BTreeMap::new();
@@ -122,8 +133,16 @@ pub fn run(workspace: &Workspace, folder: &Path, script: &Script, options: &Opti
         for target in step.targets.iter().map(|target| locator.interpret(target)) {
             for input in inputs(&target.place) {
                 let except = excluded.get(&input).cloned().unwrap_or_default();
-                if !except.iter().any(|selector| matches!(selector, Selector::All | Selector::Rules)) {
-                    let job = Job { target, except, commands: step.commands.clone(), line: step.line.as_ref() };
+                if !except
+                    .iter()
+                    .any(|selector| matches!(selector, Selector::All | Selector::Rules))
+                {
+                    let job = Job {
+                        target,
+                        except,
+                        commands: step.commands.clone(),
+                        line: step.line.as_ref(),
+                    };
                     jobs.entry(input).or_default().push(job);
                 }
             }

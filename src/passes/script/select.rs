@@ -10,15 +10,20 @@ impl File<'_> {
     pub fn select(&mut self, selector: &Selector, except: &[&Selector]) -> Done<Vec<RuleId>> {
         let mut rules = self.matching(selector)?;
         for selector in except {
-            let excluded = rustc_hash::FxHashSet::from_iter(self.matching(selector).unwrap_or_default());
+            let excluded =
+                rustc_hash::FxHashSet::from_iter(self.matching(selector).unwrap_or_default());
             rules.retain(|rule| !excluded.contains(rule));
         }
         let kinds = &self.options.kinds;
-        let is_wanted = |call| kinds.is_empty() || kinds.iter().any(|kind| kind.as_bytes() == kind_of(call));
+        let is_wanted =
+            |call| kinds.is_empty() || kinds.iter().any(|kind| kind.as_bytes() == kind_of(call));
         rules.retain(|&rule| self.document.call(rule).is_some_and(is_wanted));
         // A call that a command empties goes. One that was empty before is not the script's business.
         let may_be_emptied = |rule: &&RuleId| {
-            self.document.chunk(rule.chunk).call_of("package").is_some_and(|call| call.arguments().len() > 0)
+            self.document
+                .chunk(rule.chunk)
+                .call_of("package")
+                .is_some_and(|call| call.arguments().len() > 0)
         };
         let packages: Vec<_> = rules.iter().filter(may_be_emptied).map(|rule| rule.chunk).collect();
         self.touched.extend(packages);
@@ -29,13 +34,19 @@ impl File<'_> {
         let missing = |name: &str| format!("rule '{name}' not found");
         Ok(match selector {
             Selector::Package => vec![RuleId::of_statement(self.package_call()?)],
-            Selector::All | Selector::Rules => self.document.rules().map(|(rule, _)| rule).collect(),
+            Selector::All | Selector::Rules => {
+                self.document.rules().map(|(rule, _)| rule).collect()
+            }
             Selector::Kind(kind) => {
-                let of_kind = self.document.rules().filter(|&(_, call)| kind_of(call) == kind.as_bytes());
+                let of_kind =
+                    self.document.rules().filter(|&(_, call)| kind_of(call) == kind.as_bytes());
                 of_kind.map(|(rule, _)| rule).collect()
             }
-            &Selector::Line(line) => vec![self.document.rule_at(line).ok_or_else(|| missing(&format!("%{line}")))?],
-            Selector::Named(name) => match self.rule_named(name).or_else(|| self.exporter_of(name)) {
+            &Selector::Line(line) => {
+                vec![self.document.rule_at(line).ok_or_else(|| missing(&format!("%{line}")))?]
+            }
+            Selector::Named(name) => match self.rule_named(name).or_else(|| self.exporter_of(name))
+            {
                 Some(chunk) => vec![RuleId::of_statement(chunk)],
                 None if name == "all" => self.matching(&Selector::All)?,
                 None => return Err(missing(name)),
@@ -49,7 +60,8 @@ impl File<'_> {
             Selector::Named(name) => name == "all" && self.rule_named(name).is_none(),
             other => *other == Selector::Rules,
         };
-        let is_rule = |call: Call| call.keyword("name").is_some() && call.callee.text() != b"package_group";
+        let is_rule =
+            |call: Call| call.keyword("name").is_some() && call.callee.text() != b"package_group";
         means_rules && !self.document.call(rule).is_some_and(is_rule)
     }
 
@@ -65,10 +77,15 @@ impl File<'_> {
     pub fn rule_named(&self, name: &str) -> Option<ChunkId> {
         let named = self.document.find(&Key::Rule(name.into())).next().filter(|_| !name.is_empty());
         // `licenses(["notice"])` has no name, but is not the package's rule either.
-        let is_rule =
-            |call: Call| call.callee.text() != b"package" && call.arguments().all(|argument| argument.name.is_some());
-        let implied = || self.implied_name().filter(|&(implied, _)| implied == name).map(|(_, chunk)| chunk);
-        named.or_else(|| implied().filter(|&chunk| self.document.chunk(chunk).rule().is_some_and(is_rule)))
+        let is_rule = |call: Call| {
+            call.callee.text() != b"package"
+                && call.arguments().all(|argument| argument.name.is_some())
+        };
+        let implied =
+            || self.implied_name().filter(|&(implied, _)| implied == name).map(|(_, chunk)| chunk);
+        named.or_else(|| {
+            implied().filter(|&chunk| self.document.chunk(chunk).rule().is_some_and(is_rule))
+        })
     }
 
     /// As in Pants, a file's only call without a name is named after the folder, if that name is free.
@@ -91,7 +108,9 @@ impl File<'_> {
         let wanted = self.identity(name.as_bytes());
         self.document.find(&Key::ExportedFiles).find(|&chunk| {
             let files = self.document.chunk(chunk).rule().and_then(|call| call.arguments().next());
-            files.is_some_and(|files| written_strings(files.value).any(|file| self.identity(&file.value) == wanted))
+            files.is_some_and(|files| {
+                written_strings(files.value).any(|file| self.identity(&file.value) == wanted)
+            })
         })
     }
 
@@ -100,8 +119,11 @@ impl File<'_> {
         if let Some(existing) = self.document.find(&Key::Package).next() {
             return Ok(existing);
         }
-        let above = self.document.end_of_leading(|chunk| is_file_header(chunk) || chunk.is_a(NodeKind::Load));
-        let made = self.document.insert_after(above, b"package()\n").map_err(|error| error.message)?;
+        let above = self
+            .document
+            .end_of_leading(|chunk| is_file_header(chunk) || chunk.is_a(NodeKind::Load));
+        let made =
+            self.document.insert_after(above, b"package()\n").map_err(|error| error.message)?;
         self.touched.push(made);
         Ok(made)
     }
@@ -109,5 +131,7 @@ impl File<'_> {
 
 /// Whether the chunk may stand above the loads: comments, a docstring, or `workspace()`.
 pub fn is_file_header(chunk: &Chunk) -> bool {
-    chunk.statement().is_none() || chunk.is_a(NodeKind::String) || chunk.call_of("workspace").is_some()
+    chunk.statement().is_none()
+        || chunk.is_a(NodeKind::String)
+        || chunk.call_of("workspace").is_some()
 }

@@ -30,10 +30,17 @@ impl File<'_> {
     /// What `list` is known to hold. It is the code of `part`, a node of the chunk `user`, perhaps in brackets.
     pub fn supply(&self, user: ChunkId, part: Node, list: &[u8]) -> Supply {
         let definitions = self.definitions(user, part).into_iter();
-        let mut text: Vec<u8> =
-            definitions.flat_map(|chunk| self.document.chunk(chunk).tree.source()).copied().collect();
+        let mut text: Vec<u8> = definitions
+            .flat_map(|chunk| self.document.chunk(chunk).tree.source())
+            .copied()
+            .collect();
         text.extend([b"filegroup(name = \"probe\", tags = ", list, b")\n"].concat());
-        self.probes.0.borrow_mut().entry(text).or_insert_with_key(|text| Rc::new(self.evaluate(text.clone()))).clone()
+        self.probes
+            .0
+            .borrow_mut()
+            .entry(text)
+            .or_insert_with_key(|text| Rc::new(self.evaluate(text.clone())))
+            .clone()
     }
 
     fn evaluate(&self, text: Vec<u8>) -> FxHashMap<Identity, Supplied> {
@@ -46,7 +53,8 @@ impl File<'_> {
             .map(|probe| probe.items("tags"))
             .unwrap_or_default()
         {
-            let supplied = if item.condition.is_some() { Supplied::Sometimes } else { Supplied::Always };
+            let supplied =
+                if item.condition.is_some() { Supplied::Sometimes } else { Supplied::Always };
             let known = supply.entry(self.identity(item.text.as_bytes())).or_insert(supplied);
             *known = supplied.max(*known);
         }
@@ -55,12 +63,16 @@ impl File<'_> {
 
     /// The loads and assignments that `part` depends on, in the order in which they run.
     fn definitions(&self, user: ChunkId, part: Node) -> Vec<ChunkId> {
-        let (mut loads, mut assignments, mut seen) = (BTreeSet::new(), BTreeSet::new(), FxHashSet::default());
+        let (mut loads, mut assignments, mut seen) =
+            (BTreeSet::new(), BTreeSet::new(), FxHashSet::default());
         let mut pending = vec![part];
         while let Some(node) = pending.pop() {
             for name in node.subtree().filter_map(Node::ident).filter(|&name| seen.insert(name)) {
                 loads.extend(self.loader_of(name));
-                let earlier = self.document.find(&Key::Variable(name.to_vec())).take_while(|&chunk| chunk < user);
+                let earlier = self
+                    .document
+                    .find(&Key::Variable(name.to_vec()))
+                    .take_while(|&chunk| chunk < user);
                 let fresh = earlier.filter(|&chunk| assignments.insert(chunk));
                 pending.extend(fresh.filter_map(|chunk| self.document.chunk(chunk).statement()));
             }
@@ -82,7 +94,9 @@ pub fn describe(part: Node) -> String {
     match part.as_call() {
         Some(call) => format!("`{}()`", text(call.callee)),
         None if part.kind() == NodeKind::Comprehension => "a comprehension".into(),
-        None if part.text().len() <= 40 && !part.text().contains(&b'\n') => format!("`{}`", text(part)),
+        None if part.text().len() <= 40 && !part.text().contains(&b'\n') => {
+            format!("`{}`", text(part))
+        }
         None => "an expression".into(),
     }
 }

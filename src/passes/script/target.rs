@@ -55,11 +55,15 @@ pub enum Selector {
 impl Target {
     /// Any text is a target, though perhaps of nothing that exists.
     pub fn parse(text: &str) -> Target {
-        let local = text.strip_prefix("@@//").or(text.strip_prefix("@//")).or(text.strip_prefix("//"));
+        let local =
+            text.strip_prefix("@@//").or(text.strip_prefix("@//")).or(text.strip_prefix("//"));
         let rest = local.unwrap_or(text);
         // The colon of a drive letter is part of the path.
-        let drive =
-            if cfg!(windows) && Path::new(rest).is_absolute() { rest.find(':').map_or(0, |at| at + 1) } else { 0 };
+        let drive = if cfg!(windows) && Path::new(rest).is_absolute() {
+            rest.find(':').map_or(0, |at| at + 1)
+        } else {
+            0
+        };
         let (path, name) = match rest[drive..].find(':') {
             Some(colon) => (&rest[..drive + colon], Some(&rest[drive + colon + 1..])),
             None => (rest, None),
@@ -82,7 +86,12 @@ impl Target {
         } else {
             (Place::Path(location(path)), last_segment)
         };
-        Target { text: text.into(), place, selector: Selector::parse(name.unwrap_or(implied)), as_package }
+        Target {
+            text: text.into(),
+            place,
+            selector: Selector::parse(name.unwrap_or(implied)),
+            as_package,
+        }
     }
 
     pub fn is_stdin(&self) -> bool {
@@ -96,7 +105,9 @@ impl Selector {
             ("__pkg__", _) => Selector::Package,
             ("...", _) => Selector::Rules,
             ("*" | "%" | "all-targets", _) => Selector::All,
-            (_, Some(kind)) => kind.parse().map_or_else(|_| Selector::Kind(kind.into()), Selector::Line),
+            (_, Some(kind)) => {
+                kind.parse().map_or_else(|_| Selector::Kind(kind.into()), Selector::Line)
+            }
             (_, None) => Selector::Named(name.into()),
         }
     }
@@ -120,8 +131,10 @@ pub struct Locator<'a> {
 impl Locator<'_> {
     /// Settles what a target without a colon means.
     pub fn interpret<'t>(&self, target: &'t Target) -> &'t Target {
-        let is_package =
-            |_: &&Target| self.reach == Reach::Workspace && build_file_in(&self.folder.join(&target.text)).is_some();
+        let is_package = |_: &&Target| {
+            self.reach == Reach::Workspace
+                && build_file_in(&self.folder.join(&target.text)).is_some()
+        };
         target.as_package.as_deref().filter(is_package).unwrap_or(target)
     }
 
@@ -133,22 +146,33 @@ impl Locator<'_> {
                 let path = self.absolute(location);
                 let file = if path.is_file() { Some(path.clone()) } else { build_file_in(&path) };
                 // Scripts write `a/BUILD` whatever the file's name is.
-                let named_loosely =
-                    || build_file_in(path.parent().filter(|_| BUILD_FILES.iter().any(|name| path.ends_with(name)))?);
+                let named_loosely = || {
+                    build_file_in(
+                        path.parent()
+                            .filter(|_| BUILD_FILES.iter().any(|name| path.ends_with(name)))?,
+                    )
+                };
                 vec![Input::File(file.or_else(named_loosely).unwrap_or_else(|| path.join("BUILD")))]
             }
-            Place::Tree(location) => {
-                self.build_files_under(&self.absolute(location))?.into_iter().map(Input::File).collect()
+            Place::Tree(location) => self
+                .build_files_under(&self.absolute(location))?
+                .into_iter()
+                .map(Input::File)
+                .collect(),
+            Place::Repository(name) => {
+                vec![Input::File(self.build_file_of_repository(name).ok_or_else(|| {
+                    let message = format!(
+                        "@{name} is another repository, and WORKSPACE names no build_file for it"
+                    );
+                    super::failure(Path::new("WORKSPACE"), message)
+                })?)]
             }
-            Place::Repository(name) => vec![Input::File(self.build_file_of_repository(name).ok_or_else(|| {
-                let message = format!("@{name} is another repository, and WORKSPACE names no build_file for it");
-                super::failure(Path::new("WORKSPACE"), message)
-            })?)],
         })
     }
 
     fn absolute(&self, location: &Location) -> PathBuf {
-        let mut path = if location.starts_at_root { self.workspace.root() } else { self.folder }.to_owned();
+        let mut path =
+            if location.starts_at_root { self.workspace.root() } else { self.folder }.to_owned();
         for component in Path::new(&location.path).components() {
             match component {
                 Component::CurDir => {}
@@ -162,14 +186,23 @@ impl Locator<'_> {
 
     fn build_files_under(&self, top: &Path) -> Result<Vec<PathBuf>, Box<Finding>> {
         let root = self.workspace.root();
-        let start = top.strip_prefix(root).ok().and_then(PackagePath::of_folder).filter(|_| top.is_dir());
-        let missing =
-            || super::failure(top.strip_prefix(root).unwrap_or(top), "there is no such folder in the workspace");
+        let start =
+            top.strip_prefix(root).ok().and_then(PackagePath::of_folder).filter(|_| top.is_dir());
+        let missing = || {
+            super::failure(
+                top.strip_prefix(root).unwrap_or(top),
+                "there is no such folder in the workspace",
+            )
+        };
         let (mut files, mut pending) = (Vec::new(), vec![start.ok_or_else(missing)?]);
         while let Some(folder) = pending.pop() {
             let listing = self.workspace.list(folder.as_str());
             if let Some(error) = &listing.error {
-                return Err(Box::new(Finding::io(Path::new(folder.as_str()), "read the folder", error)));
+                return Err(Box::new(Finding::io(
+                    Path::new(folder.as_str()),
+                    "read the folder",
+                    error,
+                )));
             }
             if let Some(name) = BUILD_FILES.iter().find(|name| listing.has_file(name)) {
                 let file = root.join(folder.file(name));
@@ -178,11 +211,17 @@ impl Locator<'_> {
                         .config_for(&file)
                         .is_ok_and(|config| config.excludes_below(self.workspace.root(), &file))
                 };
-                files.extend((self.reach != Reach::Workspace || !is_excluded()).then_some(file.clone()));
+                files.extend(
+                    (self.reach != Reach::Workspace || !is_excluded()).then_some(file.clone()),
+                );
             }
-            let folders = listing.entries.iter().filter(|entry| entry.kind == EntryKind::Folder && !entry.is_link);
-            let children =
-                folders.filter(|entry| &*entry.name != ".git").filter_map(|entry| folder.join(&entry.name).ok());
+            let folders = listing
+                .entries
+                .iter()
+                .filter(|entry| entry.kind == EntryKind::Folder && !entry.is_link);
+            let children = folders
+                .filter(|entry| &*entry.name != ".git")
+                .filter_map(|entry| folder.join(&entry.name).ok());
             pending.extend(children.filter(|child| match self.reach {
                 Reach::Workspace => self.workspace.owns(child),
                 Reach::AllButIgnored => !self.workspace.ignores(child.as_str()),
@@ -193,12 +232,20 @@ impl Locator<'_> {
     }
 
     fn build_file_of_repository(&self, name: &str) -> Option<PathBuf> {
-        let text = self.workspace.read("WORKSPACE.bazel").or_else(|_| self.workspace.read("WORKSPACE")).ok()?;
+        let text = self
+            .workspace
+            .read("WORKSPACE.bazel")
+            .or_else(|_| self.workspace.read("WORKSPACE"))
+            .ok()?;
         let tree = parse(text).ok()?;
         let mut calls = tree.root().children().filter_map(|statement| statement.as_call());
         let call = calls.find(|&call| super::document::written_name(call) == name.as_bytes())?;
         let label = decode(&call.keyword("build_file")?.value.string()?);
-        let label = self.workspace.label(&label, &PackagePath::default()).ok().filter(|label| label.is_local())?;
+        let label = self
+            .workspace
+            .label(&label, &PackagePath::default())
+            .ok()
+            .filter(|label| label.is_local())?;
         Some(self.workspace.root().join(label.path()))
     }
 }

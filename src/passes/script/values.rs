@@ -84,9 +84,17 @@ impl File<'_> {
     pub fn short_label(&self, text: &[u8]) -> Option<Vec<u8>> {
         // Another repository may read this file, and then `@//a` is not `//a`.
         let names_main_repository = text.starts_with(b"@//") || text.starts_with(b"@@//");
-        let is_absolute = text.starts_with(b"//") || text.starts_with(b"@") && !names_main_repository;
+        let is_absolute =
+            text.starts_with(b"//") || text.starts_with(b"@") && !names_main_repository;
         let label = self.label(text).filter(|_| is_absolute)?;
-        Some(if self.file_type == FileType::Build { label.short_in(&self.package) } else { label.short() }.into())
+        Some(
+            if self.file_type == FileType::Build {
+                label.short_in(&self.package)
+            } else {
+                label.short()
+            }
+            .into(),
+        )
     }
 
     /// `text` as it is written into `attribute`.
@@ -117,7 +125,8 @@ impl File<'_> {
     pub fn is_code(&self, word: &str, old: Option<Node>) -> bool {
         let is_word_part = |c: char| c.is_alphanumeric() || c == '_';
         let (first, rest) = word.split_at(word.find(|c| !is_word_part(c)).unwrap_or(word.len()));
-        let is_constant = matches!(first, "True" | "False" | "None") || !first.contains(char::is_lowercase);
+        let is_constant =
+            matches!(first, "True" | "False" | "None") || !first.contains(char::is_lowercase);
         let looks_like_text = match rest {
             "" => old.is_some_and(|old| old.kind() == NodeKind::String) && !is_constant,
             _ => !is_constant && rest.chars().all(|c| is_word_part(c) || "./-".contains(c)),
@@ -126,6 +135,7 @@ impl File<'_> {
     }
 
     fn binds(&self, name: &[u8]) -> bool {
-        self.document.find(&Key::Variable(name.to_vec())).next().is_some() || self.loader_of(name).is_some()
+        self.document.find(&Key::Variable(name.to_vec())).next().is_some()
+            || self.loader_of(name).is_some()
     }
 }

@@ -20,7 +20,9 @@ impl Parser<'_> {
         let start = self.start();
         item(self)?;
         if self.kind == Comma {
-            while self.eat(Comma) && !matches!(self.kind, Newline | Semicolon | Assign | In | Colon | CloseBracket) {
+            while self.eat(Comma)
+                && !matches!(self.kind, Newline | Semicolon | Assign | In | Colon | CloseBracket)
+            {
                 item(self)?;
             }
             self.finish(start, NodeKind::BareTuple);
@@ -63,8 +65,12 @@ impl Parser<'_> {
     fn binary(&mut self, weakest: u8) -> Parsed {
         let start = self.start();
         self.unary(weakest)?;
-        while let Some(level) = self.operator().map(BinaryOp::precedence).filter(|&level| level >= weakest) {
-            while let Some(operator) = self.operator().filter(|operator| operator.precedence() == level) {
+        while let Some(level) =
+            self.operator().map(BinaryOp::precedence).filter(|&level| level >= weakest)
+        {
+            while let Some(operator) =
+                self.operator().filter(|operator| operator.precedence() == level)
+            {
                 self.bump();
                 if matches!(operator, BinaryOp::NotIn | BinaryOp::IsNot) {
                     self.bump();
@@ -154,7 +160,9 @@ impl Parser<'_> {
         let kind = if self.kind == TokenKind::Colon { NodeKind::Slice } else { NodeKind::Index };
         if kind == NodeKind::Slice {
             for _bound in ["end", "step"] {
-                if self.eat(TokenKind::Colon) && !matches!(self.kind, TokenKind::Colon | TokenKind::CloseBracket) {
+                if self.eat(TokenKind::Colon)
+                    && !matches!(self.kind, TokenKind::Colon | TokenKind::CloseBracket)
+                {
                     self.test()?;
                 } else {
                     self.absent();
@@ -193,9 +201,13 @@ impl Parser<'_> {
     fn check_escapes(&self) -> Parsed {
         let literal = Literal::new(self.text());
         if literal.has_escapes()
-            && let Some(Piece::Invalid(escape)) = literal.pieces().find(|piece| matches!(piece, Piece::Invalid(_)))
+            && let Some(Piece::Invalid(escape)) =
+                literal.pieces().find(|piece| matches!(piece, Piece::Invalid(_)))
         {
-            return Err(self.error(format!("expected a valid character code in the escape `{}`", escape.as_bstr())));
+            return Err(self.error(format!(
+                "expected a valid character code in the escape `{}`",
+                escape.as_bstr()
+            )));
         }
         Ok(())
     }
@@ -295,7 +307,11 @@ impl Parser<'_> {
     }
 
     /// Items between commas, and the token that closes them.
-    pub(super) fn items_until(&mut self, closer: TokenKind, item: impl Fn(&mut Self) -> Parsed) -> Parsed {
+    pub(super) fn items_until(
+        &mut self,
+        closer: TokenKind,
+        item: impl Fn(&mut Self) -> Parsed,
+    ) -> Parsed {
         if self.eat(closer) {
             return Ok(());
         }
@@ -303,11 +319,19 @@ impl Parser<'_> {
         self.more_items_until(closer, item)
     }
 
-    fn more_items_until(&mut self, closer: TokenKind, item: impl Fn(&mut Self) -> Parsed) -> Parsed {
+    fn more_items_until(
+        &mut self,
+        closer: TokenKind,
+        item: impl Fn(&mut Self) -> Parsed,
+    ) -> Parsed {
         while self.skip_commas() && self.kind != closer {
             item(self)?;
         }
-        if self.eat(closer) { Ok(()) } else { Err(self.unexpected(&format!("`,` or {}", closer_name(closer)))) }
+        if self.eat(closer) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`,` or {}", closer_name(closer))))
+        }
     }
 }
 

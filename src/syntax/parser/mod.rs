@@ -11,7 +11,10 @@ use std::borrow::Cow;
 
 use bstr::ByteSlice;
 
-use super::{MAX_FILE_SIZE, MAX_NESTING, NodeData, NodeId, NodeKind, Span, SyntaxError, Token, TokenId, TokenKind};
+use super::{
+    MAX_FILE_SIZE, MAX_NESTING, NodeData, NodeId, NodeKind, Span, SyntaxError, Token, TokenId,
+    TokenKind,
+};
 use super::{Tree, tokenize};
 use crate::text::{WideEncoding, has_cr_endings};
 
@@ -23,10 +26,16 @@ pub fn parse<'s>(source: impl Into<Cow<'s, [u8]>>) -> Result<Tree<'s>, SyntaxErr
         return refuse(format!("the file is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20));
     }
     if let Some(encoding) = WideEncoding::detect(&source) {
-        return refuse(format!("the file is in {}, which Bazel cannot read: save it as UTF-8", encoding.name()));
+        return refuse(format!(
+            "the file is in {}, which Bazel cannot read: save it as UTF-8",
+            encoding.name()
+        ));
     }
     if has_cr_endings(&source) {
-        return refuse("the lines end in a lone CR, which Bazel takes for a space: save the file with LF".into());
+        return refuse(
+            "the lines end in a lone CR, which Bazel takes for a space: save the file with LF"
+                .into(),
+        );
     }
     let tokens = tokenize(&source);
     let mut parser = Parser::new(&source, &tokens);
@@ -138,7 +147,8 @@ impl<'p> Parser<'p> {
     /// Makes a node of everything parsed since `start`.
     #[inline]
     fn finish(&mut self, start: Start, kind: NodeKind) {
-        let (first_child, child_count) = (self.children.len() as u32, (self.pending.len() - start.pending) as u32);
+        let (first_child, child_count) =
+            (self.children.len() as u32, (self.pending.len() - start.pending) as u32);
         self.children.extend_from_slice(&self.pending[start.pending..]);
         self.pending.truncate(start.pending);
         self.push(kind, start.token, first_child, child_count);
@@ -146,7 +156,8 @@ impl<'p> Parser<'p> {
 
     #[inline]
     fn push(&mut self, kind: NodeKind, first_token: usize, first_child: u32, child_count: u32) {
-        let (first_token, last_token) = (TokenId(first_token as u32), TokenId(self.previous as u32));
+        let (first_token, last_token) =
+            (TokenId(first_token as u32), TokenId(self.previous as u32));
         self.pending.push(NodeId(self.nodes.len() as u32));
         self.nodes.push(NodeData { kind, first_token, last_token, first_child, child_count });
     }
@@ -173,7 +184,9 @@ impl<'p> Parser<'p> {
     #[inline]
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
         if self.depth >= MAX_NESTING {
-            return Err(self.error(format!("the code nests deeper than the limit of {MAX_NESTING} levels")));
+            return Err(
+                self.error(format!("the code nests deeper than the limit of {MAX_NESTING} levels"))
+            );
         }
         self.depth += 1;
         let result = parse(self);
@@ -189,8 +202,12 @@ impl<'p> Parser<'p> {
     #[cold]
     fn unexpected(&self, expected: &str) -> Box<SyntaxError> {
         let found = match self.kind {
-            TokenKind::UnclosedString => return self.error("expected a closing quote for this string".into()),
-            TokenKind::BadDedent => return self.error("expected the indentation of an enclosing block".into()),
+            TokenKind::UnclosedString => {
+                return self.error("expected a closing quote for this string".into());
+            }
+            TokenKind::BadDedent => {
+                return self.error("expected the indentation of an enclosing block".into());
+            }
             TokenKind::Eof => return self.unexpected_end(expected),
             TokenKind::Newline => "the end of the line".into(),
             TokenKind::Indent => "an indented line".into(),
@@ -198,7 +215,9 @@ impl<'p> Parser<'p> {
             TokenKind::String | TokenKind::Bytes => "a string".into(),
             _ => format!("`{}`", self.text().to_str_lossy().escape_debug()),
         };
-        if self.kind == TokenKind::Dedent && self.tokens[self.at].span.end as usize == self.source.len() {
+        if self.kind == TokenKind::Dedent
+            && self.tokens[self.at].span.end as usize == self.source.len()
+        {
             return self.unexpected_end(expected);
         }
         self.error(format!("expected {expected}, found {found}"))
@@ -216,7 +235,9 @@ impl<'p> Parser<'p> {
         }
         let message = format!("expected {expected}, found the end of the file");
         Box::new(match open.pop() {
-            Some(span) => SyntaxError { span, message: format!("this bracket is never closed: {message}") },
+            Some(span) => {
+                SyntaxError { span, message: format!("this bracket is never closed: {message}") }
+            }
             None => SyntaxError { span: self.tokens[self.previous].span, message },
         })
     }

@@ -94,7 +94,9 @@ impl Parser<'_> {
             self.suite()?;
             self.finish(branch, NodeKind::Branch);
             // `else if` is a slip for `elif`.
-            if self.kind != TokenKind::Elif && (self.kind, self.second()) != (TokenKind::Else, TokenKind::If) {
+            if self.kind != TokenKind::Elif
+                && (self.kind, self.second()) != (TokenKind::Else, TokenKind::If)
+            {
                 break;
             }
         }
@@ -121,7 +123,11 @@ impl Parser<'_> {
         while self.eat_layout(TokenKind::Semicolon) && self.kind != TokenKind::Newline {
             self.simple_statement()?;
         }
-        if self.eat_layout(TokenKind::Newline) { Ok(()) } else { Err(self.unexpected("the end of the statement")) }
+        if self.eat_layout(TokenKind::Newline) {
+            Ok(())
+        } else {
+            Err(self.unexpected("the end of the statement"))
+        }
     }
 
     fn simple_statement(&mut self) -> Parsed {
@@ -138,14 +144,18 @@ impl Parser<'_> {
                 }
                 self.finish(start, NodeKind::Return);
             }
-            TokenKind::Identifier if self.second() == TokenKind::Identifier && self.text() == b"type" => {
+            TokenKind::Identifier
+                if self.second() == TokenKind::Identifier && self.text() == b"type" =>
+            {
                 self.bump();
                 self.primary()?;
                 self.expect(TokenKind::Assign, "`=`")?;
                 self.test()?;
                 self.finish(start, NodeKind::TypeAlias);
             }
-            TokenKind::Indent => return Err(self.unexpected("a statement at the indentation of its block")),
+            TokenKind::Indent => {
+                return Err(self.unexpected("a statement at the indentation of its block"));
+            }
             _ => self.assignment_or_expression()?,
         }
         Ok(())

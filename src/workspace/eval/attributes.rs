@@ -18,16 +18,35 @@ struct Position<'p> {
 }
 
 impl Evaluator<'_> {
-    pub(super) fn attribute(&mut self, name: Arc<str>, role: Role, value: &Value, package: &PackagePath) -> Attribute {
+    pub(super) fn attribute(
+        &mut self,
+        name: Arc<str>,
+        role: Role,
+        value: &Value,
+        package: &PackagePath,
+    ) -> Attribute {
         let number = match *value {
             Value::Bool(truth) => Some(i64::from(truth)),
             _ => value.as_int(),
         };
-        let (items, selects) = (Vec::with_capacity(usize::from(value.as_str().is_some())), Vec::new());
-        let mut attribute =
-            Attribute { name, role, is_guess: false, items, selects, is_complete: true, number, is_collection: false };
+        let (items, selects) =
+            (Vec::with_capacity(usize::from(value.as_str().is_some())), Vec::new());
+        let mut attribute = Attribute {
+            name,
+            role,
+            is_guess: false,
+            items,
+            selects,
+            is_complete: true,
+            number,
+            is_collection: false,
+        };
         let is_label = matches!(role, Role::Labels | Role::Outputs | Role::Visibility);
-        self.flatten(&mut attribute, value, &Position { package, is_label, condition: None, depth: 0 });
+        self.flatten(
+            &mut attribute,
+            value,
+            &Position { package, is_label, condition: None, depth: 0 },
+        );
         attribute.items.shrink_to_fit();
         attribute
     }
@@ -61,14 +80,23 @@ impl Evaluator<'_> {
                 // Strings that are added to one another are no labels by themselves.
                 let are_pieces = parts.len() > 1 && parts.iter().any(is_string_valued);
                 attribute.is_complete &= !are_pieces;
-                parts.iter().for_each(|part| self.flatten(attribute, part, &inner(at.is_label && !are_pieces)));
+                parts.iter().for_each(|part| {
+                    self.flatten(attribute, part, &inner(at.is_label && !are_pieces))
+                });
             }
-            Value::Branches(branches) => self.flatten_branches(attribute, branches, inner(at.is_label)),
+            Value::Branches(branches) => {
+                self.flatten_branches(attribute, branches, inner(at.is_label))
+            }
             _ => attribute.is_complete = false,
         }
     }
 
-    fn flatten_branches(&mut self, attribute: &mut Attribute, branches: &Branches, mut at: Position) {
+    fn flatten_branches(
+        &mut self,
+        attribute: &mut Attribute,
+        branches: &Branches,
+        mut at: Position,
+    ) {
         let as_key = Position { is_label: true, condition: None, ..at.clone() };
         let keys = branches.known.iter().map(|(key, _)| self.item_at(key, &as_key)).collect();
         let select = Arc::new(Select { keys });
@@ -90,9 +118,11 @@ impl Evaluator<'_> {
                     &string.site,
                 )
             }
-            Value::Label(label) => {
-                (label.0.to_string().into(), Some(label.0.clone()).filter(|_| at.is_label), &label.1)
-            }
+            Value::Label(label) => (
+                label.0.to_string().into(),
+                Some(label.0.clone()).filter(|_| at.is_label),
+                &label.1,
+            ),
             _ => return None,
         };
         let is_label_object = matches!(value, Value::Label(_));
@@ -109,7 +139,9 @@ impl Evaluator<'_> {
 
 fn is_string_valued(part: &Value) -> bool {
     match part {
-        Value::Branches(branches) => branches.known.iter().any(|(_, value)| value.as_str().is_some()),
+        Value::Branches(branches) => {
+            branches.known.iter().any(|(_, value)| value.as_str().is_some())
+        }
         _ => part.as_str().is_some(),
     }
 }

@@ -17,7 +17,11 @@ impl Evaluator<'_> {
         self.package.as_ref().map(|package| package.path.clone())
     }
 
-    pub(super) fn call_bazel_builtin(&mut self, name: &str, arguments: &Arguments) -> Option<Value> {
+    pub(super) fn call_bazel_builtin(
+        &mut self,
+        name: &str,
+        arguments: &Arguments,
+    ) -> Option<Value> {
         let (first, site) = (arguments.at(0), &arguments.site);
         match name {
             "select" => Some(self.select(first)),
@@ -27,11 +31,15 @@ impl Evaluator<'_> {
                 self.read_text(first);
                 self.make_label(first, &Label::new(&site.file.package, ""))
             }
-            "package_relative_label" => self.make_label(first, &Label::new(&self.package_path()?, "")),
+            "package_relative_label" => {
+                self.make_label(first, &Label::new(&self.package_path()?, ""))
+            }
             "package_name" => Some(Value::string(self.package_path()?.as_str(), site)),
             "repository_name" => Some(Value::string("@", site)),
             "repo_name" => Some(Value::string("", site)),
-            "module_name" => Some(Value::string(self.workspace.settings().module_name.as_deref()?, site)),
+            "module_name" => {
+                Some(Value::string(self.workspace.settings().module_name.as_deref()?, site))
+            }
             "existing_rule" => {
                 let (package, name) = (self.package.as_ref()?, first.as_str()?);
                 if !package.names.contains_key(name) {
@@ -51,9 +59,14 @@ impl Evaluator<'_> {
 
     /// `Label(text)`, where `base` gives the repository and package for what the text leaves out.
     pub(super) fn make_label(&mut self, text: &Value, base: &Label) -> Option<Value> {
-        let Value::Str(string) = text else { return matches!(text, Value::Label(_)).then(|| text.clone()) };
-        let mut label =
-            self.workspace.label(&string.text, &base.package).ok().filter(|_| self.allows_bytes(string.text.len()))?;
+        let Value::Str(string) = text else {
+            return matches!(text, Value::Label(_)).then(|| text.clone());
+        };
+        let mut label = self
+            .workspace
+            .label(&string.text, &base.package)
+            .ok()
+            .filter(|_| self.allows_bytes(string.text.len()))?;
         if !string.text.starts_with('@') {
             label.repository = base.repository.clone();
         }
@@ -64,7 +77,9 @@ impl Evaluator<'_> {
         match (value, name) {
             (Value::Label(label), "name") => Value::string(label.0.name.clone(), site),
             (Value::Label(label), "package") => Value::string(label.0.package.as_str(), site),
-            (Value::Label(label), "repo_name" | "workspace_name" | "workspace_root") if label.0.is_local() => {
+            (Value::Label(label), "repo_name" | "workspace_name" | "workspace_root")
+                if label.0.is_local() =>
+            {
                 Value::string("", site)
             }
             _ => Value::Unknown,
@@ -85,9 +100,9 @@ impl Evaluator<'_> {
             self.read_text(item);
             let Value::Str(string) = item else { continue };
             match GlobPattern::parse(&string.text) {
-                Ok(pattern) => {
-                    patterns.extend(self.allows_bytes(string.text.len() * 16).then(|| (pattern, string.clone())))
-                }
+                Ok(pattern) => patterns.extend(
+                    self.allows_bytes(string.text.len() * 16).then(|| (pattern, string.clone())),
+                ),
                 Err(error) => {
                     let message = format!("the glob pattern {:?} is invalid: {error}", string.text);
                     self.reject(
@@ -108,17 +123,23 @@ impl Evaluator<'_> {
         let (include, knows_include) = self.glob_patterns(arguments.get(0, "include"));
         let (exclude, knows_exclude) = self.glob_patterns(arguments.get(1, "exclude"));
         let (wanted, allow_empty) = match wants_subpackages {
-            true => (Wanted::Subpackages, arguments.get(2, "allow_empty").map_or(Some(false), Value::truth)),
+            true => (
+                Wanted::Subpackages,
+                arguments.get(2, "allow_empty").map_or(Some(false), Value::truth),
+            ),
             false => (
                 if arguments.get(2, "exclude_directories").map_or(Some(true), Value::truth)? {
                     Wanted::Files
                 } else {
                     Wanted::FilesAndFolders
                 },
-                arguments.get(3, "allow_empty").map_or(Some(!workspace.settings().empty_globs_fail), Value::truth),
+                arguments
+                    .get(3, "allow_empty")
+                    .map_or(Some(!workspace.settings().empty_globs_fail), Value::truth),
             ),
         };
-        let (mut paths, help) = (BTreeSet::new(), "remove or correct the pattern, or pass `allow_empty = True`");
+        let (mut paths, help) =
+            (BTreeSet::new(), "remove or correct the pattern, or pass `allow_empty = True`");
         for (pattern, string) in &include {
             let found = workspace.glob(&package, pattern, wanted, |steps| self.spend(steps));
             if found.is_empty() && allow_empty == Some(false) {
@@ -132,28 +153,42 @@ impl Evaluator<'_> {
             paths.extend(found);
         }
         let had_matches = self.spend(paths.len() * exclude.len()) && !paths.is_empty();
-        paths.retain(|path| had_matches && !exclude.iter().any(|(pattern, _)| pattern.matches(path)));
+        paths.retain(|path| {
+            had_matches && !exclude.iter().any(|(pattern, _)| pattern.matches(path))
+        });
         if had_matches && paths.is_empty() && knows_include && allow_empty == Some(false) {
-            self.reject(&arguments.site, "empty-glob", "the glob excludes all that it matches".into(), help);
+            self.reject(
+                &arguments.site,
+                "empty-glob",
+                "the glob excludes all that it matches".into(),
+                help,
+            );
         }
         // A name that starts with `@` would be read as a repository.
         let as_label = |path: String| {
-            Value::string(if path.starts_with('@') { format!(":{path}") } else { path }, &arguments.site)
+            Value::string(
+                if path.starts_with('@') { format!(":{path}") } else { path },
+                &arguments.site,
+            )
         };
         let known = paths.into_iter().filter(|_| knows_exclude).map(as_label).collect();
         Some(self.list(Content::new(known, !knows_include || !knows_exclude)))
     }
 
     pub(super) fn call_external(&mut self, symbol: &External, arguments: Arguments) -> Value {
-        let module = symbol.file.as_ref().and_then(|file| self.workspace.module_of(&file.repository));
+        let module =
+            symbol.file.as_ref().and_then(|file| self.workspace.module_of(&file.repository));
         let known = match (module, &*symbol.name) {
             (Some("bazel_skylib"), "selects.with_or") => {
                 self.spread_keys(arguments.at(0)).map(|dict| self.select(&dict))
             }
             (Some("bazel_skylib"), "selects.with_or_dict") => self.spread_keys(arguments.at(0)),
-            (Some("bazel_skylib"), "selects.config_setting_group") => return self.declare_setting_group(arguments),
+            (Some("bazel_skylib"), "selects.config_setting_group") => {
+                return self.declare_setting_group(arguments);
+            }
             (Some("rules_jvm_external"), "artifact") => {
-                let repository = arguments.get(1, "repository_name").map_or(Some("maven"), Value::as_str);
+                let repository =
+                    arguments.get(1, "repository_name").map_or(Some("maven"), Value::as_str);
                 repository.zip(arguments.at(0).as_str()).map(|(repository, coordinates)| {
                     let name: Vec<_> = coordinates.split(':').take(2).collect();
                     Value::string(
@@ -162,21 +197,30 @@ impl Evaluator<'_> {
                     )
                 })
             }
-            (_, "requirement") => {
-                symbol.file.as_ref().filter(|file| !file.is_local()).zip(arguments.at(0).as_str()).map(|(hub, name)| {
+            (_, "requirement") => symbol
+                .file
+                .as_ref()
+                .filter(|file| !file.is_local())
+                .zip(arguments.at(0).as_str())
+                .map(|(hub, name)| {
                     Value::string(
-                        format!("{}//{}", hub.repository, name.to_lowercase().replace(['.', '-'], "_")),
+                        format!(
+                            "{}//{}",
+                            hub.repository,
+                            name.to_lowercase().replace(['.', '-'], "_")
+                        ),
                         &arguments.site,
                     )
-                })
-            }
+                }),
             _ => None,
         };
         if let Some(value) = known {
             return value;
         }
         let configured = self.package.as_ref().and_then(|package| {
-            [&symbol.local_name, &symbol.name].into_iter().find_map(|name| package.config.acts_like(name))
+            [&symbol.local_name, &symbol.name]
+                .into_iter()
+                .find_map(|name| package.config.acts_like(name))
         });
         let built_in = match (&symbol.file, module) {
             (None, _) => Kind::named(&symbol.name),

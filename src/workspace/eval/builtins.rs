@@ -63,14 +63,19 @@ const NATIVE: &[&str] = &[
 ];
 
 pub fn is_builtin(name: &str, in_build_file: bool) -> bool {
-    EVERYWHERE.contains(&name) || (if in_build_file { NATIVE } else { IN_BZL_FILES }).contains(&name)
+    EVERYWHERE.contains(&name)
+        || (if in_build_file { NATIVE } else { IN_BZL_FILES }).contains(&name)
 }
 
 /// `native.glob`, `native.cc_library`, `attr.label`.
 pub fn member(module: &str, name: &str) -> Value {
     match module {
         "native" if NATIVE.contains(&name) => Value::Builtin(name.into()),
-        "native" => Value::External(Arc::new(External { file: None, name: name.into(), local_name: name.into() })),
+        "native" => Value::External(Arc::new(External {
+            file: None,
+            name: name.into(),
+            local_name: name.into(),
+        })),
         "attr" => Value::Builtin(format!("attr.{name}").into()),
         _ => Value::Unknown,
     }
@@ -90,21 +95,29 @@ impl Evaluator<'_> {
                 Value::string(self.show(first, name == "repr")?, site)
             }
             "int" => Value::Int(match first {
-                Value::Str(text) => {
-                    parse_int(&text.text, arguments.get(1, "base").map_or(Some(10), Value::as_int)?.try_into().ok()?)?
-                }
+                Value::Str(text) => parse_int(
+                    &text.text,
+                    arguments.get(1, "base").map_or(Some(10), Value::as_int)?.try_into().ok()?,
+                )?,
                 Value::Bool(truth) => i64::from(*truth),
                 _ => first.as_int()?,
             }),
             "abs" => Value::Int(first.as_int()?.checked_abs()?),
             "hash" => {
                 self.read_text(first);
-                let text = first.as_str().filter(|text| text.is_ascii() && self.allows_bytes(text.len()))?;
-                Value::Int(text.bytes().fold(0i32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())).into())
+                let text = first
+                    .as_str()
+                    .filter(|text| text.is_ascii() && self.allows_bytes(text.len()))?;
+                Value::Int(
+                    text.bytes()
+                        .fold(0i32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()))
+                        .into(),
+                )
             }
             "any" | "all" => {
                 let (items, wanted) = (self.items(first), name == "any");
-                let answers = items.known.iter().map(|item| item.truth().map(|truth| truth == wanted));
+                let answers =
+                    items.known.iter().map(|item| item.truth().map(|truth| truth == wanted));
                 Value::Bool(any(answers.chain(items.is_open.then_some(None)))? == wanted)
             }
             "dict" => {
@@ -119,7 +132,9 @@ impl Evaluator<'_> {
                 } else {
                     self.tuple(arguments.positional.clone())
                 };
-                let sorted = self.sorted(&candidates, arguments, name == "max").filter(|sorted| !sorted.is_open)?;
+                let sorted = self
+                    .sorted(&candidates, arguments, name == "max")
+                    .filter(|sorted| !sorted.is_open)?;
                 sorted.known.first()?.clone()
             }
             "fail" => {
@@ -127,14 +142,22 @@ impl Evaluator<'_> {
                 Value::None
             }
             "print" | "licenses" | "visibility" => Value::None,
-            _ => return self.make_sequence(name, arguments).or_else(|| self.call_bazel_builtin(name, arguments)),
+            _ => {
+                return self
+                    .make_sequence(name, arguments)
+                    .or_else(|| self.call_bazel_builtin(name, arguments));
+            }
         })
     }
 
     fn length(&mut self, value: &Value) -> Option<usize> {
         match value {
-            Value::Sequence(_, list) => Some(list.read()).filter(|list| !list.is_open).map(|list| list.known.len()),
-            Value::Dict(dict) => Some(dict.read()).filter(|dict| !dict.is_open).map(|dict| dict.known.len()),
+            Value::Sequence(_, list) => {
+                Some(list.read()).filter(|list| !list.is_open).map(|list| list.known.len())
+            }
+            Value::Dict(dict) => {
+                Some(dict.read()).filter(|dict| !dict.is_open).map(|dict| dict.known.len())
+            }
             _ => {
                 self.read_text(value);
                 value.as_str().map(str::len)
@@ -157,7 +180,10 @@ impl Evaluator<'_> {
                     .map(|sets| self.items(sets))
                     .unwrap_or_default();
                 all.is_open = sets.is_open;
-                sets.known.iter().chain([&self.list(direct)]).for_each(|set| self.append_all(&mut all, set));
+                sets.known
+                    .iter()
+                    .chain([&self.list(direct)])
+                    .for_each(|set| self.append_all(&mut all, set));
                 (SequenceKind::Depset, all)
             }
             "reversed" => {
@@ -170,11 +196,19 @@ impl Evaluator<'_> {
                 (SequenceKind::List, self.sorted(first?, arguments, reverse)?)
             }
             "enumerate" => {
-                let (items, start) = (given(self), arguments.get(1, "start").map_or(Some(0), Value::as_int)?);
+                let (items, start) =
+                    (given(self), arguments.get(1, "start").map_or(Some(0), Value::as_int)?);
                 let index = |at: usize| {
-                    start.checked_add(at as i64).filter(|_| !items.is_open).map_or(Value::Unknown, Value::Int)
+                    start
+                        .checked_add(at as i64)
+                        .filter(|_| !items.is_open)
+                        .map_or(Value::Unknown, Value::Int)
                 };
-                let pairs = items.known.iter().enumerate().map(|(at, item)| self.tuple(vec![index(at), item.clone()]));
+                let pairs = items
+                    .known
+                    .iter()
+                    .enumerate()
+                    .map(|(at, item)| self.tuple(vec![index(at), item.clone()]));
                 (SequenceKind::List, Content::new(pairs.collect(), items.is_open))
             }
             "zip" => {
@@ -184,12 +218,16 @@ impl Evaluator<'_> {
                     .map(|list| Some(self.items(list)).filter(|items| !items.is_open))
                     .collect::<Option<_>>()?;
                 let length = lists.iter().map(|list| list.known.len()).min().unwrap_or(0);
-                let rows = (0..length).map(|at| self.tuple(lists.iter().map(|list| list.known[at].clone()).collect()));
+                let rows = (0..length).map(|at| {
+                    self.tuple(lists.iter().map(|list| list.known[at].clone()).collect())
+                });
                 (SequenceKind::List, Content::new(rows.collect(), false))
             }
             "range" => (
                 SequenceKind::List,
-                self.range(&arguments.positional.iter().map(Value::as_int).collect::<Option<Vec<_>>>()?)?,
+                self.range(
+                    &arguments.positional.iter().map(Value::as_int).collect::<Option<Vec<_>>>()?,
+                )?,
             ),
             _ => return None,
         };
@@ -205,7 +243,8 @@ impl Evaluator<'_> {
         };
         let distance = if (end > start) == (step > 0) { end.abs_diff(start) } else { 0 };
         let count = usize::try_from(distance.div_ceil(step.unsigned_abs())).ok()?;
-        let numbers = std::iter::successors(Some(start), |number| number.checked_add(step)).take(count);
+        let numbers =
+            std::iter::successors(Some(start), |number| number.checked_add(step)).take(count);
         // Starlark's ranges are lazy, and a large one is its way to write `while`.
         if count > super::MAX_ITEMS {
             return Some(Content::new(Vec::new(), true));
@@ -218,9 +257,9 @@ impl Evaluator<'_> {
         let mut keyed = Vec::new();
         for item in items.known.iter() {
             let key = match arguments.named("key").filter(|key| !key.is_none()) {
-                Some(function) => {
-                    self.nested(|this| this.call(function, Arguments::new(arguments.site.clone(), vec![item.clone()])))
-                }
+                Some(function) => self.nested(|this| {
+                    this.call(function, Arguments::new(arguments.site.clone(), vec![item.clone()]))
+                }),
                 None => item.clone(),
             };
             keyed.push((self.sort_key(&key), item.clone()));
@@ -236,7 +275,11 @@ impl Evaluator<'_> {
             return Value::Unknown;
         }
         Value::Struct(Arc::new(Nested(
-            arguments.named.iter().map(|(name, value)| (name.text.clone(), value.clone())).collect(),
+            arguments
+                .named
+                .iter()
+                .map(|(name, value)| (name.text.clone(), value.clone()))
+                .collect(),
         )))
     }
 
@@ -244,10 +287,13 @@ impl Evaluator<'_> {
     fn reflect(&mut self, gets: bool, arguments: &Arguments) -> Option<Value> {
         let (object, name) = (arguments.at(0), arguments.at(1).as_str()?);
         match object {
-            Value::Struct(fields) if gets => fields.get(name).or(arguments.positional.get(2)).cloned(),
+            Value::Struct(fields) if gets => {
+                fields.get(name).or(arguments.positional.get(2)).cloned()
+            }
             Value::Struct(fields) => Some(Value::Bool(fields.contains_key(name))),
             // What `native` has depends on the version of Bazel.
-            _ => (gets && arguments.positional.len() == 2).then(|| self.field(object, name, &arguments.site)),
+            _ => (gets && arguments.positional.len() == 2)
+                .then(|| self.field(object, name, &arguments.site)),
         }
     }
 }

@@ -18,7 +18,13 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn new(site: Site, positional: Vec<Value>) -> Arguments {
-        Arguments { site, positional, named: Vec::new(), has_unknown_positional: false, has_unknown_named: false }
+        Arguments {
+            site,
+            positional,
+            named: Vec::new(),
+            has_unknown_positional: false,
+            has_unknown_named: false,
+        }
     }
 
     pub fn named(&self, name: &str) -> Option<&Value> {
@@ -28,7 +34,10 @@ impl Arguments {
     /// An argument that may be given by position or by name. `None` if it is surely left out.
     pub fn get(&self, index: usize, name: &str) -> Option<&Value> {
         let may_be_hidden = self.has_unknown_positional || self.has_unknown_named;
-        self.positional.get(index).or_else(|| self.named(name)).or(may_be_hidden.then_some(&Value::Unknown))
+        self.positional
+            .get(index)
+            .or_else(|| self.named(name))
+            .or(may_be_hidden.then_some(&Value::Unknown))
     }
 
     /// A required positional argument.
@@ -45,7 +54,9 @@ impl Arguments {
 impl Evaluator<'_> {
     pub(super) fn arguments(&mut self, frame: &Frame, call: Node) -> Arguments {
         let mut arguments = Arguments::new(frame.site(call), Vec::new());
-        arguments.named.reserve(call.children().filter(|child| child.kind() == NodeKind::Keyword).count());
+        arguments
+            .named
+            .reserve(call.children().filter(|child| child.kind() == NodeKind::Keyword).count());
         for argument in call.as_call().into_iter().flat_map(|call| call.arguments()) {
             let value = self.eval(frame, argument.value);
             match (argument.name, argument.node.kind()) {
@@ -95,7 +106,9 @@ impl Evaluator<'_> {
             Value::Provider => Some(self.make_struct(&arguments)),
             Value::Method(method) => match &*method.0 {
                 Value::Str(string) => self.string_method(string, &method.1, &arguments),
-                Value::Sequence(kind, list) => Some(self.sequence_method(*kind, list, &method.1, &arguments)),
+                Value::Sequence(kind, list) => {
+                    Some(self.sequence_method(*kind, list, &method.1, &arguments))
+                }
                 Value::Dict(dict) => Some(self.dict_method(dict, &method.1, &arguments)),
                 Value::Label(label) => self.make_label(arguments.at(0), &label.0),
                 _ => None,

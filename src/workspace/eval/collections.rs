@@ -17,7 +17,9 @@ type Dict = Arc<Mutable<Entries>>;
 /// The position that an index means in something of this length. Negative ones count from the end.
 fn position(index: &Value, length: usize) -> Option<usize> {
     let index = index.as_int()?;
-    usize::try_from(if index < 0 { index + length as i64 } else { index }).ok().filter(|&position| position < length)
+    usize::try_from(if index < 0 { index + length as i64 } else { index })
+        .ok()
+        .filter(|&position| position < length)
 }
 
 impl Evaluator<'_> {
@@ -48,7 +50,10 @@ impl Evaluator<'_> {
             Value::Sequence(_, list) => list.read().clone(),
             Value::Dict(dict) => {
                 let dict = dict.read();
-                Content::new(dict.known.values().map(|entry| entry.0.clone()).collect(), dict.is_open)
+                Content::new(
+                    dict.known.values().map(|entry| entry.0.clone()).collect(),
+                    dict.is_open,
+                )
             }
             _ => Content::new(Vec::new(), true),
         };
@@ -108,7 +113,11 @@ impl Evaluator<'_> {
     }
 
     /// Changes a list by position. If that cannot be done for sure, nothing in the list stays known.
-    fn rearrange(&mut self, list: &List, change: impl FnOnce(&mut Vec<Value>) -> Option<Value>) -> Value {
+    fn rearrange(
+        &mut self,
+        list: &List,
+        change: impl FnOnce(&mut Vec<Value>) -> Option<Value>,
+    ) -> Value {
         if list.owner != self.owner || !self.spend(list.read().known.len() / 64) {
             return Value::Unknown;
         }
@@ -122,7 +131,10 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn update_dict(&mut self, dict: &Dict, entries: &Content<Entries>) {
-        entries.known.values().for_each(|(key, value)| self.set_entry(dict, key.clone(), value.clone()));
+        entries
+            .known
+            .values()
+            .for_each(|(key, value)| self.set_entry(dict, key.clone(), value.clone()));
         if entries.is_open && dict.owner == self.owner {
             dict.write().is_open = true;
         }
@@ -143,8 +155,8 @@ impl Evaluator<'_> {
     /// `None` if it is not known whether the key is there.
     pub(super) fn lookup(&mut self, dict: &Dict, key: &Value) -> Option<Option<Value>> {
         self.read_text(key);
-        let (found, is_open) =
-            Some(dict.read()).map(|dict| (key.key().map(|key| dict.known.get(&key).cloned()), dict.is_open))?;
+        let (found, is_open) = Some(dict.read())
+            .map(|dict| (key.key().map(|key| dict.known.get(&key).cloned()), dict.is_open))?;
         match found? {
             Some((stored_key, value)) => {
                 self.read_text(&stored_key);
@@ -159,7 +171,9 @@ impl Evaluator<'_> {
             Value::Dict(dict) => self.lookup(dict, index).flatten(),
             Value::Sequence(_, list) => {
                 let list = list.read();
-                position(index, list.known.len()).filter(|_| !list.is_open).map(|at| list.known[at].clone())
+                position(index, list.known.len())
+                    .filter(|_| !list.is_open)
+                    .map(|at| list.known[at].clone())
             }
             Value::Str(string) => {
                 self.read_text(container);
@@ -185,17 +199,29 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn slice(&mut self, value: &Value, bounds: &[Value; 3], site: &Site) -> Option<Value> {
+    pub(super) fn slice(
+        &mut self,
+        value: &Value,
+        bounds: &[Value; 3],
+        site: &Site,
+    ) -> Option<Value> {
         if let Value::Str(string) = value {
             self.read_text(value);
-            let bytes = Some(string.text.as_bytes()).filter(|bytes| self.allows_bytes(bytes.len()))?;
-            let text = String::from_utf8(slice_positions(bounds, bytes.len())?.map(|at| bytes[at]).collect());
+            let bytes =
+                Some(string.text.as_bytes()).filter(|bytes| self.allows_bytes(bytes.len()))?;
+            let text = String::from_utf8(
+                slice_positions(bounds, bytes.len())?.map(|at| bytes[at]).collect(),
+            );
             return Some(Value::string(text.ok()?, site));
         }
         let (Value::Sequence(kind, _), items) = (value, self.items(value)) else { return None };
         let is_copy = bounds.iter().all(Value::is_none);
-        let positions = slice_positions(bounds, items.known.len()).filter(|_| is_copy || !items.is_open)?;
-        Some(self.sequence(*kind, Content::new(positions.map(|at| items.known[at].clone()).collect(), items.is_open)))
+        let positions =
+            slice_positions(bounds, items.known.len()).filter(|_| is_copy || !items.is_open)?;
+        Some(self.sequence(
+            *kind,
+            Content::new(positions.map(|at| items.known[at].clone()).collect(), items.is_open),
+        ))
     }
 
     pub(super) fn sequence_method(
@@ -217,38 +243,51 @@ impl Evaluator<'_> {
             }
             "index" | "remove" | "discard" => {
                 let items = self.items(&whole);
-                let mut answers = items.known.iter().map(|item| self.equal(item, first)).enumerate();
-                let at = answers.find(|(_, equal)| *equal != Some(false)).and_then(|(at, equal)| equal.map(|_| at));
+                let mut answers =
+                    items.known.iter().map(|item| self.equal(item, first)).enumerate();
+                let at = answers
+                    .find(|(_, equal)| *equal != Some(false))
+                    .and_then(|(at, equal)| equal.map(|_| at));
                 if name == "index" {
-                    return at.filter(|_| !items.is_open).map_or(Value::Unknown, |at| Value::Int(at as i64));
+                    return at
+                        .filter(|_| !items.is_open)
+                        .map_or(Value::Unknown, |at| Value::Int(at as i64));
                 }
                 self.rearrange(list, |items| Some(items.remove(at?)));
             }
             "pop" => {
                 let index = arguments.positional.first().cloned().unwrap_or(Value::Int(-1));
-                return self.rearrange(list, |items| Some(items.remove(position(&index, items.len())?)));
+                return self
+                    .rearrange(list, |items| Some(items.remove(position(&index, items.len())?)));
             }
             "insert" => drop(self.rearrange(list, |items| {
-                let at = slice_positions(&[Value::None, first.clone(), Value::None], items.len())?.count();
+                let at = slice_positions(&[Value::None, first.clone(), Value::None], items.len())?
+                    .count();
                 items.insert(at, arguments.at(1).clone());
                 Some(Value::None)
             })),
-            "clear" => drop(self.rearrange(list, |items| Some(Value::Int(items.drain(..).count() as i64)))),
+            "clear" => {
+                drop(self.rearrange(list, |items| Some(Value::Int(items.drain(..).count() as i64))))
+            }
             _ => return self.rearrange(list, |_| None),
         }
         Value::None
     }
 
     pub(super) fn dict_method(&mut self, dict: &Dict, name: &str, arguments: &Arguments) -> Value {
-        let (key, fallback) = (arguments.at(0), arguments.get(1, "default").cloned().unwrap_or(Value::None));
+        let (key, fallback) =
+            (arguments.at(0), arguments.get(1, "default").cloned().unwrap_or(Value::None));
         match name {
-            "get" => self.lookup(dict, key).map_or(Value::Unknown, |found| found.unwrap_or(fallback)),
+            "get" => {
+                self.lookup(dict, key).map_or(Value::Unknown, |found| found.unwrap_or(fallback))
+            }
             "pop" => {
                 let Some(found) = self.lookup(dict, key) else { return Value::Unknown };
                 if found.is_some() && self.doubts > 0 {
                     self.set_entry(dict, key.clone(), Value::Unknown);
-                } else if let Some(key) =
-                    key.key().filter(|_| dict.owner == self.owner && self.spend(dict.read().known.len() / 8))
+                } else if let Some(key) = key
+                    .key()
+                    .filter(|_| dict.owner == self.owner && self.spend(dict.read().known.len() / 8))
                 {
                     dict.write().known.shift_remove(&key);
                 }
@@ -277,7 +316,8 @@ impl Evaluator<'_> {
             _ => {
                 self.read_text(&Value::Dict(dict.clone()));
                 if dict.owner == self.owner {
-                    *dict.write() = Content::new(Entries::default(), name != "clear" || self.doubts > 0);
+                    *dict.write() =
+                        Content::new(Entries::default(), name != "clear" || self.doubts > 0);
                 }
                 Value::Unknown
             }
@@ -286,7 +326,8 @@ impl Evaluator<'_> {
 
     /// What `dict(...)` makes of these arguments.
     pub(super) fn entries_of_arguments(&mut self, arguments: &Arguments) -> Content<Entries> {
-        let mut entries = arguments.positional.first().map(|first| self.entries(first)).unwrap_or_default();
+        let mut entries =
+            arguments.positional.first().map(|first| self.entries(first)).unwrap_or_default();
         entries.is_open |= arguments.has_unknown_named;
         for (name, value) in &arguments.named {
             entries.insert(Value::Str(name.clone()), value.clone());
@@ -295,16 +336,26 @@ impl Evaluator<'_> {
     }
 }
 
-fn slice_positions(bounds: &[Value; 3], length: usize) -> Option<impl Iterator<Item = usize> + use<>> {
+fn slice_positions(
+    bounds: &[Value; 3],
+    length: usize,
+) -> Option<impl Iterator<Item = usize> + use<>> {
     let length = length as i64;
-    let step = if bounds[2].is_none() { 1 } else { bounds[2].as_int().filter(|&step| step != 0)? };
+    let step =
+        if bounds[2].is_none() { 1 } else { bounds[2].as_int().filter(|&step| step != 0)? };
     let (low, high) = if step > 0 { (0, length) } else { (-1, length - 1) };
     let bound = |value: &Value, default| match value {
         Value::None => Some(default),
-        _ => value.as_int().map(|index| if index < 0 { index + length } else { index }.clamp(low, high)),
+        _ => value
+            .as_int()
+            .map(|index| if index < 0 { index + length } else { index }.clamp(low, high)),
     };
     let (start, end) = if step > 0 { (low, high) } else { (high, low) };
     let (start, end) = (bound(&bounds[0], start)?, bound(&bounds[1], end)?);
     let positions = std::iter::successors(Some(start), move |at| at.checked_add(step));
-    Some(positions.take_while(move |&at| if step > 0 { at < end } else { at > end }).map(|at| at as usize))
+    Some(
+        positions
+            .take_while(move |&at| if step > 0 { at < end } else { at > end })
+            .map(|at| at as usize),
+    )
 }

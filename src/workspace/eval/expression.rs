@@ -39,10 +39,13 @@ impl Evaluator<'_> {
     fn eval_node(&mut self, frame: &Frame, node: Node) -> Value {
         match node.kind() {
             NodeKind::String => {
-                let text = self.text_at(frame, node, || text_of(&node.string().unwrap_or_default()));
+                let text =
+                    self.text_at(frame, node, || text_of(&node.string().unwrap_or_default()));
                 Value::Str(Str { text, site: frame.site(node) })
             }
-            NodeKind::Ident => frame.scope.get(node.text()).unwrap_or_else(|| self.predeclared(frame, node)),
+            NodeKind::Ident => {
+                frame.scope.get(node.text()).unwrap_or_else(|| self.predeclared(frame, node))
+            }
             NodeKind::Int => parse_int(&text_of(node.text()), 0).map_or(Value::Unknown, Value::Int),
             NodeKind::Paren => self.eval_child(frame, node, 0),
             NodeKind::List => self.display(frame, node, SequenceKind::List),
@@ -50,14 +53,17 @@ impl Evaluator<'_> {
             NodeKind::Dict => {
                 let mut entries = Content::default();
                 for entry in node.children() {
-                    entries.insert(self.eval_child(frame, entry, 0), self.eval_child(frame, entry, 1));
+                    entries
+                        .insert(self.eval_child(frame, entry, 0), self.eval_child(frame, entry, 1));
                 }
                 self.dict(entries)
             }
             // A dict comprehension collects pairs first.
             NodeKind::Entry => self.display(frame, node, SequenceKind::Tuple),
             NodeKind::Comprehension => self.comprehension(frame, node),
-            NodeKind::Call | NodeKind::Dot | NodeKind::Index | NodeKind::Slice => self.chain(frame, node),
+            NodeKind::Call | NodeKind::Dot | NodeKind::Index | NodeKind::Slice => {
+                self.chain(frame, node)
+            }
             NodeKind::Unary => self.unary(frame, node),
             NodeKind::Binary => self.binary_chain(frame, node),
             NodeKind::Conditional => self.conditional(frame, &node.children().collect::<Vec<_>>()),
@@ -67,9 +73,18 @@ impl Evaluator<'_> {
     }
 
     /// Macros run many times, so what `decode` makes of a node in one is kept.
-    pub(super) fn text_at(&mut self, frame: &Frame, node: Node, decode: impl FnOnce() -> Arc<str>) -> Arc<str> {
+    pub(super) fn text_at(
+        &mut self,
+        frame: &Frame,
+        node: Node,
+        decode: impl FnOnce() -> Arc<str>,
+    ) -> Arc<str> {
         match self.outer_call {
-            Some(_) => self.texts.entry((Arc::as_ptr(&frame.file), node.id())).or_insert_with(decode).clone(),
+            Some(_) => self
+                .texts
+                .entry((Arc::as_ptr(&frame.file), node.id()))
+                .or_insert_with(decode)
+                .clone(),
             None => decode(),
         }
     }
@@ -105,7 +120,8 @@ impl Evaluator<'_> {
                     self.call(&value, arguments)
                 }
                 NodeKind::Dot => {
-                    let name = self.text_at(frame, link, || text_of(link.child(1).map_or(b"", Node::text)));
+                    let name = self
+                        .text_at(frame, link, || text_of(link.child(1).map_or(b"", Node::text)));
                     self.field(&value, &name, &frame.site(link))
                 }
                 NodeKind::Index => {
@@ -158,12 +174,15 @@ impl Evaluator<'_> {
             return self.short_circuit(frame, &operands, operator == BinaryOp::Or);
         }
         let (site, mut result) = (frame.site(node), self.eval(frame, operands[0]));
-        let mut rest = operands.windows(2).map(|pair| (pair[0].operator_after(), pair[1])).peekable();
+        let mut rest =
+            operands.windows(2).map(|pair| (pair[0].operator_after(), pair[1])).peekable();
         while let Some((Some(operator), operand)) = rest.next() {
             let mut terms = vec![result, self.eval(frame, operand)];
             result = if operator == BinaryOp::Add {
                 // All terms at once, so that a long sum is copied once.
-                while let Some((_, operand)) = rest.next_if(|(next, _)| *next == Some(BinaryOp::Add)) {
+                while let Some((_, operand)) =
+                    rest.next_if(|(next, _)| *next == Some(BinaryOp::Add))
+                {
                     terms.push(self.eval(frame, operand));
                 }
                 self.sum(&terms, &site)
@@ -183,7 +202,9 @@ impl Evaluator<'_> {
                 Some(truth) if truth == stops_at => break,
                 None if index + 1 < operands.len() => {
                     let rest = |this: &mut Self| {
-                        this.nested(|this| this.short_circuit(frame, &operands[index + 1..], stops_at))
+                        this.nested(|this| {
+                            this.short_circuit(frame, &operands[index + 1..], stops_at)
+                        })
                     };
                     return self.one_of(frame, |_| value, rest);
                 }
@@ -218,7 +239,11 @@ impl Evaluator<'_> {
     ) -> Value {
         // An expression binds no variable, so there are none to merge.
         let empty = Frame { file: frame.file.clone(), scope: Scope::new(None) };
-        match self.both_ways(&empty, |this| Flow::Return(first(this)), |this| Flow::Return(second(this))) {
+        match self.both_ways(
+            &empty,
+            |this| Flow::Return(first(this)),
+            |this| Flow::Return(second(this)),
+        ) {
             Flow::Return(value) => value,
             _ => Value::Unknown,
         }
@@ -249,12 +274,15 @@ impl Evaluator<'_> {
             let variables = clause.child(0).filter(|_| clause.kind() == NodeKind::ForClause);
             let turns = match (variables, value.truth()) {
                 (Some(_), _) => this.items(&value),
-                (None, truth) => {
-                    Content::new(Vec::from_iter((truth == Some(true)).then_some(Value::None)), truth.is_none())
-                }
+                (None, truth) => Content::new(
+                    Vec::from_iter((truth == Some(true)).then_some(Value::None)),
+                    truth.is_none(),
+                ),
             };
             let turn = |this: &mut Self, item: Value, items: &mut Items| {
-                variables.into_iter().for_each(|variables| this.assign(frame, variables, item.clone()));
+                variables
+                    .into_iter()
+                    .for_each(|variables| this.assign(frame, variables, item.clone()));
                 this.clauses(frame, body, rest, items);
             };
             turns.known.iter().for_each(|item| turn(this, item.clone(), items));
@@ -276,7 +304,9 @@ pub fn parse_int(text: &str, base: u32) -> Option<i64> {
     let (sign, digits) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
     let prefixed = [("0x", 16), ("0X", 16), ("0o", 8), ("0O", 8), ("0b", 2), ("0B", 2)]
         .into_iter()
-        .find_map(|(prefix, radix)| Some((digits.strip_prefix(prefix).filter(|_| base == 0 || base == radix)?, radix)));
+        .find_map(|(prefix, radix)| {
+            Some((digits.strip_prefix(prefix).filter(|_| base == 0 || base == radix)?, radix))
+        });
     let is_old_octal = base == 0 && digits.starts_with('0');
     let (digits, radix) = prefixed.unwrap_or((
         digits,
@@ -288,5 +318,7 @@ pub fn parse_int(text: &str, base: u32) -> Option<i64> {
             base
         },
     ));
-    i64::from_str_radix(digits, Some(radix).filter(|radix| (2..=36).contains(radix))?).ok()?.checked_mul(sign)
+    i64::from_str_radix(digits, Some(radix).filter(|radix| (2..=36).contains(radix))?)
+        .ok()?
+        .checked_mul(sign)
 }

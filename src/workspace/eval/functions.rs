@@ -37,7 +37,8 @@ enum Takes {
 
 impl Function {
     pub fn required_parameters(&self) -> impl Iterator<Item = Arc<str>> {
-        let required = self.parameters.iter().filter(|it| matches!(it.takes, Takes::One { default: None }));
+        let required =
+            self.parameters.iter().filter(|it| matches!(it.takes, Takes::One { default: None }));
         required.map(|parameter| text_of(&parameter.variable))
     }
 }
@@ -53,14 +54,18 @@ impl Evaluator<'_> {
     pub(super) fn function(&mut self, frame: &Frame, definition: Node) -> Value {
         let (mut parameters, mut by_name) = (Nested(Vec::new()), FxHashMap::default());
         for node in parameter_nodes(definition) {
-            let variable = std::iter::successors(Some(node), |node| node.child(0)).find_map(Node::ident);
+            let variable =
+                std::iter::successors(Some(node), |node| node.child(0)).find_map(Node::ident);
             let variable = variable.unwrap_or_default();
             let takes = match node.kind() {
                 NodeKind::Star => Takes::OtherPositional,
                 NodeKind::StarStar => Takes::OtherNamed,
                 kind => {
                     by_name.insert(text_of(variable), parameters.len());
-                    Takes::One { default: (kind == NodeKind::Keyword).then(|| self.eval_child(frame, node, 1)) }
+                    Takes::One {
+                        default: (kind == NodeKind::Keyword)
+                            .then(|| self.eval_child(frame, node, 1)),
+                    }
                 }
             };
             parameters.push(Parameter { variable: variable.into(), takes });
@@ -72,7 +77,10 @@ impl Evaluator<'_> {
 
     pub(super) fn call_function(&mut self, function: &Function, arguments: Arguments) -> Value {
         let definition = function.definition.node();
-        let frame = Frame { file: function.definition.file.clone(), scope: Scope::new(Some(&function.scope)) };
+        let frame = Frame {
+            file: function.definition.file.clone(),
+            scope: Scope::new(Some(&function.scope)),
+        };
         let is_outermost = self.outer_call.is_none();
         self.outer_call.get_or_insert_with(|| arguments.site.clone());
         frame.scope.replace(self.bind(function, arguments));
@@ -96,7 +104,8 @@ impl Evaluator<'_> {
         let count = function.parameters.len();
         self.spend(count);
         let may_be_hidden = arguments.has_unknown_positional || arguments.has_unknown_named;
-        let (mut named, mut other_named) = (vec![None; count], Content::new(Entries::default(), false));
+        let (mut named, mut other_named) =
+            (vec![None; count], Content::new(Entries::default(), false));
         for (name, value) in arguments.named {
             match function.by_name.get(&name.text) {
                 Some(&index) => named[index] = Some(value),
@@ -110,12 +119,16 @@ impl Evaluator<'_> {
             let value = match takes {
                 Takes::OtherPositional if variable.is_empty() => continue,
                 Takes::OtherPositional => {
-                    let items = Content::new(positional.by_ref().collect(), arguments.has_unknown_positional);
+                    let items = Content::new(
+                        positional.by_ref().collect(),
+                        arguments.has_unknown_positional,
+                    );
                     self.sequence(SequenceKind::Tuple, items)
                 }
-                Takes::OtherNamed => {
-                    self.dict(Content { is_open: arguments.has_unknown_named, ..std::mem::take(&mut other_named) })
-                }
+                Takes::OtherNamed => self.dict(Content {
+                    is_open: arguments.has_unknown_named,
+                    ..std::mem::take(&mut other_named)
+                }),
                 Takes::One { default } => {
                     let given = if is_past_star { None } else { positional.next() }.or(by_name);
                     given.or_else(|| default.clone().filter(|_| !may_be_hidden)).unwrap_or_default()

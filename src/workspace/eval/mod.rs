@@ -92,7 +92,11 @@ struct Evaluator<'w> {
 }
 
 impl<'w> Evaluator<'w> {
-    fn new(workspace: &'w Workspace, file: &Arc<SourceFile>, package: Option<Package>) -> Evaluator<'w> {
+    fn new(
+        workspace: &'w Workspace,
+        file: &Arc<SourceFile>,
+        package: Option<Package>,
+    ) -> Evaluator<'w> {
         static EVALUATIONS: AtomicU64 = AtomicU64::new(0);
         Evaluator {
             workspace,
@@ -115,7 +119,8 @@ impl<'w> Evaluator<'w> {
         if self.halt.replace(Halt::Limit) != Some(Halt::Limit) {
             let message = format!("evaluation stopped here, past the limit of {limit}");
             let help = "look for a loop or a value that grows without bound";
-            self.problems.push(self.statement.finding(Severity::Failure, "limit", message).with_help(help));
+            self.problems
+                .push(self.statement.finding(Severity::Failure, "limit", message).with_help(help));
         }
     }
 
@@ -200,8 +205,9 @@ pub fn evaluate_package(
     let mut evaluator = Evaluator::new(workspace, &frame.file, Some(package));
     evaluator.run_file(&frame, &|label| workspace.view.modules.get(workspace, label));
     frame.scope.clear();
-    let mut package =
-        evaluator.package.unwrap_or_else(|| Package::new(path.clone(), frame.file.path.clone(), Arc::default()));
+    let mut package = evaluator
+        .package
+        .unwrap_or_else(|| Package::new(path.clone(), frame.file.path.clone(), Arc::default()));
     package.problems.append(&mut evaluator.problems);
     package.targets.shrink_to_fit();
     package

@@ -69,7 +69,9 @@ impl Modules {
                 let module = Arc::new(self.evaluate(workspace, &label));
                 self.done.write().unwrap_or_else(PoisonError::into_inner).insert(label, module);
             } else if self.finished(&label).is_none() && started.insert(label.clone()) {
-                let loads = workspace.source(Path::new(&label.path())).map(|file| local_loads(workspace, &file));
+                let loads = workspace
+                    .source(Path::new(&label.path()))
+                    .map(|file| local_loads(workspace, &file));
                 pending.push((label, true));
                 pending.extend(loads.into_iter().flatten().map(|load| (load, false)));
             }
@@ -83,14 +85,17 @@ impl Modules {
             Ok(file) => file,
             Err(finding) => {
                 // A missing file is reported at the load that names it.
-                module.problem = (workspace.kind_of(&path) == Some(EntryKind::File)).then_some(*finding);
+                module.problem =
+                    (workspace.kind_of(&path) == Some(EntryKind::File)).then_some(*finding);
                 return module;
             }
         };
         module.loads = local_loads(workspace, &file);
         // A file that is still unfinished is one that led here.
-        module.leads_into_cycle =
-            module.loads.iter().any(|load| self.finished(load).is_none_or(|loaded| loaded.leads_into_cycle));
+        module.leads_into_cycle = module
+            .loads
+            .iter()
+            .any(|load| self.finished(load).is_none_or(|loaded| loaded.leads_into_cycle));
         if !module.leads_into_cycle {
             let frame = Frame { file, scope: Scope::new(None) };
             let mut evaluator = Evaluator::new(workspace, &frame.file, None);
@@ -103,8 +108,10 @@ impl Modules {
 
     /// The loads that lead from `start` into a cycle and once around it.
     fn cycle_from(&self, start: &Label) -> Vec<String> {
-        let is_cyclic = |label: &&Label| self.finished(label).is_some_and(|module| module.leads_into_cycle);
-        let (mut path, mut seen, mut next) = (Vec::new(), FxHashSet::default(), Some(start.clone()));
+        let is_cyclic =
+            |label: &&Label| self.finished(label).is_some_and(|module| module.leads_into_cycle);
+        let (mut path, mut seen, mut next) =
+            (Vec::new(), FxHashSet::default(), Some(start.clone()));
         while let Some(label) = next {
             path.push(label.to_string());
             let module = self.finished(&label).filter(|_| seen.insert(label));
@@ -146,27 +153,46 @@ impl Evaluator<'_> {
         let module = label.as_ref().filter(|label| label.is_local()).map(loader);
         self.check_load(frame, load, label.as_ref(), module.as_deref());
         // The rule sets themselves define their rules in ways that only a running Bazel can follow.
-        let own_module = self.workspace.settings().module_name.as_deref().filter(|_| self.package.is_some());
+        let own_module =
+            self.workspace.settings().module_name.as_deref().filter(|_| self.package.is_some());
         for symbol in load.symbols() {
             let name = text_of(&symbol.original);
             let is_known = own_module.is_some_and(|module| Kind::loaded(module, &name).is_some());
-            let value = match module.as_ref().filter(|_| !is_known).and_then(|module| module.global(&name)) {
-                Some(value) if !matches!(value, Value::Unknown) => value,
-                _ => {
-                    let file = label.clone().unwrap_or_else(|| Label::new(&frame.file.package, ""));
-                    Value::External(Arc::new(External { file: Some(file), name, local_name: text_of(&symbol.local) }))
-                }
-            };
+            let value =
+                match module.as_ref().filter(|_| !is_known).and_then(|module| module.global(&name))
+                {
+                    Some(value) if !matches!(value, Value::Unknown) => value,
+                    _ => {
+                        let file =
+                            label.clone().unwrap_or_else(|| Label::new(&frame.file.package, ""));
+                        Value::External(Arc::new(External {
+                            file: Some(file),
+                            name,
+                            local_name: text_of(&symbol.local),
+                        }))
+                    }
+                };
             frame.scope.set(&symbol.local, value);
         }
     }
 
-    fn check_load(&mut self, frame: &Frame, load: Load, label: Option<&Label>, module: Option<&Module>) {
+    fn check_load(
+        &mut self,
+        frame: &Frame,
+        load: Load,
+        label: Option<&Label>,
+        module: Option<&Module>,
+    ) {
         let site = frame.site(load.module);
         let (Some(label), Some(module)) = (label, module) else {
             let text = text_of(&load.module.string().unwrap_or_default());
             if let Err(error) = Label::parse(&text, &frame.file.package) {
-                self.reject(&site, "invalid-label", format!("{text:?} is no valid label: {error}"), error.advice());
+                self.reject(
+                    &site,
+                    "invalid-label",
+                    format!("{text:?} is no valid label: {error}"),
+                    error.advice(),
+                );
             }
             return;
         };
@@ -183,8 +209,9 @@ impl Evaluator<'_> {
         } else if module.globals.is_none() {
             let listing = self.workspace.list(label.package.as_str());
             let guess = listing.nearest(&label.name);
-            let help = guess
-                .map_or("load a file that exists".into(), |name| format!("did you mean {}:{name}?", label.package));
+            let help = guess.map_or("load a file that exists".into(), |name| {
+                format!("did you mean {}:{name}?", label.package)
+            });
             self.reject(&site, "unknown-target", format!("there is no file {label}"), &help);
         }
     }

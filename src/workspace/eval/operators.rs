@@ -14,7 +14,9 @@ impl Evaluator<'_> {
         if terms.iter().any(|term| matches!(term, Value::Select(_))) {
             return self.sum_with_select(terms);
         }
-        if let Some(&Value::Sequence(kind, _)) = terms.iter().find(|term| matches!(term, Value::Sequence(..))) {
+        if let Some(&Value::Sequence(kind, _)) =
+            terms.iter().find(|term| matches!(term, Value::Sequence(..)))
+        {
             let mut all = Items::default();
             terms.iter().for_each(|term| self.append_all(&mut all, term));
             return self.sequence(kind, all);
@@ -24,14 +26,19 @@ impl Evaluator<'_> {
             let is_allowed = self.allows_bytes(texts.iter().map(|text| text.len()).sum());
             return if is_allowed { Value::string(texts.concat(), site) } else { Value::Unknown };
         }
-        terms.iter().try_fold(0i64, |sum, term| sum.checked_add(term.as_int()?)).map_or(Value::Unknown, Value::Int)
+        terms
+            .iter()
+            .try_fold(0i64, |sum, term| sum.checked_add(term.as_int()?))
+            .map_or(Value::Unknown, Value::Int)
     }
 
     fn sum_with_select(&mut self, terms: &[Value]) -> Value {
         let mut parts = Vec::new();
         for term in terms {
             match term {
-                Value::Select(inner) if self.allows_items(parts.len() + inner.len(), inner.len()) => {
+                Value::Select(inner)
+                    if self.allows_items(parts.len() + inner.len(), inner.len()) =>
+                {
                     parts.extend(inner.iter().cloned())
                 }
                 Value::Sequence(kind, _) => {
@@ -45,10 +52,30 @@ impl Evaluator<'_> {
     }
 
     /// `current += value` and its relatives. A list or a dict changes in place.
-    pub(super) fn augment(&mut self, current: Value, operator: &[u8], value: Value, site: &Site) -> Value {
+    pub(super) fn augment(
+        &mut self,
+        current: Value,
+        operator: &[u8],
+        value: Value,
+        site: &Site,
+    ) -> Value {
         use BinaryOp::*;
-        let all = [Add, Subtract, Multiply, Divide, FloorDivide, Modulo, BitOr, BitAnd, BitXor, ShiftLeft, ShiftRight];
-        let operator = all.into_iter().find(|known| operator.strip_suffix(b"=") == Some(known.spelling().as_bytes()));
+        let all = [
+            Add,
+            Subtract,
+            Multiply,
+            Divide,
+            FloorDivide,
+            Modulo,
+            BitOr,
+            BitAnd,
+            BitXor,
+            ShiftLeft,
+            ShiftRight,
+        ];
+        let operator = all
+            .into_iter()
+            .find(|known| operator.strip_suffix(b"=") == Some(known.spelling().as_bytes()));
         match (operator, &current, &value) {
             (
                 Some(Add),
@@ -76,22 +103,33 @@ impl Evaluator<'_> {
     }
 
     /// Any operator but `+`, `and` and `or`.
-    pub(super) fn binary(&mut self, left: &Value, operator: BinaryOp, right: &Value, site: &Site) -> Value {
+    pub(super) fn binary(
+        &mut self,
+        left: &Value,
+        operator: BinaryOp,
+        right: &Value,
+        site: &Site,
+    ) -> Value {
         use BinaryOp::*;
         match (operator, left, right) {
             (Equal | Is, ..) => Value::from_answer(self.equal(left, right)),
-            (NotEqual | IsNot, ..) => Value::from_answer(self.equal(left, right).map(|equal| !equal)),
+            (NotEqual | IsNot, ..) => {
+                Value::from_answer(self.equal(left, right).map(|equal| !equal))
+            }
             (In, ..) => Value::from_answer(self.contains(right, left)),
             (NotIn, ..) => Value::from_answer(self.contains(right, left).map(|found| !found)),
             (Less, ..) => Value::from_answer(self.order(left, right).map(Ordering::is_lt)),
             (LessEqual, ..) => Value::from_answer(self.order(left, right).map(Ordering::is_le)),
             (Greater, ..) => Value::from_answer(self.order(left, right).map(Ordering::is_gt)),
             (GreaterEqual, ..) => Value::from_answer(self.order(left, right).map(Ordering::is_ge)),
-            (_, &Value::Int(a), &Value::Int(b)) => arithmetic(a, operator, b).map_or(Value::Unknown, Value::Int),
+            (_, &Value::Int(a), &Value::Int(b)) => {
+                arithmetic(a, operator, b).map_or(Value::Unknown, Value::Int)
+            }
             (Modulo, Value::Str(template), _) => {
                 self.read_text(left);
                 self.read_text(right);
-                self.interpolate(&template.text, right).map_or(Value::Unknown, |text| Value::string(text, site))
+                self.interpolate(&template.text, right)
+                    .map_or(Value::Unknown, |text| Value::string(text, site))
             }
             (Multiply, repeated, &Value::Int(times)) | (Multiply, &Value::Int(times), repeated) => {
                 self.repeat(repeated, usize::try_from(times).unwrap_or(0), site).unwrap_or_default()
@@ -122,8 +160,9 @@ impl Evaluator<'_> {
         }
         let (Value::Sequence(kind, _), items) = (value, self.items(value)) else { return None };
         let total = items.known.len().saturating_mul(times);
-        let repeated =
-            self.allows_items(total, total).then(|| items.known.iter().cycle().take(total).cloned().collect())?;
+        let repeated = self
+            .allows_items(total, total)
+            .then(|| items.known.iter().cycle().take(total).cloned().collect())?;
         Some(self.sequence(*kind, Content::new(repeated, items.is_open)))
     }
 
@@ -140,11 +179,14 @@ impl Evaluator<'_> {
     }
 
     fn equal_within(&mut self, a: &Value, b: &Value, depth: usize) -> Option<bool> {
-        let depth = depth.checked_sub(1).filter(|_| self.spend(1 + a.as_str().map_or(0, str::len) / 16))?;
+        let depth =
+            depth.checked_sub(1).filter(|_| self.spend(1 + a.as_str().map_or(0, str::len) / 16))?;
         let pairs: Vec<(Value, Option<Value>)> = match (a, b) {
             _ if a.is(b) => return Some(true),
             // A symbol that was loaded is hardly `None`.
-            (Value::External(_), Value::None) | (Value::None, Value::External(_)) => return Some(false),
+            (Value::External(_), Value::None) | (Value::None, Value::External(_)) => {
+                return Some(false);
+            }
             _ if a.type_name()? != b.type_name()? => return Some(false),
             (Value::Sequence(SequenceKind::List | SequenceKind::Tuple, _), _) => {
                 let (a, b) = (self.items(a), self.items(b));
@@ -161,7 +203,9 @@ impl Evaluator<'_> {
                 }
                 a.known
                     .iter()
-                    .map(|(key, entry)| (entry.1.clone(), b.known.get(key).map(|entry| entry.1.clone())))
+                    .map(|(key, entry)| {
+                        (entry.1.clone(), b.known.get(key).map(|entry| entry.1.clone()))
+                    })
                     .collect()
             }
             (Value::Struct(a), Value::Struct(b)) if a.len() != b.len() => return Some(false),
@@ -171,9 +215,9 @@ impl Evaluator<'_> {
             (Value::Function(_) | Value::Rule(_), _) => return Some(false),
             _ => return Some(a.key()? == b.key()?),
         };
-        let differs = pairs
-            .iter()
-            .map(|(a, b)| b.as_ref().map_or(Some(true), |b| self.equal_within(a, b, depth).map(|equal| !equal)));
+        let differs = pairs.iter().map(|(a, b)| {
+            b.as_ref().map_or(Some(true), |b| self.equal_within(a, b, depth).map(|equal| !equal))
+        });
         any(differs).map(|differs| !differs)
     }
 
@@ -215,7 +259,8 @@ impl Evaluator<'_> {
         } else {
             Content::new(vec![value.clone()], false)
         };
-        let key: Vec<_> = items.known.iter().map(scalar).collect::<Option<_>>().filter(|_| !items.is_open)?;
+        let key: Vec<_> =
+            items.known.iter().map(scalar).collect::<Option<_>>().filter(|_| !items.is_open)?;
         self.spend(key.iter().map(|part| part.1.len() / 16).sum()).then_some(key)
     }
 }
@@ -234,7 +279,8 @@ pub fn any(answers: impl Iterator<Item = Option<bool>>) -> Option<bool> {
 }
 
 fn arithmetic(a: i64, operator: BinaryOp, b: i64) -> Option<i64> {
-    let floor = || a.checked_div(b).map(|quotient| quotient - i64::from(a % b != 0 && (a < 0) != (b < 0)));
+    let floor =
+        || a.checked_div(b).map(|quotient| quotient - i64::from(a % b != 0 && (a < 0) != (b < 0)));
     match operator {
         BinaryOp::Subtract => a.checked_sub(b),
         BinaryOp::Multiply => a.checked_mul(b),

@@ -29,8 +29,16 @@ impl Class<'_> {
             (Some(schema), _) => (schema.role, false),
             (None, Some(kind)) => (kind.role(attribute), false),
             (None, None) => {
-                let role = if matches!(attribute, "out" | "outs") { Role::Outputs } else { Role::common(attribute) };
-                (role, role != Role::Visibility && self.rule.is_none_or(|rule| !rule.has_all_attributes))
+                let role = if matches!(attribute, "out" | "outs") {
+                    Role::Outputs
+                } else {
+                    Role::common(attribute)
+                };
+                (
+                    role,
+                    role != Role::Visibility
+                        && self.rule.is_none_or(|rule| !rule.has_all_attributes),
+                )
             }
         }
     }
@@ -61,19 +69,29 @@ impl Evaluator<'_> {
         let given = |name| arguments.named(name).filter(|value| !value.is_none());
         let entries = given("attrs").map(|attrs| self.entries(attrs)).unwrap_or_default();
         let schemas = entries.known.values().filter_map(|entry| match entry {
-            (Value::Str(name), Value::AttributeSchema(schema)) => Some((name.text.clone(), schema.clone())),
+            (Value::Str(name), Value::AttributeSchema(schema)) => {
+                Some((name.text.clone(), schema.clone()))
+            }
             _ => None,
         });
         let attributes: FxHashMap<_, _> = schemas.collect();
-        let inherits = arguments.has_unknown_named || given("parent").is_some() || given("inherit_attrs").is_some();
+        let inherits = arguments.has_unknown_named
+            || given("parent").is_some()
+            || given("inherit_attrs").is_some();
         let outputs = given("outputs").map(|outputs| self.entries(outputs)).unwrap_or_default();
         Value::Rule(Arc::new(Rule {
             name: OnceLock::new(),
-            has_all_attributes: !entries.is_open && attributes.len() == entries.known.len() && !inherits,
+            has_all_attributes: !entries.is_open
+                && attributes.len() == entries.known.len()
+                && !inherits,
             attributes,
             is_test: given("test").and_then(Value::truth) == Some(true),
-            outputs: Content::new(outputs.known.values().map(|entry| entry.1.clone()).collect(), outputs.is_open),
-            implementation: is_macro.then(|| Nested(arguments.get(0, "implementation").cloned().unwrap_or_default())),
+            outputs: Content::new(
+                outputs.known.values().map(|entry| entry.1.clone()).collect(),
+                outputs.is_open,
+            ),
+            implementation: is_macro
+                .then(|| Nested(arguments.get(0, "implementation").cloned().unwrap_or_default())),
         }))
     }
 
@@ -83,16 +101,31 @@ impl Evaluator<'_> {
         }
         let name = rule.name.get().cloned().unwrap_or_else(|| "rule".into());
         let kind = self.package.as_ref().and_then(|package| package.config.acts_like(&name));
-        self.declare(&Class { name, kind, definition: Definition::Local, rule: Some(rule) }, &arguments)
+        self.declare(
+            &Class { name, kind, definition: Definition::Local, rule: Some(rule) },
+            &arguments,
+        )
     }
 
-    fn call_symbolic_macro(&mut self, rule: &Rule, implementation: &Value, mut arguments: Arguments) -> Value {
-        let (Value::Function(function), Some(package)) = (implementation, &self.package) else { return Value::Unknown };
+    fn call_symbolic_macro(
+        &mut self,
+        rule: &Rule,
+        implementation: &Value,
+        mut arguments: Arguments,
+    ) -> Value {
+        let (Value::Function(function), Some(package)) = (implementation, &self.package) else {
+            return Value::Unknown;
+        };
         let (here, home) = (Label::new(&package.path, ""), &function.definition.file.package);
         for (name, schema) in &rule.attributes {
             let given = arguments.named(name).filter(|value| !value.is_none());
-            let (value, base) = given.map_or((&*schema.default, Label::new(home, "")), |value| (value, here.clone()));
-            let value = if schema.role == Role::Labels { self.as_labels(value, &base) } else { value.clone() };
+            let (value, base) = given
+                .map_or((&*schema.default, Label::new(home, "")), |value| (value, here.clone()));
+            let value = if schema.role == Role::Labels {
+                self.as_labels(value, &base)
+            } else {
+                value.clone()
+            };
             arguments.set(name, value);
         }
         // What it does not declare, it inherits, and gets as `None`.
@@ -108,10 +141,14 @@ impl Evaluator<'_> {
             .cloned();
         let caller = self.symbolic_macro.replace(home.clone());
         let own_package = self.list(Content::new(
-            vec![Value::string(format!("{}:__pkg__", caller.as_ref().unwrap_or(&here.package)), &arguments.site)],
+            vec![Value::string(
+                format!("{}:__pkg__", caller.as_ref().unwrap_or(&here.package)),
+                &arguments.site,
+            )],
             false,
         ));
-        let visibility = self.sum(&Vec::from_iter(stated.into_iter().chain([own_package])), &arguments.site);
+        let visibility =
+            self.sum(&Vec::from_iter(stated.into_iter().chain([own_package])), &arguments.site);
         arguments.set("visibility", visibility);
         self.call_function(function, arguments);
         self.symbolic_macro = caller;
@@ -120,7 +157,9 @@ impl Evaluator<'_> {
 
     /// A symbolic macro gets `Label` objects for the strings of a label attribute.
     fn as_labels(&mut self, value: &Value, base: &Label) -> Value {
-        let Value::Sequence(..) = value else { return self.make_label(value, base).unwrap_or_else(|| value.clone()) };
+        let Value::Sequence(..) = value else {
+            return self.make_label(value, base).unwrap_or_else(|| value.clone());
+        };
         let mut items = self.items(value);
         for item in items.known.iter_mut() {
             *item = self.make_label(item, base).unwrap_or_else(|| item.clone());
@@ -165,7 +204,9 @@ impl Evaluator<'_> {
             rule: None,
         };
         self.declare(&class, &arguments);
-        let Some(name) = arguments.named("name").and_then(Value::as_str) else { return Value::None };
+        let Some(name) = arguments.named("name").and_then(Value::as_str) else {
+            return Value::None;
+        };
         for index in 2..count {
             let mut link = Arguments::new(arguments.site.clone(), Vec::new());
             link.set("name", Value::string(format!("{name}_{index}"), &arguments.site));
@@ -175,7 +216,8 @@ impl Evaluator<'_> {
     }
 
     fn declare(&mut self, class: &Class, arguments: &Arguments) -> Value {
-        let (Some(Value::Str(name)), Some(package)) = (arguments.named("name"), &self.package) else {
+        let (Some(Value::Str(name)), Some(package)) = (arguments.named("name"), &self.package)
+        else {
             self.read_arguments(arguments);
             return Value::Unknown;
         };
@@ -205,21 +247,32 @@ impl Evaluator<'_> {
             from_macro: self.outer_call.is_some(),
             in_symbolic_macro: self.symbolic_macro.is_some(),
             is_certain: self.doubts == 0,
-            is_test: class
-                .rule
-                .map_or_else(|| class.kind.is_some_and(|kind| kind.name.contains("test")), |rule| rule.is_test),
+            is_test: class.rule.map_or_else(
+                || class.kind.is_some_and(|kind| kind.name.contains("test")),
+                |rule| rule.is_test,
+            ),
         };
         self.claim_outputs(&target, class, index);
-        self.package.iter_mut().zip([target]).for_each(|(package, target)| package.targets.push(target));
+        self.package
+            .iter_mut()
+            .zip([target])
+            .for_each(|(package, target)| package.targets.push(target));
         Value::None
     }
 
-    fn attributes(&mut self, arguments: &Arguments, role: impl Fn(&str) -> (Role, bool)) -> Vec<Attribute> {
+    fn attributes(
+        &mut self,
+        arguments: &Arguments,
+        role: impl Fn(&str) -> (Role, bool),
+    ) -> Vec<Attribute> {
         let package = self.package.as_ref().map(|package| package.path.clone()).unwrap_or_default();
         let mut attributes = Vec::with_capacity(arguments.named.len());
         for (name, value) in arguments.named.iter().filter(|(_, value)| !value.is_none()) {
             let (role, is_guess) = role(&name.text);
-            attributes.push(Attribute { is_guess, ..self.attribute(name.text.clone(), role, value, &package) });
+            attributes.push(Attribute {
+                is_guess,
+                ..self.attribute(name.text.clone(), role, value, &package)
+            });
         }
         attributes
     }
@@ -234,14 +287,20 @@ impl Evaluator<'_> {
             Name::Exported(_) => None,
         };
         // Two sides of an unknown condition may each make the target, with different attributes.
-        if let Some(earlier) = earlier.filter(|earlier| !earlier.is_certain || earlier.definition == Definition::Opaque)
+        if let Some(earlier) = earlier
+            .filter(|earlier| !earlier.is_certain || earlier.definition == Definition::Opaque)
         {
             earlier.has_all_attributes = false;
-            earlier.attributes.iter_mut().for_each(|attribute| attribute.is_complete &= &*attribute.name == "name");
+            earlier
+                .attributes
+                .iter_mut()
+                .for_each(|attribute| attribute.is_complete &= &*attribute.name == "name");
             return false;
         }
         let what = match holder {
-            Name::Target(index) => format!("the target at line {}", package.targets[index].call.line()),
+            Name::Target(index) => {
+                format!("the target at line {}", package.targets[index].call.line())
+            }
             Name::OutputOf(index) => format!("an output of {}", package.targets[index].label),
             Name::Exported(_) => "an exported file".into(),
         };
@@ -256,7 +315,9 @@ impl Evaluator<'_> {
 
     fn claim_outputs(&mut self, target: &Target, class: &Class, index: usize) {
         let mut maybe: Vec<Arc<str>> = Vec::new();
-        for attribute in target.attributes.iter().filter(|attribute| attribute.role == Role::Outputs) {
+        for attribute in
+            target.attributes.iter().filter(|attribute| attribute.role == Role::Outputs)
+        {
             if !attribute.is_complete {
                 self.lose_track();
             }
@@ -286,7 +347,8 @@ impl Evaluator<'_> {
             }
         }
         let Some(package) = &mut self.package else { return };
-        package.is_complete &= class.rule.is_none_or(|rule| rule.has_all_attributes && !rule.outputs.is_open);
+        package.is_complete &=
+            class.rule.is_none_or(|rule| rule.has_all_attributes && !rule.outputs.is_open);
         package.possible_outputs.extend(maybe.into_iter().map(|name| (name, index)));
     }
 
@@ -309,15 +371,25 @@ impl Evaluator<'_> {
             );
             return Some(Value::None);
         }
-        if let Some(rule) =
-            package.targets.iter().find(|target| target.is_rule() && target.definition != Definition::Opaque)
+        if let Some(rule) = package
+            .targets
+            .iter()
+            .find(|target| target.is_rule() && target.definition != Definition::Opaque)
         {
-            let message = format!("package() comes after the rule {}, to which its defaults may not apply", rule.label);
-            let finding = self.site_in_file(&arguments.site).finding(Severity::Warning, "package-after-rule", message);
+            let message = format!(
+                "package() comes after the rule {}, to which its defaults may not apply",
+                rule.label
+            );
+            let finding = self.site_in_file(&arguments.site).finding(
+                Severity::Warning,
+                "package-after-rule",
+                message,
+            );
             self.problems.push(finding.with_help("move package() up, to just after the loads"));
         }
-        let defaults =
-            self.declaration(arguments, |name| name.strip_prefix("default_").map_or(Role::Text, Role::common));
+        let defaults = self.declaration(arguments, |name| {
+            name.strip_prefix("default_").map_or(Role::Text, Role::common)
+        });
         self.default_visibility = arguments.named("default_visibility").cloned();
         self.package.as_mut()?.defaults = Some(defaults);
         Some(Value::None)
@@ -327,7 +399,9 @@ impl Evaluator<'_> {
         let mut arguments = Arguments::new(given.site.clone(), Vec::new());
         arguments.set("srcs", given.get(0, "srcs")?.clone());
         arguments.set("visibility", given.get(1, "visibility").cloned().unwrap_or(Value::None));
-        let export = self.declaration(&arguments, |name| if name == "srcs" { Role::Text } else { Role::Visibility });
+        let export = self.declaration(&arguments, |name| {
+            if name == "srcs" { Role::Text } else { Role::Visibility }
+        });
         let package = self.package.as_mut()?;
         let files = export.attribute("srcs")?;
         package.is_complete &= files.is_complete;

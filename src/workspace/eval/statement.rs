@@ -47,11 +47,17 @@ impl Evaluator<'_> {
 
     pub(super) fn run_block(&mut self, frame: &Frame, block: Node) -> Flow {
         let mut statements = block.children();
-        self.run_steps(frame, |evaluator| statements.next().map(|statement| evaluator.run(frame, statement)))
+        self.run_steps(frame, |evaluator| {
+            statements.next().map(|statement| evaluator.run(frame, statement))
+        })
     }
 
     /// Runs steps until one ends the sequence. After one that only may have, the rest run in doubt.
-    fn run_steps(&mut self, frame: &Frame, mut step: impl FnMut(&mut Self) -> Option<Flow>) -> Flow {
+    fn run_steps(
+        &mut self,
+        frame: &Frame,
+        mut step: impl FnMut(&mut Self) -> Option<Flow>,
+    ) -> Flow {
         let mut doubt: Option<(Flow, Variables)> = None;
         let mut last = Flow::Next;
         while self.halt.is_none()
@@ -77,7 +83,9 @@ impl Evaluator<'_> {
         self.recover();
         self.merge_variables(frame, variables);
         match (maybe, last) {
-            (Flow::MaybeReturned(early), Flow::Return(late)) => Flow::Return(self.either(early, late)),
+            (Flow::MaybeReturned(early), Flow::Return(late)) => {
+                Flow::Return(self.either(early, late))
+            }
             (maybe, last) => self.either_flow(maybe, last),
         }
     }
@@ -86,14 +94,20 @@ impl Evaluator<'_> {
         self.nested(|evaluator| {
             match statement.kind() {
                 NodeKind::Assign => evaluator.assignment(frame, statement),
-                NodeKind::If => return evaluator.branch(frame, &statement.children().collect::<Vec<_>>()),
+                NodeKind::If => {
+                    return evaluator.branch(frame, &statement.children().collect::<Vec<_>>());
+                }
                 NodeKind::For => return evaluator.for_loop(frame, statement),
                 NodeKind::Def => {
                     let function = evaluator.function(frame, statement);
                     frame.scope.set(statement.child(0).map_or(b"", Node::text), function);
                 }
                 NodeKind::Return => {
-                    return Flow::Return(statement.child(0).map_or(Value::None, |value| evaluator.eval(frame, value)));
+                    return Flow::Return(
+                        statement
+                            .child(0)
+                            .map_or(Value::None, |value| evaluator.eval(frame, value)),
+                    );
                 }
                 NodeKind::Break => return Flow::Break,
                 NodeKind::Continue => return Flow::Continue,
@@ -121,18 +135,24 @@ impl Evaluator<'_> {
     pub(super) fn assign(&mut self, frame: &Frame, target: Node, value: Value) {
         match target.kind() {
             NodeKind::Ident => frame.scope.set(target.text(), value),
-            NodeKind::Paren | NodeKind::Typed => {
-                target.child(0).into_iter().for_each(|inner| self.assign(frame, inner, value.clone()))
-            }
+            NodeKind::Paren | NodeKind::Typed => target
+                .child(0)
+                .into_iter()
+                .for_each(|inner| self.assign(frame, inner, value.clone())),
             NodeKind::Tuple | NodeKind::BareTuple | NodeKind::List => {
                 let items = self.items(&value);
                 let fits = !items.is_open && items.known.len() == target.children().len();
                 for (index, part) in target.children().enumerate() {
-                    self.assign(frame, part, if fits { items.known[index].clone() } else { Value::Unknown });
+                    self.assign(
+                        frame,
+                        part,
+                        if fits { items.known[index].clone() } else { Value::Unknown },
+                    );
                 }
             }
             NodeKind::Index => {
-                let (container, index) = (self.eval_child(frame, target, 0), self.eval_child(frame, target, 1));
+                let (container, index) =
+                    (self.eval_child(frame, target, 0), self.eval_child(frame, target, 1));
                 self.set_item(&container, index, value);
             }
             _ => {}
@@ -142,8 +162,11 @@ impl Evaluator<'_> {
     fn branch(&mut self, frame: &Frame, clauses: &[Node]) -> Flow {
         for (index, clause) in clauses.iter().enumerate() {
             let Some(body) = clause.children().next_back() else { continue };
-            let holds =
-                if clause.kind() == NodeKind::Else { Some(true) } else { self.eval_child(frame, *clause, 0).truth() };
+            let holds = if clause.kind() == NodeKind::Else {
+                Some(true)
+            } else {
+                self.eval_child(frame, *clause, 0).truth()
+            };
             match holds {
                 Some(true) => return self.run_block(frame, body),
                 Some(false) => {}
@@ -191,12 +214,16 @@ impl Evaluator<'_> {
     }
 
     fn for_loop(&mut self, frame: &Frame, statement: Node) -> Flow {
-        let (Some(variables), Some(body)) = (statement.child(0), statement.child(2)) else { return Flow::Next };
+        let (Some(variables), Some(body)) = (statement.child(0), statement.child(2)) else {
+            return Flow::Next;
+        };
         let iterable = self.eval_child(frame, statement, 1);
         let items = self.items(&iterable);
         let once = |this: &mut Self, item| {
             this.assign(frame, variables, item);
-            Some(this.run_block(frame, body)).filter(|flow| !matches!(flow, Flow::Continue)).unwrap_or_default()
+            Some(this.run_block(frame, body))
+                .filter(|flow| !matches!(flow, Flow::Continue))
+                .unwrap_or_default()
         };
         let (mut known, mut has_unknown_items) = (items.known.iter(), items.is_open);
         let flow = self.run_steps(frame, |this| match known.next() {
@@ -224,9 +251,10 @@ impl Evaluator<'_> {
     fn either_flow(&mut self, a: Flow, b: Flow) -> Flow {
         match (a, b) {
             (Flow::Return(a), Flow::Return(b)) => Flow::Return(self.either(a, b)),
-            (Flow::Return(a) | Flow::MaybeReturned(a), Flow::Return(b) | Flow::MaybeReturned(b)) => {
-                Flow::MaybeReturned(self.either(a, b))
-            }
+            (
+                Flow::Return(a) | Flow::MaybeReturned(a),
+                Flow::Return(b) | Flow::MaybeReturned(b),
+            ) => Flow::MaybeReturned(self.either(a, b)),
             (Flow::Return(value) | Flow::MaybeReturned(value), _)
             | (_, Flow::Return(value) | Flow::MaybeReturned(value)) => Flow::MaybeReturned(value),
             (a, b) if std::mem::discriminant(&a) == std::mem::discriminant(&b) => a,
@@ -242,7 +270,8 @@ impl Evaluator<'_> {
         }
         let common = match (&a, &b) {
             (Value::Sequence(SequenceKind::List, _), Value::Sequence(SequenceKind::List, _)) => {
-                let keys: FxHashSet<_> = self.items(&b).known.iter().filter_map(Value::key).collect();
+                let keys: FxHashSet<_> =
+                    self.items(&b).known.iter().filter_map(Value::key).collect();
                 let is_shared = |item: &&Value| item.key().is_some_and(|key| keys.contains(&key));
                 Some(self.items(&a).known.iter().filter(is_shared).cloned().collect())
             }

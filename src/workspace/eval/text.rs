@@ -19,12 +19,16 @@ impl Evaluator<'_> {
     }
 
     fn read_text_within(&mut self, value: &Value, depth: usize) {
-        let (Some(package), Some(depth), None) = (&mut self.package, depth.checked_sub(1), self.halt) else { return };
+        let (Some(package), Some(depth), None) =
+            (&mut self.package, depth.checked_sub(1), self.halt)
+        else {
+            return;
+        };
         let inner: Vec<Value> = match value {
             Value::Str(string) => {
-                return package
-                    .read_as_text
-                    .extend(Some(string.site.id).filter(|_| string.site.is_in(&self.statement.file)));
+                return package.read_as_text.extend(
+                    Some(string.site.id).filter(|_| string.site.is_in(&self.statement.file)),
+                );
             }
             // What a `.bzl` file made holds no string of the BUILD file.
             Value::Sequence(_, list) if list.owner == self.owner => list.read().known.to_vec(),
@@ -33,7 +37,9 @@ impl Evaluator<'_> {
             }
             Value::Struct(fields) => fields.values().cloned().collect(),
             Value::Select(parts) => parts.to_vec(),
-            Value::Branches(branches) => branches.known.iter().map(|entry| entry.1.clone()).collect(),
+            Value::Branches(branches) => {
+                branches.known.iter().map(|entry| entry.1.clone()).collect()
+            }
             _ => return,
         };
         if self.spend(inner.len()) {
@@ -48,11 +54,18 @@ impl Evaluator<'_> {
     }
 
     fn push(&mut self, out: &mut String, text: &str) -> Option<()> {
-        let fits = out.len() + text.len() <= super::MAX_STRING_BYTES || self.allows_bytes(out.len() + text.len());
+        let fits = out.len() + text.len() <= super::MAX_STRING_BYTES
+            || self.allows_bytes(out.len() + text.len());
         (fits && self.spend(1 + text.len() / 16)).then(|| out.push_str(text))
     }
 
-    fn write_value(&mut self, out: &mut String, value: &Value, quoted: bool, depth: usize) -> Option<()> {
+    fn write_value(
+        &mut self,
+        out: &mut String,
+        value: &Value,
+        quoted: bool,
+        depth: usize,
+    ) -> Option<()> {
         let depth = depth.checked_sub(1)?;
         let (open, close, entries): (_, _, Vec<_>) = match value {
             Value::None => return self.push(out, "None"),
@@ -60,7 +73,10 @@ impl Evaluator<'_> {
             Value::Int(number) => return self.push(out, &number.to_string()),
             Value::Str(string) if !quoted => return self.push(out, &string.text),
             Value::Str(string) => {
-                return self.push(out, &crate::text::decode(&crate::syntax::string::quote(string.text.as_bytes())));
+                return self.push(
+                    out,
+                    &crate::text::decode(&crate::syntax::string::quote(string.text.as_bytes())),
+                );
             }
             Value::Label(label) if !quoted => return self.push(out, &label_text(&label.0)),
             Value::Sequence(kind @ (SequenceKind::List | SequenceKind::Tuple), _) => {
@@ -74,7 +90,15 @@ impl Evaluator<'_> {
             }
             Value::Dict(_) => {
                 let entries = Some(self.entries(value)).filter(|entries| !entries.is_open)?;
-                ("{", "}", entries.known.values().map(|(key, value)| (Some(key.clone()), value.clone())).collect())
+                (
+                    "{",
+                    "}",
+                    entries
+                        .known
+                        .values()
+                        .map(|(key, value)| (Some(key.clone()), value.clone()))
+                        .collect(),
+                )
             }
             _ => return None,
         };
@@ -103,7 +127,8 @@ impl Evaluator<'_> {
             self.push(&mut out, before)?;
             match after.bytes().next()? {
                 b'%' => out.push('%'),
-                b'x' => write!(out, "{:x}", values.next()?.as_int().filter(|&number| number >= 0)?).ok()?,
+                b'x' => write!(out, "{:x}", values.next()?.as_int().filter(|&number| number >= 0)?)
+                    .ok()?,
                 letter @ (b's' | b'r' | b'd' | b'i') => {
                     self.write_value(&mut out, values.next()?, letter == b'r', MAX_VALUE_DEPTH)?
                 }
@@ -115,8 +140,13 @@ impl Evaluator<'_> {
     }
 
     /// `template.format(...)`
-    pub(super) fn format_fields(&mut self, template: &str, arguments: &Arguments) -> Option<String> {
-        let (mut out, mut next_positional, mut rest) = (String::new(), arguments.positional.iter(), template);
+    pub(super) fn format_fields(
+        &mut self,
+        template: &str,
+        arguments: &Arguments,
+    ) -> Option<String> {
+        let (mut out, mut next_positional, mut rest) =
+            (String::new(), arguments.positional.iter(), template);
         while let Some(at) = rest.find(['{', '}']) {
             let (brace, after) = rest[at..].split_at(1);
             self.push(&mut out, &rest[..at])?;

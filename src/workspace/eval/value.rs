@@ -159,15 +159,21 @@ impl Value {
     }
 
     pub fn truth(&self) -> Option<bool> {
-        let has_items = |count: usize, is_open: bool| if count > 0 { Some(true) } else { (!is_open).then_some(false) };
+        let has_items = |count: usize, is_open: bool| {
+            if count > 0 { Some(true) } else { (!is_open).then_some(false) }
+        };
         match self {
             Value::Unknown | Value::External(_) => None,
             Value::None => Some(false),
             Value::Bool(truth) => Some(*truth),
             Value::Int(number) => Some(*number != 0),
             Value::Str(string) => Some(!string.text.is_empty()),
-            Value::Sequence(_, list) => Some(list.read()).and_then(|list| has_items(list.known.len(), list.is_open)),
-            Value::Dict(dict) => Some(dict.read()).and_then(|dict| has_items(dict.known.len(), dict.is_open)),
+            Value::Sequence(_, list) => {
+                Some(list.read()).and_then(|list| has_items(list.known.len(), list.is_open))
+            }
+            Value::Dict(dict) => {
+                Some(dict.read()).and_then(|dict| has_items(dict.known.len(), dict.is_open))
+            }
             _ => Some(true),
         }
     }
@@ -187,7 +193,13 @@ impl Value {
             Value::Label(label) => Key::Label(label.0.clone()),
             Value::Sequence(SequenceKind::Tuple, tuple) => {
                 let tuple = Some(tuple.read()).filter(|tuple| !tuple.is_open)?;
-                Key::Tuple(tuple.known.iter().map(|item| item.key_within(budget)).collect::<Option<_>>()?)
+                Key::Tuple(
+                    tuple
+                        .known
+                        .iter()
+                        .map(|item| item.key_within(budget))
+                        .collect::<Option<_>>()?,
+                )
             }
             _ => return None,
         })
@@ -235,6 +247,9 @@ impl Content<Entries> {
             self.is_open = true;
             Key::Unknown(self.known.len())
         });
-        self.known.entry(hashed).and_modify(|entry| entry.1 = value.clone()).or_insert((key, value));
+        self.known
+            .entry(hashed)
+            .and_modify(|entry| entry.1 = value.clone())
+            .or_insert((key, value));
     }
 }

@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 use super::comments::{own_line_comments, write_above};
 use super::parts::{Computed, WrittenString, is_list, parts, written_strings};
 use crate::edit::{
-    Comments, Editor, NewItem, is_list_directive, is_marked_unsorted, line_indent, select_entries, sum_terms,
+    Comments, Editor, NewItem, is_list_directive, is_marked_unsorted, line_indent, select_entries,
+    sum_terms,
 };
 use crate::format::compare_list_items;
 use crate::passes::script::document::{ChunkId, Key, RuleId};
@@ -39,11 +40,15 @@ impl Order {
 
     /// Follows the comments in `list`. Code and comment lines divide it, and the formatter sorts only each piece.
     fn within(self, list: Node) -> Order {
-        let has_heading = |item| own_line_comments(item).iter().any(|&line| !is_list_directive(list.tree().text(line)));
+        let has_heading = |item| {
+            own_line_comments(item).iter().any(|&line| !is_list_directive(list.tree().text(line)))
+        };
         match list.child(0) {
             Some(first) if is_marked_unsorted(first) => Order::End,
             _ if self == Order::Formatter
-                && list.children().any(|item| item.kind() != NodeKind::String || has_heading(item)) =>
+                && list
+                    .children()
+                    .any(|item| item.kind() != NodeKind::String || has_heading(item)) =>
             {
                 Order::Alphabetical
             }
@@ -56,7 +61,9 @@ impl Order {
         match (self, a, b) {
             (Order::End, ..) => Ordering::Equal,
             (Order::Formatter, Some(a), Some(b)) => compare_list_items(a, b),
-            (Order::Alphabetical, Some(a), Some(b)) => (a.starts_with(b"//"), a).cmp(&(b.starts_with(b"//"), b)),
+            (Order::Alphabetical, Some(a), Some(b)) => {
+                (a.starts_with(b"//"), a).cmp(&(b.starts_with(b"//"), b))
+            }
             _ => a.is_some().cmp(&b.is_some()),
         }
     }
@@ -74,17 +81,27 @@ impl Order {
 }
 
 fn identity(file: &File, value: &Value) -> Identity {
-    value.string.as_ref().map_or_else(|| Identity::Text(value.item.code.clone()), |string| file.identity(string))
+    value
+        .string
+        .as_ref()
+        .map_or_else(|| Identity::Text(value.item.code.clone()), |string| file.identity(string))
 }
 
 /// A list of `values`, to stand in the line that holds `near`.
 pub fn list_code(editor: &Editor, near: Node, values: &[Value]) -> Vec<u8> {
     let items = values.iter().map(|value| &value.item);
     if !items.clone().any(NewItem::has_comments) {
-        return [b"[", &items.map(|item| &item.code[..]).collect::<Vec<_>>().join(&b", "[..])[..], b"]"].concat();
+        return [
+            b"[",
+            &items.map(|item| &item.code[..]).collect::<Vec<_>>().join(&b", "[..])[..],
+            b"]",
+        ]
+        .concat();
     }
-    let (indent, newline) = (line_indent(near.tree().source(), near.span().start), editor.newline());
-    let lines: Vec<u8> = items.flat_map(|item| item.lines(&[indent, b"    "].concat(), newline)).collect();
+    let (indent, newline) =
+        (line_indent(near.tree().source(), near.span().start), editor.newline());
+    let lines: Vec<u8> =
+        items.flat_map(|item| item.lines(&[indent, b"    "].concat(), newline)).collect();
     [b"[", newline, &lines, indent, b"]"].concat()
 }
 
@@ -96,11 +113,15 @@ pub fn add(file: &mut File, rule: RuleId, attribute: &str, values: Vec<Value>) -
         _ => Order::of(file, call.callee.text(), attribute),
     };
     let variable = call.keyword(attribute).and_then(|argument| argument.value.ident());
-    if let Some(chunk) = variable.filter(|_| file.options.edit_variables).and_then(|name| assignment(file, rule, name))
+    if let Some(chunk) = variable
+        .filter(|_| file.options.edit_variables)
+        .and_then(|name| assignment(file, rule, name))
     {
         return file.edit_chunk(chunk, |edit, assignment| {
             let order = if is_marked_unsorted(assignment) { Order::End } else { order };
-            Ok(assignment.child(1).is_some_and(|value| add_to_value(edit, value, attribute, order, values)))
+            Ok(assignment
+                .child(1)
+                .is_some_and(|value| add_to_value(edit, value, attribute, order, values)))
         });
     }
     file.edit_rule(rule, |edit, call| {
@@ -121,7 +142,13 @@ fn assignment(file: &File, rule: RuleId, name: &[u8]) -> Option<ChunkId> {
 }
 
 /// Says whether all the values are in `value` now.
-pub fn add_to_value(edit: &mut Edit, value: Node, attribute: &str, order: Order, values: Vec<Value>) -> bool {
+pub fn add_to_value(
+    edit: &mut Edit,
+    value: Node,
+    attribute: &str,
+    order: Order,
+    values: Vec<Value>,
+) -> bool {
     let is_single = |node: Node| {
         matches!(node.kind(), NodeKind::String | NodeKind::Int | NodeKind::Dict)
             || matches!(node.ident(), Some(b"True" | b"False"))
@@ -150,13 +177,15 @@ pub fn add_to_value(edit: &mut Edit, value: Node, attribute: &str, order: Order,
 fn take_missing(edit: &mut Edit, value: Node, attribute: &str, values: Vec<Value>) -> Vec<Value> {
     let computed = Computed::of(edit, value);
     let mut written: FxHashMap<Identity, Vec<WrittenString>> = FxHashMap::default();
-    written_strings(value)
-        .for_each(|string| written.entry(edit.file.identity(&string.value)).or_default().push(string));
+    written_strings(value).for_each(|string| {
+        written.entry(edit.file.identity(&string.value)).or_default().push(string)
+    });
     let mut missing = Vec::new();
     for mut new in values {
         let identity = identity(edit.file, &new);
         let twins = written.get(&identity).map_or(&[][..], Vec::as_slice);
-        let constant_twin = twins.first().filter(|first| first.list.select.is_none() || is_in_every_branch(twins));
+        let constant_twin =
+            twins.first().filter(|first| first.list.select.is_none() || is_in_every_branch(twins));
         match (constant_twin, computed.supplier(&identity)) {
             (Some(&WrittenString { node, .. }), _) | (None, Some((node, Supplied::Always))) => {
                 write_above(&mut edit.editor, node, &[new.item.above, Vec::from_iter(new.item.beside)].concat());
@@ -180,8 +209,13 @@ fn take_missing(edit: &mut Edit, value: Node, attribute: &str, values: Vec<Value
 
 fn is_in_every_branch(twins: &[WrittenString]) -> bool {
     twins.chunk_by(|a, b| a.list.select == b.list.select).any(|twins| {
-        let has_twin = |entry: Node| twins.iter().any(|twin| entry.span().contains(twin.node.span()));
-        twins[0].list.select.and_then(select_entries).is_some_and(|dict| dict.children().all(has_twin))
+        let has_twin =
+            |entry: Node| twins.iter().any(|twin| entry.span().contains(twin.node.span()));
+        twins[0]
+            .list
+            .select
+            .and_then(select_entries)
+            .is_some_and(|dict| dict.children().all(has_twin))
     })
 }
 
@@ -189,8 +223,12 @@ fn is_in_every_branch(twins: &[WrittenString]) -> bool {
 fn insert(editor: &mut Editor, list: Node, order: Order, values: Vec<Value>) {
     let mut items = list.children().peekable();
     for value in values {
-        while items.next_if(|item| order.compare(value.string.as_deref(), item.string().as_deref()).is_ge()).is_some() {
-        }
+        while items
+            .next_if(|item| {
+                order.compare(value.string.as_deref(), item.string().as_deref()).is_ge()
+            })
+            .is_some()
+        {}
         editor.insert_item(list, list.children().len() - items.len(), value.item);
     }
 }

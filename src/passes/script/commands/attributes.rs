@@ -17,7 +17,9 @@ pub fn chosen<'t>(call: Call<'t>, which: &Attributes) -> Vec<(String, Argument<'
         Attributes::All => true,
         Attributes::Named(wanted) => *name == wanted.as_bytes(),
     };
-    call.arguments().filter_map(|argument| Some((decode(argument.name.filter(is_chosen)?), argument))).collect()
+    call.arguments()
+        .filter_map(|argument| Some((decode(argument.name.filter(is_chosen)?), argument)))
+        .collect()
 }
 
 pub fn remove_attribute(editor: &mut Editor, call: Call, argument: Argument) {
@@ -29,7 +31,9 @@ pub fn remove_attribute(editor: &mut Editor, call: Call, argument: Argument) {
 pub fn remove(file: &mut File, rule: RuleId, which: &Attributes) -> Done {
     file.edit_rule(rule, |edit, call| {
         let spares_name = matches!(which, Attributes::All);
-        for (_, argument) in chosen(call, which).into_iter().filter(|(name, _)| !spares_name || name != "name") {
+        for (_, argument) in
+            chosen(call, which).into_iter().filter(|(name, _)| !spares_name || name != "name")
+        {
             remove_attribute(&mut edit.editor, call, argument);
         }
         Ok(())
@@ -38,12 +42,14 @@ pub fn remove(file: &mut File, rule: RuleId, which: &Attributes) -> Done {
 
 /// Whether `node` is that string or label, or that variable or constant.
 pub fn equals(file: &File, node: Node, text: &[u8]) -> bool {
-    node.string().is_some_and(|string| file.identity(&string) == file.identity(text)) || node.ident() == Some(text)
+    node.string().is_some_and(|string| file.identity(&string) == file.identity(text))
+        || node.ident() == Some(text)
 }
 
 pub fn remove_if_equal(file: &mut File, rule: RuleId, attribute: &str, word: &str) -> Done {
     file.edit_rule(rule, |edit, call| {
-        if let Some(argument) = call.keyword(attribute).filter(|found| equals(edit.file, found.value, &unquoted(word)))
+        if let Some(argument) =
+            call.keyword(attribute).filter(|found| equals(edit.file, found.value, &unquoted(word)))
         {
             remove_attribute(&mut edit.editor, call, argument);
         }
@@ -58,7 +64,8 @@ pub fn rename(file: &mut File, rule: RuleId, from: &str, to: &str) -> Done {
             return Err(format!("attribute {to} already exists in rule {}", rule_name()));
         }
         let name = call.keyword(from).and_then(|argument| argument.node.child(0));
-        let name = name.ok_or_else(|| format!("no attribute {from} found in rule {}", rule_name()))?;
+        let name =
+            name.ok_or_else(|| format!("no attribute {from} found in rule {}", rule_name()))?;
         edit.editor.replace(name.span(), to);
         Ok(())
     })
@@ -76,12 +83,19 @@ pub fn replace(file: &mut File, rule: RuleId, which: &Attributes, old: &str, new
                 edit.editor.set_string(value, &new);
             }
             // Bazel rejects a label that is there twice.
-            let holds_labels = unwanted != wanted && file.config.holds_labels(call.callee.text(), name.as_bytes());
-            let is_supplied = computed.supplier(&wanted).is_some_and(|supplier| supplier.1 == Supplied::Always);
-            let twins: Vec<_> =
-                written_strings(value).filter(|string| file.identity(&string.value) == wanted).collect();
-            for string in written_strings(value).filter(|string| file.identity(&string.value) == unwanted) {
-                let twin = twins.iter().find(|twin| twin.list.select.is_none() || twin.list.node == string.list.node);
+            let holds_labels =
+                unwanted != wanted && file.config.holds_labels(call.callee.text(), name.as_bytes());
+            let is_supplied =
+                computed.supplier(&wanted).is_some_and(|supplier| supplier.1 == Supplied::Always);
+            let twins: Vec<_> = written_strings(value)
+                .filter(|string| file.identity(&string.value) == wanted)
+                .collect();
+            for string in
+                written_strings(value).filter(|string| file.identity(&string.value) == unwanted)
+            {
+                let twin = twins
+                    .iter()
+                    .find(|twin| twin.list.select.is_none() || twin.list.node == string.list.node);
                 if holds_labels && (is_supplied || twin.is_some()) {
                     edit.editor.remove_item(string.list.node, string.index, Comments::Keep);
                 } else {
@@ -93,14 +107,22 @@ pub fn replace(file: &mut File, rule: RuleId, which: &Attributes, old: &str, new
     })
 }
 
-pub fn substitute(file: &mut File, rule: RuleId, which: &Attributes, substitution: &Substitution) -> Done {
+pub fn substitute(
+    file: &mut File,
+    rule: RuleId,
+    which: &Attributes,
+    substitution: &Substitution,
+) -> Done {
     file.edit_rule(rule, |edit, call| {
         for (name, Argument { value, .. }) in chosen(call, which) {
             if let Some(new) = value.string().and_then(|string| substitution.apply(&string)) {
                 edit.editor.set_string(value, &edit.file.shortened(&name, new));
             }
             for string in written_strings(value) {
-                substitution.apply(&string.value).into_iter().for_each(|new| edit.editor.set_string(string.node, &new));
+                substitution
+                    .apply(&string.value)
+                    .into_iter()
+                    .for_each(|new| edit.editor.set_string(string.node, &new));
             }
         }
         Ok(())

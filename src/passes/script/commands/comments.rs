@@ -31,7 +31,8 @@ fn comments_below(node: Node) -> Vec<Span> {
 /// Puts those of `comments` that are not there yet on lines directly above `node`.
 pub fn write_above(editor: &mut Editor, node: Node, comments: &[Vec<u8>]) {
     let (tree, start) = (node.tree(), node.span().start);
-    let present: Vec<_> = own_line_comments(node).into_iter().map(|comment| tree.text(comment)).collect();
+    let present: Vec<_> =
+        own_line_comments(node).into_iter().map(|comment| tree.text(comment)).collect();
     if comments.is_empty() || present.windows(comments.len()).any(|lines| lines == comments) {
         return;
     }
@@ -59,7 +60,8 @@ fn find<'t>(file: &File, call: Call<'t>, subject: &Subject) -> Option<Node<'t>> 
 
 pub fn write(file: &mut File, rule: RuleId, subject: &Subject, text: &str) -> Done {
     let text = text.replace("\r\n", "\n");
-    let lines: Vec<Vec<u8>> = text.split(['\n', '\r']).map(|line| format!("# {line}").trim_end().into()).collect();
+    let lines: Vec<Vec<u8>> =
+        text.split(['\n', '\r']).map(|line| format!("# {line}").trim_end().into()).collect();
     file.edit_rule(rule, |edit, call| {
         let Some(mut node) = find(edit.file, call, subject) else { return Ok(()) };
         let (tree, options) = (node.tree(), edit.file.options);
@@ -80,7 +82,9 @@ pub fn write(file: &mut File, rule: RuleId, subject: &Subject, text: &str) -> Do
                 return Ok(());
             }
             // No line may break in the middle of `x = rule()`.
-            (Subject::Rule, _) if ItemLines::of(node).indent.is_none() => node = tree.root().child(0).unwrap_or(node),
+            (Subject::Rule, _) if ItemLines::of(node).indent.is_none() => {
+                node = tree.root().child(0).unwrap_or(node)
+            }
             _ => {}
         }
         if replaces {
@@ -98,14 +102,17 @@ fn write_beside(editor: &mut Editor, node: Node, comment: &[u8], replaces: bool)
     match (lines.beside, lines.line_end) {
         (Some(old), _) if replaces => editor.overwrite(old, comment),
         (Some(old), _) => {
-            let is_there = bstr::ByteSlice::split_str(tree.text(old), "  ").any(|part| part == comment);
+            let is_there =
+                bstr::ByteSlice::split_str(tree.text(old), "  ").any(|part| part == comment);
             if !is_there && tree.text(old) != comment {
                 editor.overwrite(old, [comment, b"  ", tree.text(old)].concat());
             }
         }
         (None, Some(line_end)) => editor.insert(line_end, [b"  ", comment].concat()),
         (None, None) => {
-            let text = [b"  ", comment, editor.newline(), line_indent(tree.source(), lines.code.start)].concat();
+            let text =
+                [b"  ", comment, editor.newline(), line_indent(tree.source(), lines.code.start)]
+                    .concat();
             editor.insert(lines.comma.unwrap_or(lines.code).end, text);
         }
     }
@@ -114,8 +121,10 @@ fn write_beside(editor: &mut Editor, node: Node, comment: &[u8], replaces: bool)
 pub fn remove(file: &mut File, rule: RuleId, subject: &Subject) -> Done {
     file.edit_rule(rule, |edit, call| {
         let Some(node) = find(edit.file, call, subject) else { return Ok(()) };
-        let comments =
-            own_line_comments(node).into_iter().chain(ItemLines::of(node).beside).chain(comments_below(node));
+        let comments = own_line_comments(node)
+            .into_iter()
+            .chain(ItemLines::of(node).beside)
+            .chain(comments_below(node));
         comments.for_each(|comment| edit.editor.erase(comment));
         Ok(())
     })
@@ -131,13 +140,18 @@ pub fn print(file: &mut File, rule: RuleId, subject: &Subject) -> Done {
     let (fields, done) = match (subject, find(file, call, subject)) {
         (Subject::Rule, _) => {
             let others = [beside(call.node), comments_below(call.node)].map(words).into_iter();
-            let texts = [words(own_line_comments(call.node))].into_iter().chain(others.filter(|text| !text.is_empty()));
+            let texts = [words(own_line_comments(call.node))]
+                .into_iter()
+                .chain(others.filter(|text| !text.is_empty()));
             (texts.map(Field::Text).collect(), Ok(()))
         }
-        (_, Some(node)) => (vec![Field::Text(words([own_line_comments(node), beside(node)].concat()))], Ok(())),
-        (Subject::Value { attribute, value }, None) if call.keyword(attribute).is_some() => {
-            (vec![Field::MissingItem], Err(format!("attribute \"{attribute}\" has no value \"{value}\"")))
+        (_, Some(node)) => {
+            (vec![Field::Text(words([own_line_comments(node), beside(node)].concat()))], Ok(()))
         }
+        (Subject::Value { attribute, value }, None) if call.keyword(attribute).is_some() => (
+            vec![Field::MissingItem],
+            Err(format!("attribute \"{attribute}\" has no value \"{value}\"")),
+        ),
         (Subject::Attribute(attribute) | Subject::Value { attribute, .. }, None) => {
             (vec![Field::MissingAttribute], Err(super::print::lacks(file, call, attribute)))
         }

@@ -24,16 +24,26 @@ struct Dict<'t> {
 }
 
 /// Runs `change`, or warns that the attribute is something else.
-fn edit_dict(file: &mut File, rule: RuleId, attribute: &str, change: impl FnOnce(&mut Edit, Dict) -> Done) -> Done {
+fn edit_dict(
+    file: &mut File,
+    rule: RuleId,
+    attribute: &str,
+    change: impl FnOnce(&mut Edit, Dict) -> Done,
+) -> Done {
     file.edit_rule(rule, |edit, call| {
         let value = call.keyword(attribute).map(|argument| argument.value.without_parens());
         let node = value.filter(|value| value.ident() != Some(b"None"));
         if let Some(other) = node.filter(|node| node.kind() != NodeKind::Dict) {
-            edit.warnings
-                .push(format!("cannot edit `{attribute}`: it is {}, not a dict that is written out", describe(other)));
+            edit.warnings.push(format!(
+                "cannot edit `{attribute}`: it is {}, not a dict that is written out",
+                describe(other)
+            ));
             return Ok(());
         }
-        let entries = node.into_iter().flat_map(Node::children).filter_map(|entry| Some((key_of(entry)?, entry)));
+        let entries = node
+            .into_iter()
+            .flat_map(Node::children)
+            .filter_map(|entry| Some((key_of(entry)?, entry)));
         change(edit, Dict { call, attribute, node, entries: entries.collect() })
     })
 }
@@ -48,16 +58,25 @@ impl<'t> Dict<'t> {
     }
 
     fn append<'k>(&self, edit: &mut Edit, entries: impl IntoIterator<Item = (&'k str, Vec<u8>)>) {
-        let entries = entries.into_iter().map(|(key, code)| [&quote(key.as_bytes())[..], b": ", &code].concat());
+        let entries = entries
+            .into_iter()
+            .map(|(key, code)| [&quote(key.as_bytes())[..], b": ", &code].concat());
         if let Some(dict) = self.node {
-            return entries.for_each(|entry| edit.editor.insert_item(dict, dict.children().len(), entry));
+            return entries
+                .for_each(|entry| edit.editor.insert_item(dict, dict.children().len(), entry));
         }
         let code = [b"{", &entries.collect::<Vec<_>>().join(&b", "[..])[..], b"}"].concat();
         super::set::write(&mut edit.editor, self.call, self.attribute, &code);
     }
 }
 
-pub fn set(file: &mut File, rule: RuleId, attribute: &str, entries: &[(String, String)], existing: Existing) -> Done {
+pub fn set(
+    file: &mut File,
+    rule: RuleId,
+    attribute: &str,
+    entries: &[(String, String)],
+    existing: Existing,
+) -> Done {
     let mut wanted: IndexMap<&str, Vec<u8>> = IndexMap::new();
     for (key, word) in entries {
         if existing == Existing::Overwrite || !wanted.contains_key(key.as_str()) {
@@ -65,9 +84,12 @@ pub fn set(file: &mut File, rule: RuleId, attribute: &str, entries: &[(String, S
         }
     }
     edit_dict(file, rule, attribute, |edit, dict| {
-        let (present, absent): (Vec<_>, Vec<_>) = wanted.into_iter().partition(|(key, _)| dict.value(key).is_some());
+        let (present, absent): (Vec<_>, Vec<_>) =
+            wanted.into_iter().partition(|(key, _)| dict.value(key).is_some());
         for (key, code) in present.into_iter().filter(|_| existing == Existing::Overwrite) {
-            dict.value(key).into_iter().for_each(|old| edit.editor.overwrite(old.span(), &code[..]));
+            dict.value(key)
+                .into_iter()
+                .for_each(|old| edit.editor.overwrite(old.span(), &code[..]));
         }
         dict.append(edit, absent);
         Ok(())
@@ -77,21 +99,34 @@ pub fn set(file: &mut File, rule: RuleId, attribute: &str, entries: &[(String, S
 pub fn remove(file: &mut File, rule: RuleId, attribute: &str, keys: &[String]) -> Done {
     let unwanted: FxHashSet<_> = keys.iter().map(|key| unquoted(key)).collect();
     edit_dict(file, rule, attribute, |edit, dict| {
-        let (Some(node), Some(argument)) = (dict.node, dict.call.keyword(attribute)) else { return Ok(()) };
+        let (Some(node), Some(argument)) = (dict.node, dict.call.keyword(attribute)) else {
+            return Ok(());
+        };
         let is_unwanted = |entry: Node| key_of(entry).is_some_and(|key| unwanted.contains(&key));
-        let entries: Vec<_> = node.children().enumerate().filter(|&(_, entry)| is_unwanted(entry)).collect();
+        let entries: Vec<_> =
+            node.children().enumerate().filter(|&(_, entry)| is_unwanted(entry)).collect();
         let mut removal = Removal::default();
         entries.iter().for_each(|&(_, entry)| removal.note(node, entry));
-        if removal.empties(node) && removal.accounts_for(node, ItemLines::of(argument.node).whole()) {
+        if removal.empties(node) && removal.accounts_for(node, ItemLines::of(argument.node).whole())
+        {
             remove_attribute(&mut edit.editor, dict.call, argument);
         } else {
-            entries.iter().for_each(|&(index, _)| edit.editor.remove_item(node, index, Comments::Drop));
+            entries
+                .iter()
+                .for_each(|&(index, _)| edit.editor.remove_item(node, index, Comments::Drop));
         }
         Ok(())
     })
 }
 
-pub fn replace_if_equal(file: &mut File, rule: RuleId, attribute: &str, key: &str, old: &str, new: &str) -> Done {
+pub fn replace_if_equal(
+    file: &mut File,
+    rule: RuleId,
+    attribute: &str,
+    key: &str,
+    old: &str,
+    new: &str,
+) -> Done {
     edit_dict(file, rule, attribute, |edit, dict| {
         match dict.value(key) {
             None if dict.node.is_some() => return Err(format!("key '{key}' not found in dict")),
@@ -104,16 +139,26 @@ pub fn replace_if_equal(file: &mut File, rule: RuleId, attribute: &str, key: &st
     })
 }
 
-pub fn add_to_list(file: &mut File, rule: RuleId, attribute: &str, key: &str, words: &[String]) -> Done {
+pub fn add_to_list(
+    file: &mut File,
+    rule: RuleId,
+    attribute: &str,
+    key: &str,
+    words: &[String],
+) -> Done {
     let values = words.iter().map(|word| file.string_value(attribute, word)).collect();
     edit_dict(file, rule, attribute, |edit, dict| {
-        let is_unsorted = dict.entries.get(key.as_bytes()).is_some_and(|&entry| is_marked_unsorted(entry));
+        let is_unsorted =
+            dict.entries.get(key.as_bytes()).is_some_and(|&entry| is_marked_unsorted(entry));
         let order = if is_unsorted { Order::End } else { Order::Alphabetical };
         match dict.value(key) {
-            Some(list) => drop(add_to_value(edit, list, &format!("{attribute}[{key:?}]"), order, values)),
-            None => {
-                dict.append(edit, [(key, list_code(&edit.editor, dict.call.node, &order.arrange(edit.file, values)))])
+            Some(list) => {
+                drop(add_to_value(edit, list, &format!("{attribute}[{key:?}]"), order, values))
             }
+            None => dict.append(
+                edit,
+                [(key, list_code(&edit.editor, dict.call.node, &order.arrange(edit.file, values)))],
+            ),
         }
         Ok(())
     })

@@ -38,16 +38,29 @@ const FIXES: [(&str, Fix); 14] = [
 impl Fix {
     /// No name means all of them.
     pub fn named(names: &[&str]) -> Result<Vec<Fix>, String> {
-        if let Some(unknown) = names.iter().find(|&name| FIXES.iter().all(|(known, _)| known != name)) {
-            return Err(format!("`{unknown}` is not a fix: choose from {}", FIXES.map(|(name, _)| name).join(", ")));
+        if let Some(unknown) =
+            names.iter().find(|&name| FIXES.iter().all(|(known, _)| known != name))
+        {
+            return Err(format!(
+                "`{unknown}` is not a fix: choose from {}",
+                FIXES.map(|(name, _)| name).join(", ")
+            ));
         }
-        Ok(FIXES.iter().filter(|(name, _)| names.is_empty() || names.contains(name)).map(|&(_, fix)| fix).collect())
+        Ok(FIXES
+            .iter()
+            .filter(|(name, _)| names.is_empty() || names.contains(name))
+            .map(|&(_, fix)| fix)
+            .collect())
     }
 }
 
 pub fn apply(file: &mut File, rule: RuleId, fixes: &[Fix]) -> Done {
     let is_whole_file = file.call(rule)?.callee.text() == b"package";
-    let rules = if is_whole_file { file.document.rules().map(|(rule, _)| rule).collect() } else { vec![rule] };
+    let rules = if is_whole_file {
+        file.document.rules().map(|(rule, _)| rule).collect()
+    } else {
+        vec![rule]
+    };
     fixes.iter().try_for_each(|&fix| match fix {
         Fix::Rule(fix) => rules.iter().try_for_each(|&rule| {
             // An earlier fix may have rewritten the call away.
@@ -64,18 +77,22 @@ pub fn apply(file: &mut File, rule: RuleId, fixes: &[Fix]) -> Done {
 fn move_package_to_top(file: &mut File) -> Done {
     let document = &mut file.document;
     let may_precede = |chunk: &Chunk| {
-        chunk
-            .statement()
-            .is_none_or(|first| matches!(first.kind(), NodeKind::String | NodeKind::Assign | NodeKind::Load))
+        chunk.statement().is_none_or(|first| {
+            matches!(first.kind(), NodeKind::String | NodeKind::Assign | NodeKind::Load)
+        })
     };
     let above = document.end_of_leading(may_precede);
-    let Some(package) = document.find(&Key::Package).next().filter(|&package| document.previous(package) != above)
+    let Some(package) =
+        document.find(&Key::Package).next().filter(|&package| document.previous(package) != above)
     else {
         return Ok(());
     };
     // It cannot move above a variable that it uses.
     let names = document.chunk(package).tree.nodes().filter_map(Node::ident);
-    if !names.flat_map(|name| document.find(&Key::Variable(name.to_vec()))).any(|assignment| assignment > above) {
+    if !names
+        .flat_map(|name| document.find(&Key::Variable(name.to_vec())))
+        .any(|assignment| assignment > above)
+    {
         file.touched.push(document.move_after(package, above));
     }
     Ok(())
@@ -95,9 +112,13 @@ fn use_plus_equal(file: &mut File) -> Done {
 }
 
 fn as_plus_equal(statement: Node) -> Option<Vec<u8>> {
-    let call = statement.as_call().filter(|call| call.callee.kind() == NodeKind::Dot && call.arguments().len() == 1)?;
-    let (variable, value) =
-        (call.callee.child(0)?.ident()?, call.arguments().find(|only| only.node == only.value)?.value);
+    let call = statement
+        .as_call()
+        .filter(|call| call.callee.kind() == NodeKind::Dot && call.arguments().len() == 1)?;
+    let (variable, value) = (
+        call.callee.child(0)?.ident()?,
+        call.arguments().find(|only| only.node == only.value)?.value,
+    );
     let comments = |node: Node| comments_in(node.tree(), node.span()).count();
     let code = match call.callee.child(1)?.text() {
         b"append" => [variable, b" += [", value.text(), b"]"].concat(),
@@ -112,13 +133,16 @@ fn as_plus_equal(statement: Node) -> Option<Vec<u8>> {
 
 fn remove_unused_loads(file: &mut File) -> Done {
     let chunks = file.document.chunks().map(|chunk| file.document.chunk(chunk));
-    let used: FxHashSet<_> =
-        chunks.flat_map(|chunk| chunk.tree.nodes().filter_map(Node::ident)).map(<[u8]>::to_vec).collect();
+    let used: FxHashSet<_> = chunks
+        .flat_map(|chunk| chunk.tree.nodes().filter_map(Node::ident))
+        .map(<[u8]>::to_vec)
+        .collect();
     let mut origins = FxHashMap::default();
     remove_symbols(file, |load, symbol| {
         let tree = load.node.tree();
-        let is_wanted_anyway =
-            tree.comments().any(|comment| tree.text(comment).to_ascii_lowercase().contains_str("@unused"));
+        let is_wanted_anyway = tree
+            .comments()
+            .any(|comment| tree.text(comment).to_ascii_lowercase().contains_str("@unused"));
         let origin = (load.module.text().to_vec(), symbol.original.to_vec());
         let is_repeat = origins.insert(symbol.local.to_vec(), origin.clone()) == Some(origin);
         !is_wanted_anyway && (is_repeat || !used.contains(&*symbol.local))
@@ -128,12 +152,17 @@ fn remove_unused_loads(file: &mut File) -> Done {
 /// `licenses(["notice"])` becomes `package(licenses = ["notice"])`.
 fn move_licenses(file: &mut File) -> Done {
     let document = &file.document;
-    let found = document.chunks().find_map(|chunk| Some((chunk, document.chunk(chunk).call_of("licenses")?)));
-    let Some((chunk, call)) = found.filter(|(_, call)| call.arguments().len() == 1) else { return Ok(()) };
+    let found = document
+        .chunks()
+        .find_map(|chunk| Some((chunk, document.chunk(chunk).call_of("licenses")?)));
+    let Some((chunk, call)) = found.filter(|(_, call)| call.arguments().len() == 1) else {
+        return Ok(());
+    };
     let Some(value) = call.arguments().next().map(|only| only.value) else { return Ok(()) };
     let (tree, whole) = (call.node.tree(), ItemLines::of(call.node).whole());
     let has_variable = value.subtree().any(|node| node.ident().is_some());
-    let has_inner_comment = comments_in(tree, call.node.span()).count() > comments_in(tree, value.span()).count();
+    let has_inner_comment =
+        comments_in(tree, call.node.span()).count() > comments_in(tree, value.span()).count();
     let mut attribute = NewItem::from([b"licenses = ", value.text()].concat());
     attribute.inherit_comments(call.node);
     let dropped = Span { start: ItemLines::of(call.node).own_above(tree).start, ..whole };

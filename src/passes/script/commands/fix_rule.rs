@@ -20,8 +20,12 @@ use crate::syntax::string::quote;
 use crate::syntax::{Argument, Call, Node, NodeKind, Span};
 
 /// The strings of an attribute that are not in a `select()`.
-fn plain_strings<'t>(call: Call<'t>, attribute: &str) -> impl Iterator<Item = WrittenString<'t>> + use<'t> {
-    let strings = call.keyword(attribute).into_iter().flat_map(|argument| written_strings(argument.value));
+fn plain_strings<'t>(
+    call: Call<'t>,
+    attribute: &str,
+) -> impl Iterator<Item = WrittenString<'t>> + use<'t> {
+    let strings =
+        call.keyword(attribute).into_iter().flat_map(|argument| written_strings(argument.value));
     strings.filter(|string| string.list.select.is_none())
 }
 
@@ -42,16 +46,23 @@ pub fn sort_exported_files(edit: &mut Edit, call: Call) {
 /// Sorts each run of strings and drops repeats, unless a comment line may be explaining the order.
 fn sort(edit: &mut Edit, list: Node) {
     let Some(first) = list.child(0).filter(|_| list.kind() == NodeKind::List) else { return };
-    let is_asked_for = own_line_comments(first).iter().any(|&line| Directive::KeepSorted.is_in(list.tree().text(line)));
+    let is_asked_for = own_line_comments(first)
+        .iter()
+        .any(|&line| Directive::KeepSorted.is_in(list.tree().text(line)));
     let has_comment_line = |item| !own_line_comments(item).is_empty();
     if is_marked_unsorted(first) || !is_asked_for && list.children().any(has_comment_line) {
         return;
     }
-    let items: Vec<_> = list.children().enumerate().map(|(index, node)| (index, node, node.string())).collect();
+    let items: Vec<_> =
+        list.children().enumerate().map(|(index, node)| (index, node, node.string())).collect();
     for run in items.chunk_by(|a, b| a.2.is_some() && b.2.is_some() && !has_comment_line(b.1)) {
         let mut sorted = run.to_vec();
-        sorted
-            .sort_by(|a, b| compare_list_items(a.2.as_deref().unwrap_or_default(), b.2.as_deref().unwrap_or_default()));
+        sorted.sort_by(|a, b| {
+            compare_list_items(
+                a.2.as_deref().unwrap_or_default(),
+                b.2.as_deref().unwrap_or_default(),
+            )
+        });
         let distinct = || sorted.chunk_by(|a, b| a.2 == b.2);
         if distinct().map(|repeats| repeats[0].0).eq(run.iter().map(|item| item.0)) {
             continue;
@@ -74,16 +85,22 @@ pub fn split_options(edit: &mut Edit, call: Call) {
         let mut words = words();
         if let Some(first) = words.next().filter(|_| is_plain && string.value.contains(&b' ')) {
             edit.editor.set_string(string.node, first);
-            words.for_each(|word| edit.editor.insert_item(string.list.node, string.index + 1, quote(word)));
+            words.for_each(|word| {
+                edit.editor.insert_item(string.list.node, string.index + 1, quote(word))
+            });
         }
     }
 }
 
 pub fn shorten_labels(edit: &mut Edit, call: Call) {
     let holds_labels = |name: &String| TYPES.label_lists.contains(name) && name != "packages";
-    for name in chosen(call, &Attributes::All).into_iter().map(|(name, _)| name).filter(holds_labels) {
+    for name in
+        chosen(call, &Attributes::All).into_iter().map(|(name, _)| name).filter(holds_labels)
+    {
         for string in plain_strings(call, &name) {
-            if let Some(short) = edit.file.short_label(&string.value).filter(|short| *short != *string.value) {
+            if let Some(short) =
+                edit.file.short_label(&string.value).filter(|short| *short != *string.value)
+            {
                 edit.editor.set_string(string.node, &short);
             }
         }
@@ -108,10 +125,14 @@ pub fn remove_default_visibility(edit: &mut Edit, call: Call) {
     };
     let as_set = |list| string_list(list).map(FxHashSet::from_iter);
     let only = |label: &str| Some(FxHashSet::from_iter([label.into()]));
-    let default = package_default(edit, "default_visibility").map_or_else(|| only("//visibility:private"), as_set);
+    let default = package_default(edit, "default_visibility")
+        .map_or_else(|| only("//visibility:private"), as_set);
     // Exported files are public unless they say otherwise, whatever the package's default is.
     let applies = call.callee.text() != b"exports_files" || default == only("//visibility:public");
-    if applies && default.as_ref().is_some_and(|default| !default.is_empty()) && as_set(visibility.value) == default {
+    if applies
+        && default.as_ref().is_some_and(|default| !default.is_empty())
+        && as_set(visibility.value) == default
+    {
         remove_unless_commented(edit, call, visibility);
     }
 }
@@ -124,8 +145,11 @@ pub fn remove_default_testonly(edit: &mut Edit, call: Call) {
         _ => None,
     };
     let is_test = call.callee.text().ends_with(b"_test") || call.callee.text() == b"test_suite";
-    let default =
-        if is_test { Some(true) } else { package_default(edit, "default_testonly").map_or(Some(false), truth) };
+    let default = if is_test {
+        Some(true)
+    } else {
+        package_default(edit, "default_testonly").map_or(Some(false), truth)
+    };
     if default.is_some() && truth(testonly.value) == default {
         remove_unless_commented(edit, call, testonly);
     }
@@ -133,7 +157,8 @@ pub fn remove_default_testonly(edit: &mut Edit, call: Call) {
 
 pub fn rename_genrule_deps(edit: &mut Edit, call: Call) {
     let applies = call.callee.text() == b"genrule" && call.keyword("tools").is_none();
-    if let Some(name) = call.keyword("deps").filter(|_| applies).and_then(|deps| deps.node.child(0)) {
+    if let Some(name) = call.keyword("deps").filter(|_| applies).and_then(|deps| deps.node.child(0))
+    {
         edit.editor.replace(name.span(), "tools");
     }
 }
@@ -141,17 +166,25 @@ pub fn rename_genrule_deps(edit: &mut Edit, call: Call) {
 /// In `cmd`, a bare label of `srcs` or `tools` becomes `$(location label)`.
 pub fn locate_genrule_labels(edit: &mut Edit, call: Call) {
     /// An expansion such as `$(execpath x)`, which stays, or a word that could be a label.
-    static WORD: LazyLock<Option<Regex>> =
-        LazyLock::new(|| Regex::new(r"(?-u)\$\((r?location|execpath|rootpath)\w*\s[^)]*\)|[\w:/.+-]+").ok());
-    let (Some(command), Some(word)) = (call.keyword("cmd").filter(|_| call.callee.text() == b"genrule"), &*WORD) else {
+    static WORD: LazyLock<Option<Regex>> = LazyLock::new(|| {
+        Regex::new(r"(?-u)\$\((r?location|execpath|rootpath)\w*\s[^)]*\)|[\w:/.+-]+").ok()
+    });
+    let (Some(command), Some(word)) =
+        (call.keyword("cmd").filter(|_| call.callee.text() == b"genrule"), &*WORD)
+    else {
         return;
     };
     let inputs = plain_strings(call, "srcs").chain(plain_strings(call, "tools"));
     let labels: FxHashSet<_> = inputs.map(|string| string.value.into_owned()).collect();
-    for (node, text) in sum_terms(command.value).into_iter().filter_map(|term| Some((term, term.string()?))) {
+    for (node, text) in
+        sum_terms(command.value).into_iter().filter_map(|term| Some((term, term.string()?)))
+    {
         let located = word.replace_all(&text, |found: &Captures| {
             let label = labels.get(&found[0]).or_else(|| labels.get(&[b":", &found[0]].concat()));
-            label.map_or_else(|| found[0].to_vec(), |label| [b"$(location ", &label[..], b")"].concat())
+            label.map_or_else(
+                || found[0].to_vec(),
+                |label| [b"$(location ", &label[..], b")"].concat(),
+            )
         });
         if located != text {
             edit.editor.set_string(node, &located);
@@ -161,9 +194,14 @@ pub fn locate_genrule_labels(edit: &mut Edit, call: Call) {
 
 /// `varref("X")` becomes `"$(X)"`.
 pub fn expand_varref(edit: &mut Edit, call: Call) {
-    for inner in call.node.subtree().filter_map(Node::as_call).filter(|inner| inner.callee.text() == b"varref") {
-        let is_simple =
-            inner.arguments().len() == 1 && comments_in(inner.node.tree(), inner.node.span()).next().is_none();
+    for inner in call
+        .node
+        .subtree()
+        .filter_map(Node::as_call)
+        .filter(|inner| inner.callee.text() == b"varref")
+    {
+        let is_simple = inner.arguments().len() == 1
+            && comments_in(inner.node.tree(), inner.node.span()).next().is_none();
         if let Some(name) = inner.node.child(1).and_then(Node::string).filter(|_| is_simple) {
             edit.editor.replace(inner.node.span(), quote(&[b"$(", &*name, b")"].concat()));
         }
@@ -174,7 +212,8 @@ pub fn expand_varref(edit: &mut Edit, call: Call) {
 pub fn merge_lists(edit: &mut Edit, call: Call) {
     let mut last_merged = Span::default();
     for sum in call.node.subtree().rev().filter(|node| node.is_sum()) {
-        let lists: Vec<_> = sum.children().take_while(|term| term.kind() == NodeKind::List).collect();
+        let lists: Vec<_> =
+            sum.children().take_while(|term| term.kind() == NodeKind::List).collect();
         let &[first, .., last] = &lists[..] else { continue };
         let (tree, rest) = (sum.tree(), Span { start: first.span().end, end: last.span().end });
         let items = || lists[1..].iter().flat_map(|list| list.children());
@@ -182,8 +221,12 @@ pub fn merge_lists(edit: &mut Edit, call: Call) {
             let lines = ItemLines::of(item);
             comments_in(tree, Span { start: lines.own_above(tree).start, ..lines.whole() }).count()
         };
-        if !last_merged.contains(sum.span()) && items().map(of_item).sum::<usize>() == comments_in(tree, rest).count() {
-            items().for_each(|item| edit.editor.insert_item(first, first.children().len(), Value::of_item(item).item));
+        if !last_merged.contains(sum.span())
+            && items().map(of_item).sum::<usize>() == comments_in(tree, rest).count()
+        {
+            items().for_each(|item| {
+                edit.editor.insert_item(first, first.children().len(), Value::of_item(item).item)
+            });
             edit.editor.overwrite(rest, "");
             last_merged = sum.span();
         }

@@ -12,7 +12,9 @@ use crate::syntax::string::quote;
 use crate::syntax::{Load, LoadedSymbol, Span};
 
 fn loads<'f>(file: &'f File, key: &Key) -> impl Iterator<Item = (ChunkId, Load<'f>)> + use<'f> {
-    file.document.find(key).filter_map(|chunk| Some((chunk, file.document.chunk(chunk).statement()?.as_load()?)))
+    file.document
+        .find(key)
+        .filter_map(|chunk| Some((chunk, file.document.chunk(chunk).statement()?.as_load()?)))
 }
 
 fn is_of(load: Load, module: &str) -> bool {
@@ -21,7 +23,8 @@ fn is_of(load: Load, module: &str) -> bool {
 
 impl Symbol {
     fn code(&self) -> Vec<u8> {
-        let alias = if self.local == self.original { String::new() } else { format!("{} = ", self.local) };
+        let alias =
+            if self.local == self.original { String::new() } else { format!("{} = ", self.local) };
         [alias.as_bytes(), &quote(self.original.as_bytes())].concat()
     }
 
@@ -34,7 +37,8 @@ pub fn add(file: &mut File, module: &str, symbols: &[Symbol]) -> Done {
     let existing: Vec<_> = loads(file, &Key::LoadOf(module.into())).collect();
     let loaded = existing.iter().flat_map(|(_, load)| load.symbols());
     let mut bound: FxHashSet<_> = loaded.map(|symbol| symbol.local.into_owned()).collect();
-    let mut missing: Vec<_> = symbols.iter().filter(|symbol| bound.insert(symbol.local.clone().into())).collect();
+    let mut missing: Vec<_> =
+        symbols.iter().filter(|symbol| bound.insert(symbol.local.clone().into())).collect();
     missing.sort_by_key(|symbol| (symbol.local != symbol.original, &symbol.local));
     let Some(&(chunk, _)) = existing.last() else {
         let codes = missing.iter().map(|symbol| symbol.code());
@@ -44,16 +48,22 @@ pub fn add(file: &mut File, module: &str, symbols: &[Symbol]) -> Done {
         return file.document.insert_after(above, &code).map(drop).map_err(|error| error.message);
     };
     file.edit_chunk(chunk, |edit, load| {
-        missing.iter().for_each(|symbol| edit.editor.insert_item(load, load.children().len(), symbol.code()));
+        missing
+            .iter()
+            .for_each(|symbol| edit.editor.insert_item(load, load.children().len(), symbol.code()));
         Ok(())
     })
 }
 
 pub fn replace(file: &mut File, module: &str, symbols: &[Symbol]) -> Done {
     // A load of nothing but these symbols only needs its file changed, and keeps its place and its comments.
-    let is_all_wanted = |load: Load| load.symbols().all(|loaded| symbols.iter().any(|symbol| symbol.is(&loaded)));
-    let reusable = loads(file, &Key::Load).find(|&(_, load)| is_all_wanted(load)).map(|(chunk, _)| chunk);
-    if let Some(chunk) = reusable.filter(|_| loads(file, &Key::LoadOf(module.into())).next().is_none()) {
+    let is_all_wanted =
+        |load: Load| load.symbols().all(|loaded| symbols.iter().any(|symbol| symbol.is(&loaded)));
+    let reusable =
+        loads(file, &Key::Load).find(|&(_, load)| is_all_wanted(load)).map(|(chunk, _)| chunk);
+    if let Some(chunk) =
+        reusable.filter(|_| loads(file, &Key::LoadOf(module.into())).next().is_none())
+    {
         edit_module(file, chunk, |_| Some(module.into()))?;
     }
     remove_symbols(file, |load, loaded| {
@@ -64,7 +74,10 @@ pub fn replace(file: &mut File, module: &str, symbols: &[Symbol]) -> Done {
 }
 
 /// Asks about each symbol from the top down. A load that has none left goes. All comments stay.
-pub fn remove_symbols(file: &mut File, mut is_unwanted: impl FnMut(Load, &LoadedSymbol) -> bool) -> Done {
+pub fn remove_symbols(
+    file: &mut File,
+    mut is_unwanted: impl FnMut(Load, &LoadedSymbol) -> bool,
+) -> Done {
     let mut removals = Vec::new();
     for (chunk, load) in loads(file, &Key::Load) {
         let unwanted = load.symbols().zip(1..).filter(|(symbol, _)| is_unwanted(load, symbol));
@@ -84,12 +97,20 @@ pub fn remove_symbols(file: &mut File, mut is_unwanted: impl FnMut(Load, &Loaded
 
 pub fn substitute(file: &mut File, substitution: &Substitution) -> Done {
     let chunks: Vec<_> = file.document.find(&Key::Load).collect();
-    chunks.into_iter().try_for_each(|chunk| edit_module(file, chunk, |module| substitution.apply(module)))
+    chunks
+        .into_iter()
+        .try_for_each(|chunk| edit_module(file, chunk, |module| substitution.apply(module)))
 }
 
-fn edit_module(file: &mut File, chunk: ChunkId, change: impl FnOnce(&[u8]) -> Option<Vec<u8>>) -> Done {
+fn edit_module(
+    file: &mut File,
+    chunk: ChunkId,
+    change: impl FnOnce(&[u8]) -> Option<Vec<u8>>,
+) -> Done {
     file.edit_chunk(chunk, |edit, load| {
-        if let Some((module, new)) = load.child(0).and_then(|module| Some((module, change(&module.string()?)?))) {
+        if let Some((module, new)) =
+            load.child(0).and_then(|module| Some((module, change(&module.string()?)?)))
+        {
             edit.editor.set_string(module, &new);
         }
         Ok(())

@@ -32,10 +32,16 @@ pub fn run_on_rule(file: &mut File, rule: RuleId, action: &RuleAction) -> Done {
         Comment { subject, text } => comments::write(file, rule, subject, text),
         Copy { attribute, from, existing } => set::copy(file, rule, attribute, from, *existing),
         Delete => rules::delete(file, rule),
-        DictListAdd { attribute, key, values } => dicts::add_to_list(file, rule, attribute, key, values),
+        DictListAdd { attribute, key, values } => {
+            dicts::add_to_list(file, rule, attribute, key, values)
+        }
         DictRemove { attribute, keys } => dicts::remove(file, rule, attribute, keys),
-        DictReplace { attribute, key, old, new } => dicts::replace_if_equal(file, rule, attribute, key, old, new),
-        DictSet { attribute, entries, existing } => dicts::set(file, rule, attribute, entries, *existing),
+        DictReplace { attribute, key, old, new } => {
+            dicts::replace_if_equal(file, rule, attribute, key, old, new)
+        }
+        DictSet { attribute, entries, existing } => {
+            dicts::set(file, rule, attribute, entries, *existing)
+        }
         Fix(fixes) => fix_file::apply(file, rule, fixes),
         Move { from, to, values } => remove::move_values(file, rule, from, to, values),
         MoveAll { from, to } => remove::move_all(file, rule, from, to),
@@ -43,14 +49,18 @@ pub fn run_on_rule(file: &mut File, rule: RuleId, action: &RuleAction) -> Done {
         PrintComment(subject) => comments::print(file, rule, subject),
         RemoveAttribute(which) => attributes::remove(file, rule, which),
         RemoveComment(subject) => comments::remove(file, rule, subject),
-        RemoveIfEqual { attribute, value } => attributes::remove_if_equal(file, rule, attribute, value),
+        RemoveIfEqual { attribute, value } => {
+            attributes::remove_if_equal(file, rule, attribute, value)
+        }
         RemoveValues { attributes, values } => remove::remove(file, rule, attributes, values),
         Rename { from, to } => attributes::rename(file, rule, from, to),
         Replace { attributes: which, old, new } => attributes::replace(file, rule, which, old, new),
         Set { attribute, values, existing } => set::set(file, rule, attribute, values, *existing),
         SetKind(kind) => rules::set_kind(file, rule, kind),
         SetSelect { attribute, branches } => set::set_select(file, rule, attribute, branches),
-        Substitute { attributes: which, substitution } => attributes::substitute(file, rule, which, substitution),
+        Substitute { attributes: which, substitution } => {
+            attributes::substitute(file, rule, which, substitution)
+        }
     }
 }
 
@@ -66,6 +76,8 @@ pub fn run_on_file(file: &mut File, action: &FileAction) -> Done {
         ReplaceLoad { module, symbols } => loads::replace(file, module, symbols),
         SubstituteLoad(substitution) => loads::substitute(file, substitution),
         UseRepoAdd { extension, repositories } => use_repo::add(file, extension, repositories),
-        UseRepoRemove { extension, repositories } => use_repo::remove(file, extension, repositories),
+        UseRepoRemove { extension, repositories } => {
+            use_repo::remove(file, extension, repositories)
+        }
     }
 }

@@ -48,7 +48,9 @@ pub struct WrittenString<'t> {
 pub fn written_strings(value: Node<'_>) -> impl Iterator<Item = WrittenString<'_>> {
     parts(value).into_iter().filter(|part| is_list(part.node)).flat_map(|list| {
         let items = list.node.children().enumerate();
-        items.filter_map(move |(index, node)| Some(WrittenString { list, index, node, value: node.string()? }))
+        items.filter_map(move |(index, node)| {
+            Some(WrittenString { list, index, node, value: node.string()? })
+        })
     })
 }
 
@@ -57,14 +59,19 @@ pub struct Computed<'t>(Vec<(Part<'t>, Supply)>);
 
 impl<'t> Computed<'t> {
     pub fn of(edit: &Edit, value: Node<'t>) -> Computed<'t> {
-        let is_computed = |node: &Node| !matches!(node.kind(), NodeKind::String | NodeKind::Int | NodeKind::Dict);
+        let is_computed =
+            |node: &Node| !matches!(node.kind(), NodeKind::String | NodeKind::Int | NodeKind::Dict);
         let mut found = Vec::new();
         for part in parts(value) {
             if is_list(part.node) {
                 let items = part.node.children().filter(is_computed);
-                let supply = |node: Node| edit.file.supply(edit.chunk, node, &[b"[", node.text(), b"]"].concat());
+                let supply = |node: Node| {
+                    edit.file.supply(edit.chunk, node, &[b"[", node.text(), b"]"].concat())
+                };
                 found.extend(items.map(|node| (Part { node, ..part }, supply(node))));
-            } else if is_computed(&part.node) && !matches!(part.node.ident(), Some(b"True" | b"False" | b"None")) {
+            } else if is_computed(&part.node)
+                && !matches!(part.node.ident(), Some(b"True" | b"False" | b"None"))
+            {
                 found.push((part, edit.file.supply(edit.chunk, part.node, part.node.text())));
             }
         }
@@ -85,14 +92,21 @@ impl<'t> Computed<'t> {
         let identity = edit.file.identity(text);
         // A function that is not known, such as `if_cuda(["//a"])`, most likely passes its strings on.
         let mentions = |part: &Node| {
-            let is_it = |node: Node| node.string().is_some_and(|string| edit.file.identity(&string) == identity);
+            let is_it = |node: Node| {
+                node.string().is_some_and(|string| edit.file.identity(&string) == identity)
+            };
             let mut lists = part.subtree().filter(|&node| is_list(node));
-            !is_glob(*part) && part.kind() != NodeKind::Comprehension && lists.any(|list| list.children().any(is_it))
+            !is_glob(*part)
+                && part.kind() != NodeKind::Comprehension
+                && lists.any(|list| list.children().any(is_it))
         };
         let supplier = self.supplier(&identity).map(|supplier| supplier.0);
-        if let Some(part) = supplier.or_else(|| self.0.iter().map(|(part, _)| part.node).find(mentions)) {
+        if let Some(part) =
+            supplier.or_else(|| self.0.iter().map(|(part, _)| part.node).find(mentions))
+        {
             let (text, source) = (BStr::new(text), describe(part));
-            edit.warnings.push(format!("cannot {verb} {text:?} in `{attribute}`: it comes from {source}"));
+            edit.warnings
+                .push(format!("cannot {verb} {text:?} in `{attribute}`: it comes from {source}"));
         }
     }
 }

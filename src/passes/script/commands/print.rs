@@ -28,17 +28,25 @@ pub fn print(file: &mut File, rule: RuleId, names: &[String]) -> Done {
             "rule" => {
                 let line = |comment| [call.node.tree().text(comment), b"\n"].concat();
                 Field::Text(
-                    own_line_comments(call.node).into_iter().flat_map(line).chain(laid_out(call.node)).collect(),
+                    own_line_comments(call.node)
+                        .into_iter()
+                        .flat_map(line)
+                        .chain(laid_out(call.node))
+                        .collect(),
                 )
             }
             "startline" => Field::Number(origin.map_or(0, |origin| origin.first_line)),
             "endline" => Field::Number(origin.map_or(0, |origin| origin.last_line)),
             "path" => Field::Text(file.path.as_os_str().as_encoded_bytes().to_vec()),
-            "attrs" => Field::List(call.arguments().filter_map(|argument| Some(argument.name?.to_vec())).collect()),
-            attribute => call.keyword(attribute).map(|argument| field(argument.value)).unwrap_or_else(|| {
-                notes.push(lacks(file, call, attribute));
-                Field::MissingAttribute
-            }),
+            "attrs" => Field::List(
+                call.arguments().filter_map(|argument| Some(argument.name?.to_vec())).collect(),
+            ),
+            attribute => {
+                call.keyword(attribute).map(|argument| field(argument.value)).unwrap_or_else(|| {
+                    notes.push(lacks(file, call, attribute));
+                    Field::MissingAttribute
+                })
+            }
         });
     }
     file.report.notes.extend(notes);
@@ -47,7 +55,11 @@ pub fn print(file: &mut File, rule: RuleId, names: &[String]) -> Done {
 }
 
 pub fn lacks(file: &File, call: Call, attribute: &str) -> String {
-    format!("rule \"{}:{}\" has no attribute \"{attribute}\"", file.package, decode(&file.name_of(call)))
+    format!(
+        "rule \"{}:{}\" has no attribute \"{attribute}\"",
+        file.package,
+        decode(&file.name_of(call))
+    )
 }
 
 pub fn string_list(value: Node) -> Option<Vec<Vec<u8>>> {
@@ -59,7 +71,9 @@ fn field(value: Node) -> Field {
     match (value.string(), string_list(value)) {
         (Some(string), _) => Field::String(string.into_owned()),
         (_, Some(strings)) => Field::List(strings),
-        _ if value.children().len() == 0 && !value.text().contains(&b'\n') => Field::Text(value.text().to_vec()),
+        _ if value.children().len() == 0 && !value.text().contains(&b'\n') => {
+            Field::Text(value.text().to_vec())
+        }
         _ => Field::Text(laid_out(value)),
     }
 }
@@ -69,7 +83,12 @@ fn laid_out(node: Node) -> Vec<u8> {
     const INDENT: &[u8] = b"    ";
     static LAYOUT_ONLY: LazyLock<FormatConfig> = LazyLock::new(|| {
         let mut config = FormatConfig::default();
-        let rewrites = [Rewrite::SortArguments, Rewrite::GroupArguments, Rewrite::KeepSorted, Rewrite::RemoveParens];
+        let rewrites = [
+            Rewrite::SortArguments,
+            Rewrite::GroupArguments,
+            Rewrite::KeepSorted,
+            Rewrite::RemoveParens,
+        ];
         rewrites.into_iter().chain([Rewrite::JoinSums]).for_each(|rewrite| config.disable(rewrite));
         config
     });
@@ -81,7 +100,10 @@ fn laid_out(node: Node) -> Vec<u8> {
         let (mut text, mut end, mut depth) = (Vec::new(), item.span().start as usize, 0);
         for token in tree.tokens().get(item.first_token().index()..=item.last_token().index())? {
             let line_break = if depth == 0 { " \\\n" } else { "\n" };
-            text.extend(tree.source()[end..token.span.start as usize].replace([b"\n", INDENT].concat(), line_break));
+            text.extend(
+                tree.source()[end..token.span.start as usize]
+                    .replace([b"\n", INDENT].concat(), line_break),
+            );
             match tree.text(token.span) {
                 b"(" | b"[" | b"{" => depth += 1,
                 b")" | b"]" | b"}" => depth -= 1,

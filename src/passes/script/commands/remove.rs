@@ -18,7 +18,13 @@ pub fn remove(file: &mut File, rule: RuleId, attributes: &Attributes, words: &[S
     remove_values(file, rule, attributes, words, "remove")
 }
 
-fn remove_values(file: &mut File, rule: RuleId, attributes: &Attributes, words: &[String], verb: &str) -> Done {
+fn remove_values(
+    file: &mut File,
+    rule: RuleId,
+    attributes: &Attributes,
+    words: &[String],
+    verb: &str,
+) -> Done {
     let texts: Vec<_> = words.iter().map(|word| unquoted(word)).collect();
     let unwanted = texts.iter().map(|text| file.identity(text)).collect();
     file.edit_rule(rule, |edit, call| {
@@ -31,8 +37,13 @@ fn remove_values(file: &mut File, rule: RuleId, attributes: &Attributes, words: 
     })
 }
 
-fn removable<'t>(file: &File, value: Node<'t>, unwanted: &FxHashSet<Identity>) -> Vec<WrittenString<'t>> {
-    let named = written_strings(value).filter(|string| unwanted.contains(&file.identity(&string.value)));
+fn removable<'t>(
+    file: &File,
+    value: Node<'t>,
+    unwanted: &FxHashSet<Identity>,
+) -> Vec<WrittenString<'t>> {
+    let named =
+        written_strings(value).filter(|string| unwanted.contains(&file.identity(&string.value)));
     named.filter(|string| file.options.remove_commented || !has_comments(string.node)).collect()
 }
 
@@ -43,9 +54,12 @@ fn remove_strings(edit: &mut Edit, call: Call, argument: Argument, strings: &[Wr
     let value = argument.value;
     let terms: Vec<_> = if value.is_sum() { value.children().collect() } else { vec![value] };
     let is_spare = |term: Node| removal.empties(term) && removal.accounts_for(term, term.span());
-    let mut spare: FxHashSet<_> = terms.iter().filter(|&&term| is_spare(term)).map(|term| term.id()).collect();
+    let mut spare: FxHashSet<_> =
+        terms.iter().filter(|&&term| is_spare(term)).map(|term| term.id()).collect();
     let has_comment_between = |pair: &[Node]| {
-        comments_in(value.tree(), Span { start: pair[0].span().end, end: pair[1].span().start }).next().is_some()
+        comments_in(value.tree(), Span { start: pair[0].span().end, end: pair[1].span().start })
+            .next()
+            .is_some()
     };
     if terms.windows(2).any(has_comment_between) {
         spare.clear();
@@ -60,7 +74,8 @@ fn remove_strings(edit: &mut Edit, call: Call, argument: Argument, strings: &[Wr
         edit.editor.remove_terms(value, |term| spare.contains(&term.id()));
     }
     for string in strings {
-        let term = terms.get(terms.partition_point(|term| term.span().end < string.node.span().end));
+        let term =
+            terms.get(terms.partition_point(|term| term.span().end < string.node.span().end));
         if !term.is_some_and(|term| spare.contains(&term.id())) {
             edit.editor.remove_item(string.list.node, string.index, Comments::Drop);
         }
@@ -99,7 +114,9 @@ impl Removal {
     /// Whether each comment in `span`, which is around `node`, goes with an item or only speaks of their order.
     pub fn accounts_for(&self, node: Node, span: Span) -> bool {
         let tree = node.tree();
-        comments_in(tree, span).all(|comment| self.comments.contains(&comment) || is_list_directive(tree.text(comment)))
+        comments_in(tree, span).all(|comment| {
+            self.comments.contains(&comment) || is_list_directive(tree.text(comment))
+        })
     }
 }
 
@@ -121,8 +138,9 @@ pub fn move_values(file: &mut File, rule: RuleId, from: &str, to: &str, words: &
 
 pub fn move_all(file: &mut File, rule: RuleId, from: &str, to: &str) -> Done {
     let call = file.call(rule)?;
-    let source =
-        call.keyword(from).ok_or_else(|| format!("no attribute {from} found in {}", decode(&file.name_of(call))))?;
+    let source = call
+        .keyword(from)
+        .ok_or_else(|| format!("no attribute {from} found in {}", decode(&file.name_of(call))))?;
     if from == to {
         return Ok(());
     } else if call.keyword(to).is_none() {
@@ -133,8 +151,8 @@ pub fn move_all(file: &mut File, rule: RuleId, from: &str, to: &str) -> Done {
     // Comments that belong to no item go above the attribute that takes the items.
     let (tree, mut removal) = (source.node.tree(), Removal::default());
     source.value.children().for_each(|item| removal.note(source.value, item));
-    let loose =
-        comments_in(tree, ItemLines::of(source.node).whole()).filter(|&line| !removal.accounts_for(source.node, line));
+    let loose = comments_in(tree, ItemLines::of(source.node).whole())
+        .filter(|&line| !removal.accounts_for(source.node, line));
     let loose: Vec<_> = loose.map(|comment| tree.text(comment).to_vec()).collect();
     let values = source.value.children().map(Value::of_item).collect();
     if !add(file, rule, to, values)? {
@@ -142,7 +160,9 @@ pub fn move_all(file: &mut File, rule: RuleId, from: &str, to: &str) -> Done {
     }
     attributes::remove(file, rule, &Attributes::Named(from.into()))?;
     file.edit_rule(rule, |edit, call| {
-        call.keyword(to).into_iter().for_each(|heir| super::comments::write_above(&mut edit.editor, heir.node, &loose));
+        call.keyword(to)
+            .into_iter()
+            .for_each(|heir| super::comments::write_above(&mut edit.editor, heir.node, &loose));
         Ok(())
     })
 }

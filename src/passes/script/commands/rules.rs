@@ -12,7 +12,8 @@ pub fn new(file: &mut File, kind: &str, name: &str, beside: Option<&(Side, Strin
     if file.rule_named(name).is_some() || name == "__pkg__" {
         return Err(format!("rule '{name}' already exists"));
     }
-    let neighbour = beside.and_then(|(side, name)| Some((side, file.rule_for_argument(name)?.chunk)));
+    let neighbour =
+        beside.and_then(|(side, name)| Some((side, file.rule_for_argument(name)?.chunk)));
     let document = &mut file.document;
     let above = match neighbour {
         Some((Side::Before, chunk)) => document.previous(chunk),
@@ -20,7 +21,9 @@ pub fn new(file: &mut File, kind: &str, name: &str, beside: Option<&(Side, Strin
         None => document.last_of_kind(kind).unwrap_or_else(|| {
             let mut chunks = document.chunks_backwards();
             // A file with only comments has a licence, not a footer.
-            chunks.find(|&chunk| document.chunk(chunk).statement().is_some()).unwrap_or(document.previous(ChunkId::TOP))
+            chunks
+                .find(|&chunk| document.chunk(chunk).statement().is_some())
+                .unwrap_or(document.previous(ChunkId::TOP))
         }),
     };
     let code = [kind.as_bytes(), b"(name = ", &quote(name.as_bytes()), b")\n"].concat();
@@ -50,7 +53,8 @@ pub fn delete(file: &mut File, rule: RuleId) -> Done {
 /// Deletes a statement. Its comments stay, except for those inside `dropped`.
 pub fn delete_statement(file: &mut File, chunk: ChunkId, dropped: Span) -> Done {
     let tree = &file.document.chunk(chunk).tree;
-    let stays = |&comment: &Span| !dropped.contains(comment) || Switch::of(tree.text(comment)).is_some();
+    let stays =
+        |&comment: &Span| !dropped.contains(comment) || Switch::of(tree.text(comment)).is_some();
     let comments = comments_in(tree, Span { start: 0, end: u32::MAX }).filter(stays);
     let text: Vec<u8> = comments.flat_map(|comment| [tree.text(comment), b"\n"].concat()).collect();
     if !text.is_empty() && !file.document.is_deleted(chunk) {
@@ -64,7 +68,9 @@ pub fn delete_statement(file: &mut File, chunk: ChunkId, dropped: Span) -> Done 
 pub fn delete_empty_calls(file: &mut File) -> Done {
     for id in std::mem::take(&mut file.touched) {
         let chunk = file.document.chunk(id);
-        let has_only = |function, count| chunk.call_of(function).is_some_and(|call| call.arguments().len() == count);
+        let has_only = |function, count| {
+            chunk.call_of(function).is_some_and(|call| call.arguments().len() == count)
+        };
         if has_only("package", 0) || has_only("use_repo", 1) {
             delete_statement(file, id, Span::default())?;
         }

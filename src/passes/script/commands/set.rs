@@ -22,7 +22,13 @@ pub fn write(editor: &mut Editor, call: Call, attribute: &str, code: &[u8]) {
     }
 }
 
-pub fn set(file: &mut File, rule: RuleId, attribute: &str, words: &[String], existing: Existing) -> Done {
+pub fn set(
+    file: &mut File,
+    rule: RuleId,
+    attribute: &str,
+    words: &[String],
+    existing: Existing,
+) -> Done {
     file.edit_rule(rule, |edit, call| {
         let (file, old) = (edit.file, call.keyword(attribute).map(|argument| argument.value));
         if old.is_some() && existing == Existing::Keep {
@@ -31,22 +37,30 @@ pub fn set(file: &mut File, rule: RuleId, attribute: &str, words: &[String], exi
         let is_list = |node: Node| matches!(node.kind(), NodeKind::List | NodeKind::Comprehension);
         let was_list = old.is_some_and(|old| parts(old).iter().any(|part| is_list(part.node)));
         let code = match (file.is_list(attribute), words) {
-            (Some(true), [word]) if word.starts_with("glob(") => match is_expression(word.as_bytes()) {
-                true => word.as_bytes().to_vec(),
-                false => return Err(format!("`{word}` is not an expression")),
-            },
+            (Some(true), [word]) if word.starts_with("glob(") => {
+                match is_expression(word.as_bytes()) {
+                    true => word.as_bytes().to_vec(),
+                    false => return Err(format!("`{word}` is not an expression")),
+                }
+            }
             (None, [word]) if file.is_code(word, old) => word.as_bytes().to_vec(),
             (None | Some(false), []) => b"None".to_vec(),
             (Some(false), [word]) => file.string_value(attribute, word).item.code,
             (None, [word]) if !was_list => file.string_value(attribute, word).item.code,
-            (Some(false), _) => return Err(format!("`{attribute}` takes one value: write a space in it as `\\ `")),
+            (Some(false), _) => {
+                return Err(format!("`{attribute}` takes one value: write a space in it as `\\ `"));
+            }
             (Some(true) | None, _) => {
                 let values = words.iter().map(|word| file.string_value(attribute, word)).collect();
                 if let Some(list) = old.filter(|old| old.kind() == NodeKind::List) {
                     set_items(edit, list, values);
                     return Ok(());
                 }
-                list_code(&edit.editor, old.unwrap_or(call.node), &OldItems::of(file, old).hand_on(file, values))
+                list_code(
+                    &edit.editor,
+                    old.unwrap_or(call.node),
+                    &OldItems::of(file, old).hand_on(file, values),
+                )
             }
         };
         write(&mut edit.editor, call, attribute, &code);
@@ -105,15 +119,27 @@ fn set_items(edit: &mut Edit, list: Node, values: Vec<Value>) {
     remove(&mut edit.editor, next..list.children().len());
 }
 
-pub fn set_select(file: &mut File, rule: RuleId, attribute: &str, pairs: &[(String, String)]) -> Done {
+pub fn set_select(
+    file: &mut File,
+    rule: RuleId,
+    attribute: &str,
+    pairs: &[(String, String)],
+) -> Done {
     file.edit_rule(rule, |edit, call| {
         let (file, old) = (edit.file, call.keyword(attribute).map(|argument| argument.value));
         let mut branches: IndexMap<&str, Vec<Value>> = IndexMap::new();
-        pairs.iter().for_each(|(key, word)| branches.entry(key).or_default().push(file.string_value(attribute, word)));
-        let (order, mut old_items) = (Order::of(file, call.callee.text(), attribute), OldItems::of(file, old));
+        pairs.iter().for_each(|(key, word)| {
+            branches.entry(key).or_default().push(file.string_value(attribute, word))
+        });
+        let (order, mut old_items) =
+            (Order::of(file, call.callee.text(), attribute), OldItems::of(file, old));
         let entries = branches.into_iter().map(|(key, mut values)| {
             let code = if file.is_list(attribute) == Some(true) {
-                list_code(&edit.editor, old.unwrap_or(call.node), &old_items.hand_on(file, order.arrange(file, values)))
+                list_code(
+                    &edit.editor,
+                    old.unwrap_or(call.node),
+                    &old_items.hand_on(file, order.arrange(file, values)),
+                )
             } else {
                 values.pop().map(|last| last.item.code).unwrap_or_default()
             };
@@ -125,14 +151,24 @@ pub fn set_select(file: &mut File, rule: RuleId, attribute: &str, pairs: &[(Stri
     })
 }
 
-pub fn copy(file: &mut File, rule: RuleId, attribute: &str, from: &str, existing: Existing) -> Done {
+pub fn copy(
+    file: &mut File,
+    rule: RuleId,
+    attribute: &str,
+    from: &str,
+    existing: Existing,
+) -> Done {
     file.edit_rule(rule, |edit, call| {
         if existing == Existing::Keep && call.keyword(attribute).is_some() {
             return Ok(());
         }
-        let source = edit.file.rule_for_argument(from).ok_or_else(|| format!("could not find rule '{from}'"))?;
+        let source = edit
+            .file
+            .rule_for_argument(from)
+            .ok_or_else(|| format!("could not find rule '{from}'"))?;
         let original = edit.file.call(source)?.keyword(attribute);
-        let original = original.ok_or_else(|| format!("rule '{from}' does not have attribute '{attribute}'"))?;
+        let original = original
+            .ok_or_else(|| format!("rule '{from}' does not have attribute '{attribute}'"))?;
         write(&mut edit.editor, call, attribute, original.value.text());
         Ok(())
     })

@@ -75,7 +75,8 @@ impl Chunk {
     /// The places of its calls in the file, in which it starts at `offset`.
     pub fn origins(&self, offset: u32, lines: &LineIndex) -> Vec<Origin> {
         let origin = |call: Call| {
-            let span = Span { start: offset + call.node.span().start, end: offset + call.node.span().end };
+            let span =
+                Span { start: offset + call.node.span().start, end: offset + call.node.span().end };
             Origin { span, first_line: lines.line(span.start), last_line: lines.line(span.end - 1) }
         };
         self.calls().map(origin).collect()
@@ -95,14 +96,20 @@ impl Chunk {
             (_, Some(callee)) if callee.text() == b"exports_files" => Some(Key::ExportedFiles),
             _ => None,
         };
-        statement.as_call().map(|call| Key::Rule(written_name(call))).into_iter().chain(role).collect()
+        statement
+            .as_call()
+            .map(|call| Key::Rule(written_name(call)))
+            .into_iter()
+            .chain(role)
+            .collect()
     }
 }
 
 fn is_mutator(callee: Node) -> bool {
     const METHODS: [&[u8]; 8] =
         [b"append", b"clear", b"extend", b"insert", b"pop", b"remove", b"setdefault", b"update"];
-    callee.kind() == NodeKind::Dot && callee.child(1).is_some_and(|method| METHODS.contains(&method.text()))
+    callee.kind() == NodeKind::Dot
+        && callee.child(1).is_some_and(|method| METHODS.contains(&method.text()))
 }
 
 /// The `name` of a rule, or nothing unless that is a string literal.
@@ -112,6 +119,7 @@ pub fn written_name(call: Call) -> Vec<u8> {
 
 /// The function that is called, or nothing unless that is a name such as `a` or `a.b`.
 pub fn kind_of(call: Call<'_>) -> &[u8] {
-    let is_name = call.callee.chain().all(|link| matches!(link.kind(), NodeKind::Dot | NodeKind::Ident));
+    let is_name =
+        call.callee.chain().all(|link| matches!(link.kind(), NodeKind::Dot | NodeKind::Ident));
     if is_name { call.callee.text() } else { b"" }
 }

@@ -69,7 +69,8 @@ pub struct Document {
 impl Document {
     pub fn parse(source: &[u8], lines: &LineIndex) -> Result<Document, SyntaxError> {
         let tree = parse(source)?;
-        let (pieces, newline) = (split::pieces(&tree), crate::format::line_ending(&tree, LineEnding::Auto));
+        let (pieces, newline) =
+            (split::pieces(&tree), crate::format::line_ending(&tree, LineEnding::Auto));
         let mut end = pieces.first().map_or(source.len() as u32, |first| first.start);
         let top = Entry::new(Chunk::new(parse(Vec::new())?), State::Original);
         let mut document = Document {
@@ -78,18 +79,32 @@ impl Document {
             last_of_kind: FxHashMap::default(),
             by_line: FxHashMap::default(),
             head: source[..end as usize].to_vec(),
-            tail: pieces.last().map(|last| source[last.end as usize..].to_vec()).unwrap_or_default(),
-            lacks_last_newline: pieces.last().is_some_and(|&last| !tree.text(last).ends_with(b"\n")),
+            tail: pieces
+                .last()
+                .map(|last| source[last.end as usize..].to_vec())
+                .unwrap_or_default(),
+            lacks_last_newline: pieces
+                .last()
+                .is_some_and(|&last| !tree.text(last).ends_with(b"\n")),
             newline,
         };
         for piece in pieces {
             // Every chunk ends its line, so that no edit has to care. Rendering takes the ending off again.
             let text = tree.text(piece);
-            let chunk = Chunk::new(parse([text, if text.ends_with(b"\n") { b"" } else { newline }].concat())?);
+            let chunk = Chunk::new(parse(
+                [text, if text.ends_with(b"\n") { b"" } else { newline }].concat(),
+            )?);
             let gap = tree.text(Span { start: end, end: piece.start }).to_vec();
-            let state = if gap.contains(&b';') && end > 0 { State::AfterSemicolon } else { State::Original };
+            let state = if gap.contains(&b';') && end > 0 {
+                State::AfterSemicolon
+            } else {
+                State::Original
+            };
             let origins = chunk.origins(piece.start, lines);
-            let id = document.link(document.previous(ChunkId::TOP), Entry { gap, origins, ..Entry::new(chunk, state) });
+            let id = document.link(
+                document.previous(ChunkId::TOP),
+                Entry { gap, origins, ..Entry::new(chunk, state) },
+            );
             for (ordinal, origin) in document.entries[id.0].origins.iter().enumerate() {
                 document.by_line.entry(origin.first_line).or_insert(RuleId { chunk: id, ordinal });
             }
@@ -113,9 +128,13 @@ impl Document {
             } else if entry.state == State::AfterSemicolon && previous.0 + 1 == id.0 {
                 self.take_off_newline(&mut text);
                 text.extend(&entry.gap);
-            } else if is_beside_new && above.chunk.is_a(NodeKind::Load) && entry.chunk.is_a(NodeKind::Load) {
+            } else if is_beside_new
+                && above.chunk.is_a(NodeKind::Load)
+                && entry.chunk.is_a(NodeKind::Load)
+            {
                 // Loads stand together.
-            } else if entry.state == State::AfterSemicolon || is_beside_new && entry.gap.is_empty() {
+            } else if entry.state == State::AfterSemicolon || is_beside_new && entry.gap.is_empty()
+            {
                 text.extend(self.newline);
             } else {
                 text.extend(&entry.gap);
@@ -151,7 +170,8 @@ impl Document {
     }
 
     fn walk(&self, step: fn(&Entry) -> ChunkId) -> impl Iterator<Item = ChunkId> {
-        let all = std::iter::successors(Some(ChunkId::TOP), move |id| Some(step(&self.entries[id.0])));
+        let all =
+            std::iter::successors(Some(ChunkId::TOP), move |id| Some(step(&self.entries[id.0])));
         all.skip(1).take_while(|&id| id != ChunkId::TOP)
     }
 
@@ -169,8 +189,12 @@ impl Document {
     }
 
     pub fn rules(&self) -> impl Iterator<Item = (RuleId, Call<'_>)> {
-        let rules_in =
-            |chunk| self.chunk(chunk).calls().enumerate().map(move |(ordinal, call)| (RuleId { chunk, ordinal }, call));
+        let rules_in = |chunk| {
+            self.chunk(chunk)
+                .calls()
+                .enumerate()
+                .map(move |(ordinal, call)| (RuleId { chunk, ordinal }, call))
+        };
         self.chunks().flat_map(rules_in)
     }
 
@@ -190,7 +214,9 @@ impl Document {
     /// The last statement that calls `kind`.
     pub fn last_of_kind(&mut self, kind: &str) -> Option<ChunkId> {
         let remembered = self.last_of_kind.get(kind.as_bytes()).copied();
-        let last = remembered.or_else(|| self.chunks_backwards().find(|&id| self.chunk(id).call_of(kind).is_some()))?;
+        let last = remembered.or_else(|| {
+            self.chunks_backwards().find(|&id| self.chunk(id).call_of(kind).is_some())
+        })?;
         self.last_of_kind.insert(kind.into(), last);
         Some(last)
     }
@@ -205,7 +231,10 @@ impl Document {
     pub fn move_after(&mut self, id: ChunkId, previous: ChunkId) -> ChunkId {
         self.delete(id);
         let Entry { chunk, origins, .. } = &self.entries[id.0];
-        self.link(previous, Entry { origins: origins.clone(), ..Entry::new(chunk.clone(), State::New) })
+        self.link(
+            previous,
+            Entry { origins: origins.clone(), ..Entry::new(chunk.clone(), State::New) },
+        )
     }
 
     fn link(&mut self, previous: ChunkId, entry: Entry) -> ChunkId {
@@ -262,7 +291,14 @@ impl Document {
 
 impl Entry {
     fn new(chunk: Chunk, state: State) -> Entry {
-        Entry { chunk, origins: Vec::new(), gap: Vec::new(), previous: ChunkId::TOP, next: ChunkId::TOP, state }
+        Entry {
+            chunk,
+            origins: Vec::new(),
+            gap: Vec::new(),
+            previous: ChunkId::TOP,
+            next: ChunkId::TOP,
+            state,
+        }
     }
 }
 

@@ -11,10 +11,16 @@ pub fn pieces(tree: &Tree) -> Vec<Span> {
     let mut splitter = Splitter { tree, pieces: Vec::new(), done: preamble_end(source) };
     let mut statements = tree.root().children().peekable();
     while let Some(statement) = statements.next() {
-        let (start, code_end) = (ItemLines::of(statement).above.start.max(splitter.done), statement.span().end);
+        let (start, code_end) =
+            (ItemLines::of(statement).above.start.max(splitter.done), statement.span().end);
         splitter.comment_blocks(start);
-        let shares_line = |next: &Node| !source[code_end as usize..next.span().start as usize].contains(&b'\n');
-        splitter.done = if statements.peek().is_some_and(shares_line) { code_end } else { next_line(source, code_end) };
+        let shares_line =
+            |next: &Node| !source[code_end as usize..next.span().start as usize].contains(&b'\n');
+        splitter.done = if statements.peek().is_some_and(shares_line) {
+            code_end
+        } else {
+            next_line(source, code_end)
+        };
         splitter.pieces.push(Span { start, end: splitter.done });
     }
     splitter.comment_blocks(source.len() as u32);
@@ -38,7 +44,8 @@ impl Splitter<'_> {
     fn comment_blocks(&mut self, limit: u32) {
         let source = self.tree.source();
         for comment in comments_in(self.tree, Span { start: self.done, end: limit }) {
-            let start = comment.start - crate::format::line_before(source, comment.start).len() as u32;
+            let start =
+                comment.start - crate::format::line_before(source, comment.start).len() as u32;
             self.done = next_line(source, comment.end);
             match self.pieces.last_mut() {
                 Some(last) if last.end == start => last.end = self.done,
