@@ -4,8 +4,8 @@
 mod cli;
 mod config;
 mod deps;
+mod diagnostic;
 mod edit;
-mod finding;
 mod format;
 #[cfg(fuzzing)]
 pub mod fuzzing;

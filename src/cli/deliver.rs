@@ -8,15 +8,15 @@ use super::diff::Diff;
 use super::report::Report;
 use super::terminal::{Palette, printable};
 use super::{Mode, ReportFormat, Status, paths, write};
-use crate::finding::{Finding, Severity};
-use crate::passes::{Change, Outcome, counted};
+use crate::diagnostic::{Change, Code, Finding, Severity};
+use crate::passes::{Outcome, counted};
 use crate::syntax::Position;
 
 /// How the reports for machines describe a change that was not written.
 #[derive(Clone, Copy, Debug)]
 pub struct ChangeKind<'a> {
     /// Such as `format`.
-    pub code: &'static str,
+    pub code: Code,
     /// The command that makes the change, such as `buildfmt -w`.
     pub command: &'a str,
 }

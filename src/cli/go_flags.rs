@@ -38,7 +38,9 @@ pub fn read<'a, F>(
                 "1" | "t" | "T" | "true" | "True" | "TRUE" => *switch = true,
                 "0" | "f" | "F" | "false" | "False" | "FALSE" => *switch = false,
                 other => {
-                    return Err(format!("invalid boolean value {other:?} for -{name}: parse error"));
+                    return Err(format!(
+                        "invalid boolean value {other:?} for -{name}: parse error"
+                    ));
                 }
             },
         }

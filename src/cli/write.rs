@@ -11,8 +11,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use tempfile::TempPath;
 
-use crate::finding::Finding;
-use crate::passes::Change;
+use crate::diagnostic::{Change, Finding};
 
 /// Writes `after` over the file at `path`, or the one that it links to, provided that it still holds `before`.
 /// A missing file is created if `before` is empty.

@@ -139,7 +139,7 @@ impl<T: Copy + Default> AttributeTable<T> {
         match entry.rsplit_once('.') {
             Some((rule, "*")) => drop(self.whole_rules.insert(key(rule), value)),
             Some((rule, name)) => {
-                drop(self.attributes.entry(key(name)).or_default().by_rule.insert(key(rule), value))
+                self.attributes.entry(key(name)).or_default().by_rule.insert(key(rule), value);
             }
             None => self.attributes.entry(key(entry)).or_default().anywhere = value,
         }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::{BuildifierSettings, Config, FormatConfig, read_json};
-use crate::finding::Finding;
+use crate::diagnostic::Finding;
 
 pub const CONFIG_FILE: &str = "buildfmt.toml";
 pub const BUILDIFIER_FILE: &str = ".buildifier.json";

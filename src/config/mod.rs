@@ -18,7 +18,7 @@ pub use format::{FormatConfig, LineEnding, Rewrite};
 pub use kinds::{Kind, Role};
 pub use lookup::{BUILDIFIER_FILE, CONFIG_FILE, Configs};
 
-use crate::finding::{Finding, Severity};
+use crate::diagnostic::{Code, Finding, Severity};
 use crate::syntax::{LineIndex, Span};
 
 /// Reads a file of `config/`. A test reads each of them, so none is ever invalid.
@@ -127,7 +127,7 @@ impl Config {
     pub fn parse(path: &Path, bytes: &[u8], format: FormatConfig) -> Result<Config, Box<Finding>> {
         let text = crate::text::decode(bytes);
         let invalid = |message: &str, range: std::ops::Range<usize>| {
-            let finding = Finding::new(path, Severity::Failure, "config", message.trim());
+            let finding = Finding::new(path, Severity::Failure, Code::Config, message.trim());
             Box::new(finding.at(
                 text.as_bytes(),
                 &LineIndex::new(text.as_bytes()),

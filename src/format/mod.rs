@@ -21,7 +21,7 @@ pub use line_ending::choose as line_ending;
 pub use order::compare_list_items;
 
 use crate::config::FormatConfig;
-use crate::finding::{Finding, Severity};
+use crate::diagnostic::{Code, Finding, Severity};
 use crate::syntax::{SyntaxError, Tree, parse};
 
 /// One layout can enable a rewrite or move a comment, so text is formatted until it settles. Two rounds are usual.
@@ -65,7 +65,7 @@ impl FormatError {
             FormatError::SelfCheck(fault) => Finding::new(
                 file,
                 Severity::Failure,
-                "self-check",
+                Code::SelfCheck,
                 format!("left untouched, because {fault}"),
             )
             .with_help("this is a bug in buildfmt: please report it with the file"),

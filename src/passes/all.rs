@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::edits::after;
-use super::{Change, Outcome, check, deps, labels};
+use super::{Outcome, check, deps, labels};
 use crate::config::PassName;
-use crate::finding::Finding;
+use crate::diagnostic::{Change, Finding};
 use crate::format::{FileType, Style, format};
 use crate::workspace::{Selection, Workspace};
 
@@ -80,7 +80,7 @@ fn format_file(workspace: &Workspace, path: &Path) -> Result<Option<Change>, Box
     match format(&before, Style { file_type: FileType::of(path), config: &config.format, package })
     {
         Ok(Cow::Borrowed(_)) => Ok(None),
-        Ok(Cow::Owned(after)) => Ok(Some(Change { path: path.to_owned(), before, after })),
+        Ok(Cow::Owned(after)) => Ok(Some(Change::edit(path.to_owned(), before, after))),
         Err(error) => Err(error.to_finding(path, &before).into()),
     }
 }

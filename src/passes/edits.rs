@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use crate::config::FormatConfig;
+use crate::diagnostic::{Change, Code, Finding, Severity};
 use crate::edit::{Editor, keep_formatted};
-use crate::finding::{Finding, Severity};
 use crate::format::{FileType, Style};
 use crate::workspace::{SourceFile, Workspace};
 
-use super::{Change, Outcome};
+use super::Outcome;
 
 /// Runs `edit` on a file, and keeps formatted what was formatted. `None` if that changes nothing.
 pub fn edit_file<'f>(
@@ -31,13 +31,13 @@ pub fn edit_file<'f>(
         .is_ok_and(|real| !real.starts_with(workspace.root()))
     {
         return Err(failure(
-            "io",
+            Code::Io,
             "left untouched, because it is a link to a file outside the workspace".into(),
         )
         .into());
     }
     let edited = editor.finish().map_err(|error| {
-        failure("self-check", format!("left untouched, because {error}"))
+        failure(Code::SelfCheck, format!("left untouched, because {error}"))
             .with_help("this is a bug in buildfix: please report it with the file")
     })?;
     let before = file.tree.source();

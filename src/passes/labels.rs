@@ -13,10 +13,10 @@ use rayon::prelude::*;
 
 use super::edits::{after, edit_file};
 use super::literals::{Respelling, respell};
-use super::{Change, Outcome, counted, graph};
+use super::{Outcome, counted, graph};
 use crate::config::{LabelStyle, Rewrite, Role};
+use crate::diagnostic::{Change, Code, Finding, Severity};
 use crate::edit::{Parents, comments_in, statement_chunks};
-use crate::finding::{Finding, Severity};
 use crate::format::{Directive, Switch};
 use crate::label::{Label, PackagePath, Spelling};
 use crate::syntax::{Node, NodeId, Span, Tree};
@@ -80,7 +80,7 @@ fn canonicalize_package(
         let finding = Finding::new(
             &file.path,
             Severity::Failure,
-            "self-check",
+            Code::SelfCheck,
             format!("left untouched, because {difference}"),
         );
         return Err(finding

@@ -12,7 +12,7 @@ pub mod refactor;
 pub mod script;
 pub mod targets;
 
-pub use outcome::{Change, Outcome};
+pub use outcome::Outcome;
 
 /// "1 file", "2 files".
 pub fn counted(number: usize, noun: &str) -> String {

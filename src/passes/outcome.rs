@@ -1,18 +1,6 @@
 //! What a pass hands back. A pass never prints and never writes.
 
-use std::path::PathBuf;
-
-use crate::finding::Finding;
-
-/// New text for one file.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Change {
-    /// Relative to the folder that the pass ran in: for buildfix, the workspace's root.
-    pub path: PathBuf,
-    /// What the pass read. The file is not replaced if it holds anything else by then.
-    pub before: Vec<u8>,
-    pub after: Vec<u8>,
-}
+use crate::diagnostic::{Change, Finding};
 
 #[derive(Debug, Default)]
 pub struct Outcome {

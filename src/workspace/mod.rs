@@ -31,7 +31,7 @@ pub use source::{Site, SourceFile};
 pub use target::{Attribute, Condition, Definition, Item, Select, Target};
 
 use crate::config::{Config, Configs};
-use crate::finding::Finding;
+use crate::diagnostic::Finding;
 use crate::label::{Label, LabelError, PackagePath, PackageSpec, Repository};
 use crate::syntax::parse;
 

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Attribute, Definition, Site, SourceFile, Target};
 use crate::config::Config;
-use crate::finding::{Finding, Severity};
+use crate::diagnostic::{Finding, Severity};
 use crate::label::{Label, PackagePath};
 use crate::syntax::NodeId;
 

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Package, Referent, TargetRef, Workspace};
-use crate::finding::Finding;
+use crate::diagnostic::Finding;
 use crate::label::{Label, PackagePath, Pattern, Repository, Targets};
 
 /// It holds names, so it stays valid from one view of the workspace to the next.

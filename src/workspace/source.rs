@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use crate::finding::{Finding, Severity};
+use crate::diagnostic::{Code, Finding, Severity};
 use crate::label::PackagePath;
 use crate::syntax::{LineIndex, Node, NodeId, NodeKind, Span, Tree};
 
@@ -35,7 +35,7 @@ impl SourceFile {
         &self,
         span: Span,
         severity: Severity,
-        code: &'static str,
+        code: Code,
         message: impl Into<String>,
     ) -> Finding {
         Finding::new(&self.path, severity, code, message).at(self.tree.source(), self.lines(), span)
@@ -71,12 +71,7 @@ impl Site {
         Arc::ptr_eq(&self.file, file)
     }
 
-    pub fn finding(
-        &self,
-        severity: Severity,
-        code: &'static str,
-        message: impl Into<String>,
-    ) -> Finding {
+    pub fn finding(&self, severity: Severity, code: Code, message: impl Into<String>) -> Finding {
         self.file.finding(self.node().span(), severity, code, message)
     }
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering;
 use rayon::prelude::*;
 
 use super::{EntryKind, Package, Workspace};
-use crate::finding::Finding;
+use crate::diagnostic::Finding;
 use crate::label::PackagePath;
 
 impl Workspace {

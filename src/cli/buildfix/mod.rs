@@ -13,6 +13,7 @@ use scope::{Place, Scope};
 use super::progress::with_progress;
 use super::report::Report;
 use super::{ChangeKind, Mode, ReportFormat, Status, deliver, fail};
+use crate::diagnostic::Code;
 use crate::passes::refactor::{Relabel, relabel, rename};
 use crate::passes::{Outcome, all, check, deps, labels, targets};
 use crate::workspace::Workspace;
@@ -30,23 +31,23 @@ fn run(command: Command) -> Result<Status, String> {
     match command {
         Command::AddDeps { targets, output, widen_visibility, strict, verbose } => {
             let options = deps::AddOptions { widen_visibility, strict, verbose };
-            on_targets("add-deps", &targets, output.into(), |workspace, scope| {
+            on_targets(&targets, Delivery::changing(Code::AddDeps, output), |workspace, scope| {
                 deps::add(workspace, &scope.selection, &options)
             })
         }
-        Command::RemoveDeps { targets, output } => {
-            on_targets("remove-deps", &targets, output.into(), |workspace, scope| {
-                deps::remove(workspace, &scope.selection)
-            })
-        }
+        Command::RemoveDeps { targets, output } => on_targets(
+            &targets,
+            Delivery::changing(Code::RemoveDeps, output),
+            |workspace, scope| deps::remove(workspace, &scope.selection),
+        ),
         Command::Labels { targets, output, style } => {
-            on_targets("labels", &targets, output.into(), |workspace, scope| {
+            on_targets(&targets, Delivery::changing(Code::Labels, output), |workspace, scope| {
                 labels::canonicalize(workspace, &scope.selection, style)
             })
         }
         Command::Check { targets, output } => {
-            let delivery = Delivery { mode: None, format: output.report.format };
-            on_targets("check", &targets, delivery, |workspace, scope| {
+            let delivery = Delivery { changes: None, format: output.report.format };
+            on_targets(&targets, delivery, |workspace, scope| {
                 check::check(workspace, &scope.selection)
             })
         }
@@ -55,15 +56,18 @@ fn run(command: Command) -> Result<Status, String> {
                 return Err("`targets` prints text or json".into());
             }
             // Failures go to standard error, so that every line of the output is a target.
-            let delivery = Delivery { mode: None, format: ReportFormat::Text };
-            on_targets("targets", &targets, delivery, |workspace, scope| {
+            let delivery = Delivery { changes: None, format: ReportFormat::Text };
+            on_targets(&targets, delivery, |workspace, scope| {
                 targets::list(workspace, &scope.selection, report.format == ReportFormat::Json)
             })
         }
         Command::Edit(args) => Ok(super::buildozer::run_edit(args)),
-        Command::All { targets, output } => on_targets("all", &targets, output.into(), run_all),
-        Command::Rename { old, new, alias, output } => {
-            in_workspace("rename", output.into(), |Place { workspace, here, .. }| {
+        Command::All { targets, output } => {
+            on_targets(&targets, Delivery::changing(Code::All, output), run_all)
+        }
+        Command::Rename { old, new, alias, output } => in_workspace(
+            Delivery::changing(Code::Rename, output),
+            |Place { workspace, here, .. }| {
                 let label = |text: &str, context| {
                     workspace
                         .label(text, context)
@@ -71,13 +75,14 @@ fn run(command: Command) -> Result<Status, String> {
                 };
                 let old = label(&old, here)?;
                 rename(workspace, &old, &label(&new, &old.package)?, alias)
-            })
-        }
-        Command::Relabel { old, new, output } => {
-            in_workspace("relabel", output.into(), |Place { workspace, here, .. }| {
+            },
+        ),
+        Command::Relabel { old, new, output } => in_workspace(
+            Delivery::changing(Code::Relabel, output),
+            |Place { workspace, here, .. }| {
                 Ok(relabel(workspace, &Relabel::parse(workspace, &old, &new, here)?))
-            })
-        }
+            },
+        ),
     }
 }
 
@@ -94,27 +99,32 @@ fn run_all(workspace: &Workspace, scope: &Scope) -> Outcome {
 
 struct Delivery {
     /// `None` for a command that changes nothing.
-    mode: Option<Mode>,
+    changes: Option<Changes>,
     format: ReportFormat,
 }
 
-impl From<Output> for Delivery {
-    fn from(output: Output) -> Delivery {
-        Delivery {
-            mode: Some(output.mode.mode().unwrap_or(Mode::Write)),
-            format: output.report.format,
-        }
+#[derive(Clone, Copy)]
+struct Changes {
+    mode: Mode,
+    /// What `--check` calls a change. It is also the name of the command.
+    code: Code,
+}
+
+impl Delivery {
+    fn changing(code: Code, output: Output) -> Delivery {
+        let mode = output.mode.mode().unwrap_or(Mode::Write);
+        Delivery { changes: Some(Changes { mode, code }), format: output.report.format }
     }
 }
 
 fn on_targets(
-    name: &'static str,
     targets: &Targets,
     delivery: Delivery,
     pass: impl FnOnce(&Workspace, &Scope) -> Outcome,
 ) -> Result<Status, String> {
-    in_workspace(name, delivery, |place| {
-        let scope = place.scope(targets, name == "all")?;
+    let formats = delivery.changes.is_some_and(|changes| changes.code == Code::All);
+    in_workspace(delivery, |place| {
+        let scope = place.scope(targets, formats)?;
         let mut outcome = pass(&place.workspace, &scope);
         outcome.findings.extend(scope.selection.failures);
         Ok(outcome)
@@ -122,21 +132,16 @@ fn on_targets(
 }
 
 fn in_workspace(
-    name: &'static str,
     delivery: Delivery,
     pass: impl FnOnce(&Place) -> Result<Outcome, String>,
 ) -> Result<Status, String> {
     let place = Place::current()?;
     let outcome = with_progress("packages", || place.workspace.progress(), || pass(&place))?;
-    let (root, command) = (place.workspace.root(), format!("buildfix {name}"));
-    let status = match delivery.mode {
-        Some(mode) => deliver(
-            root,
-            outcome,
-            mode,
-            delivery.format,
-            ChangeKind { code: name, command: &command },
-        ),
+    let status = match delivery.changes {
+        Some(Changes { mode, code }) => {
+            let (root, command) = (place.workspace.root(), format!("buildfix {code}"));
+            deliver(root, outcome, mode, delivery.format, ChangeKind { code, command: &command })
+        }
         None => report(outcome, delivery.format),
     };
     // The process is about to end, which frees a large workspace faster than dropping it would.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::args::Targets;
 use crate::cli::{buildfmt, git};
-use crate::finding::Finding;
+use crate::diagnostic::Finding;
 use crate::format::is_starlark_name;
 use crate::label::{PackagePath, Pattern, Targets as Named};
 use crate::workspace::{Selection, Workspace};

@@ -19,9 +19,8 @@ use super::progress::with_progress;
 use super::report::Report;
 use super::walk::{Found, Progress, Rules, Trouble, walk};
 use super::{ChangeKind, Mode, ReportFormat, Status, fail, source, threads, write};
-use crate::finding::{Finding, Severity};
+use crate::diagnostic::{Change, Code, Finding, Severity};
 use crate::format::{FileType, Style, format};
-use crate::passes::Change;
 
 pub fn main(args: Vec<OsString>) -> ExitCode {
     let args = Args::parse_from(args);
@@ -45,7 +44,7 @@ fn run(mut args: Args) -> Result<Status, String> {
     let previewer = Previewer {
         mode: mode.unwrap_or(Mode::Diff),
         format: args.report.format,
-        kind: ChangeKind { code: "format", command: "buildfmt -w" },
+        kind: ChangeKind { code: Code::Format, command: "buildfmt -w" },
         palette: report.palette(),
     };
     let run = Run { folder, mode, previewer };
@@ -84,7 +83,7 @@ pub fn files_to_format(root: &Path, paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Fin
 
 fn finding_of(Trouble { path, error, is_harmless }: Trouble) -> Finding {
     match is_harmless {
-        true => Finding::new(path, Severity::Notice, "skipped", format!("skipped: {error}")),
+        true => Finding::new(path, Severity::Notice, Code::Skipped, format!("skipped: {error}")),
         false => Finding::io(&path, "read it", &error),
     }
 }
@@ -166,7 +165,7 @@ impl Run<'_> {
             write::replace(path, &before, &after).map_err(|error| write::failure(path, &error))?;
             return Ok(Some(Told::Changed(Preview::default())));
         }
-        let change = Change { path: self.shortened(path), before, after };
+        let change = Change::edit(self.shortened(path), before, after);
         Ok(Some(Told::Changed(self.previewer.preview(&self.folder, &change))))
     }
 

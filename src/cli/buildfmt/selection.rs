@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Args;
 use crate::cli::{git, walk};
 use crate::config::{BUILDIFIER_FILE, CONFIG_FILE, Config, Configs};
-use crate::finding::Finding;
+use crate::diagnostic::Finding;
 use crate::format::is_starlark_name;
 
 pub struct Selection {

@@ -18,7 +18,7 @@ use super::terminal::{Palette, Stream};
 use super::walk::{Progress, Rules, Trouble, walk};
 use super::{source, write};
 use crate::config::{FormatConfig, LineEnding};
-use crate::finding::Finding;
+use crate::diagnostic::Finding;
 use crate::format::{FileType, FormatError, Style, format, is_buildifier_name};
 
 const USAGE: &str = include_str!("usage.txt");

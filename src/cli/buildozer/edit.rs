@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::session::{Session, Unreadable};
 use crate::cli::{ChangeKind, Mode, ModeArgs, ReportArgs, Status, deliver, fail};
+use crate::diagnostic::Code;
 use crate::passes::script::{self, Options, Reach, ScriptError, USAGE};
 
 /// Edit rules with buildozer's commands
@@ -88,7 +89,7 @@ pub fn run_edit(args: EditArgs) -> Status {
         list_attributes: Default::default(),
     };
     let deliver = |root: &std::path::Path, outcome| {
-        let kind = ChangeKind { code: "edit", command: "buildfix edit" };
+        let kind = ChangeKind { code: Code::Edit, command: "buildfix edit" };
         deliver(root, outcome, mode, report.format, kind)
     };
     let reject = |error: ScriptError| match error.to_finding() {

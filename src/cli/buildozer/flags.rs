@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use crate::cli::go_flags::{self, Slot};
 use crate::config::{BuildifierSettings, read_json};
-use crate::finding::Finding;
+use crate::diagnostic::Finding;
 use crate::passes::script::{Options, Reach};
 
 #[derive(Default)]

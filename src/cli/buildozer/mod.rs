@@ -15,7 +15,7 @@ pub use edit::{EditArgs, run_edit};
 
 use super::terminal::{Stream, printable};
 use super::write;
-use crate::finding::{Finding, Severity};
+use crate::diagnostic::{Finding, Severity};
 use crate::passes::script::{FileReport, Problem, Record};
 use flags::Flags;
 use session::{Session, Unreadable};

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::cli::paths;
-use crate::finding::Finding;
+use crate::diagnostic::Finding;
 
 #[derive(Serialize)]
 struct Object<'f> {
@@ -22,7 +22,7 @@ pub fn json(finding: &Finding) -> String {
         file: paths::shown(&finding.file),
         line: finding.position.line,
         column: finding.position.column,
-        code: finding.code,
+        code: finding.code.name(),
         severity: finding.severity.name(),
         message: &finding.message,
         help: finding.help.as_deref(),

@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use super::ReportFormat;
 use super::terminal::{Palette, Stream, printable};
-use crate::finding::{Finding, Severity};
+use crate::diagnostic::{Finding, Severity};
 use crate::passes::counted;
 
 /// A later status outranks an earlier one.

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::json;
 
 use crate::cli::paths;
-use crate::finding::Finding;
+use crate::diagnostic::Finding;
 
 #[derive(Default)]
 pub struct Log {
@@ -23,12 +23,12 @@ impl Log {
             "region": { "startLine": position.line, "startColumn": position.column, "endLine": last_line },
         });
         let result = json!({
-            "ruleId": code,
+            "ruleId": code.name(),
             "level": finding.severity.name(),
             "message": { "text": super::full_message(finding) },
             "locations": [{ "physicalLocation": location }],
         });
-        self.codes.insert(code);
+        self.codes.insert(code.name());
         self.results.push(result.to_string());
     }
 

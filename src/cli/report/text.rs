@@ -4,7 +4,7 @@ use anstyle::{AnsiColor, Style};
 
 use crate::cli::paths;
 use crate::cli::terminal::{Palette, printable};
-use crate::finding::Finding;
+use crate::diagnostic::Finding;
 
 pub const ERROR: Style = AnsiColor::Red.on_default().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default().bold();

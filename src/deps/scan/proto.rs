@@ -52,7 +52,7 @@ impl JavaNames {
         let Some(name) = tokens.word() else { return };
         match keyword {
             b"package" => {
-                drop(self.package.get_or_insert(text_of(&tokens.dotted(name).join(&b'.'))))
+                self.package.get_or_insert(text_of(&tokens.dotted(name).join(&b'.')));
             }
             b"message" => self.types.extend([text_of(name), text_of(name) + "OrBuilder"]),
             b"enum" => self.types.push(text_of(name)),

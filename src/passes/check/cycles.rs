@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{is_edge, place};
-use crate::finding::{Finding, Severity};
+use crate::diagnostic::{Code, Finding, Severity};
 use crate::label::Label;
 use crate::workspace::{Item, Referent, SelectedPackage, TargetRef, Workspace};
 
@@ -100,8 +100,11 @@ fn report(path: &[Step], start: usize) -> Option<Finding> {
     );
     names.push(path[at].target.label.short());
     let site = place(path[at].current.as_ref()?, &path[at].target.call);
-    let finding =
-        site.finding(Severity::Error, "cycle", format!("dependency cycle: {}", names.join(" -> ")));
+    let finding = site.finding(
+        Severity::Error,
+        Code::Cycle,
+        format!("dependency cycle: {}", names.join(" -> ")),
+    );
     Some(finding.with_help(
         "remove one of these dependencies, or move what they share into a target of its own",
     ))

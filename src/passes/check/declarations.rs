@@ -3,8 +3,8 @@
 use super::place;
 use super::references::check_exists;
 use crate::config::Role;
-use crate::finding::Finding;
-use crate::finding::Severity::{Error, Warning};
+use crate::diagnostic::Severity::{Error, Warning};
+use crate::diagnostic::{Code, Finding};
 use crate::label::{Label, LabelError, PackagePath, PackageSpec, Spelling};
 use crate::passes::graph::repeats;
 use crate::syntax::NodeKind;
@@ -28,7 +28,7 @@ pub fn check_package(
         };
         let message = format!("`{keyword}` statements are not allowed in a BUILD file");
         findings.push(
-            file.finding(statement.span(), Error, "statement-in-build-file", message)
+            file.finding(statement.span(), Error, Code::StatementInBuildFile, message)
                 .with_help(help),
         );
     }
@@ -59,7 +59,7 @@ pub fn check_target(workspace: &Workspace, target: &Target, findings: &mut Vec<F
                 .map(|error| {
                     let message =
                         format!("{:?} is no valid package specification: {error}", item.text);
-                    site.finding(Error, "invalid-label", message).with_help(error.advice())
+                    site.finding(Error, Code::InvalidLabel, message).with_help(error.advice())
                 }),
                 _ if &*attribute.name == "name" && target.definition != Definition::Opaque => {
                     crosses_boundary(
@@ -79,7 +79,7 @@ pub fn check_target(workspace: &Workspace, target: &Target, findings: &mut Vec<F
                 format!("{:?} is in `{}` of {} twice", repeat.text, attribute.name, target.label);
             findings.push(
                 place(repeat, &target.call)
-                    .finding(Error, "duplicate-label", message)
+                    .finding(Error, Code::DuplicateLabel, message)
                     .with_help("remove one of them"),
             );
         }
@@ -107,7 +107,7 @@ fn check_output(
     };
     let finding = site.finding(
         severity,
-        "output-with-package",
+        Code::OutputWithPackage,
         format!("the output {:?} has a package part", item.text),
     );
     Some(
@@ -129,7 +129,7 @@ fn check_own_name(
         Err(error) => Some(
             site.finding(
                 Error,
-                "invalid-name",
+                Code::InvalidName,
                 format!("{:?} is no valid file name: {error}", item.text),
             )
             .with_help(error.advice()),
@@ -141,7 +141,7 @@ fn crosses_boundary(workspace: &Workspace, label: &Label, site: &Site) -> Option
     let inner = workspace.across_boundary(label)?.package;
     let finding = site.finding(
         Error,
-        "crosses-package-boundary",
+        Code::CrossesPackageBoundary,
         format!("{:?} lies in the package {inner}", label.name),
     );
     Some(finding.with_help(format!("declare it in {inner}, or give it another name")))

@@ -8,7 +8,7 @@ mod references;
 use rayon::prelude::*;
 
 use super::Outcome;
-use crate::finding::Finding;
+use crate::diagnostic::Finding;
 use crate::workspace::{Attribute, Item, SelectedPackage, Selection, Site, Target, Workspace};
 
 pub fn check(workspace: &Workspace, selection: &Selection) -> Outcome {

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::{is_edge, place};
 use crate::config::Role;
-use crate::finding::Finding;
-use crate::finding::Severity::{Error, Warning};
+use crate::diagnostic::Severity::{Error, Warning};
+use crate::diagnostic::{Code, Finding};
 use crate::label::{Label, PackagePath, PackageSpec, Spelling};
 use crate::workspace::{Answer, EntryKind, Item, Package, Referent, Site, TargetRef, Workspace};
 
@@ -32,7 +32,7 @@ pub fn check_target(workspace: &Workspace, target: &TargetRef, findings: &mut Ve
                     .label
                     .as_ref()
                     .is_some_and(|label| label.is_in(package) && label.name.contains('.'));
-                if finding.code == "unknown-target" && is_data && is_own_file {
+                if finding.code == Code::UnknownTarget && is_data && is_own_file {
                     Finding { severity: Warning, ..finding }
                 } else {
                     finding
@@ -62,7 +62,7 @@ pub fn check_exists(
         return Some(
             site.finding(
                 Error,
-                "invalid-label",
+                Code::InvalidLabel,
                 format!("{:?} is no valid label: {error}", item.text),
             )
             .with_help(error.advice()),
@@ -74,7 +74,7 @@ pub fn check_exists(
     if let Some(mended) = workspace.across_boundary(label) {
         let message = format!("{:?} crosses into the package {}", item.text, mended.package);
         let help = format!("write \"{mended}\", as `buildfix labels` does");
-        return Some(site.finding(Error, "crosses-package-boundary", message).with_help(help));
+        return Some(site.finding(Error, Code::CrossesPackageBoundary, message).with_help(help));
     }
     match workspace.referent(label) {
         Referent::NoSuchPackage => Some(no_package(workspace, label, site)),
@@ -84,7 +84,7 @@ pub fn check_exists(
         {
             let finding = site.finding(
                 Error,
-                "unknown-target",
+                Code::UnknownTarget,
                 format!("{label} is exported, but there is no such file"),
             );
             Some(finding.with_help(format!("restore {}, or stop using it", label.path())))
@@ -102,7 +102,7 @@ fn no_package(workspace: &Workspace, label: &Label, site: &Site) -> Finding {
         (None, Some(package)) => format!("did you mean {package}?"),
         (None, None) => format!("correct the label, or add {}", label.package.file("BUILD")),
     };
-    site.finding(Error, "unknown-package", format!("there is no package {}", label.package))
+    site.finding(Error, Code::UnknownPackage, format!("there is no package {}", label.package))
         .with_help(help)
 }
 
@@ -130,13 +130,13 @@ fn no_target(
             item.text
         );
         return site
-            .finding(Error, "package-as-target", message)
+            .finding(Error, Code::PackageAsTarget, message)
             .with_help(nearest.unwrap_or(choice));
     }
     let help = nearest.unwrap_or_else(|| {
         format!("correct the label, or add the target or file to {}", home.path)
     });
-    site.finding(Error, "unknown-target", format!("there is no target or file {label}"))
+    site.finding(Error, Code::UnknownTarget, format!("there is no target or file {label}"))
         .with_help(help)
 }
 
@@ -162,7 +162,7 @@ impl Dependency<'_> {
                     "the rule {label} shadows the file of that name, so this glob gives the rule"
                 );
                 Some(
-                    site.finding(Warning, "shadowed-file", message)
+                    site.finding(Warning, Code::ShadowedFile, message)
                         .with_help("rename the rule, or exclude the file from the glob"),
                 )
             }
@@ -180,8 +180,12 @@ impl Dependency<'_> {
                     home.build_file.display()
                 );
                 (!is_target || self.is_hidden()).then(|| {
-                    site.finding(Error, "not-exported", format!("the file {label} is not exported"))
-                        .with_help(help)
+                    site.finding(
+                        Error,
+                        Code::NotExported,
+                        format!("the file {label} is not exported"),
+                    )
+                    .with_help(help)
                 })
             }
             Referent::Source(home)
@@ -196,7 +200,7 @@ impl Dependency<'_> {
                     item.text
                 );
                 Some(
-                    site.finding(Warning, "directory-label", message)
+                    site.finding(Warning, Code::DirectoryLabel, message)
                         .with_help(format!("use glob([{pattern:?}])")),
                 )
             }
@@ -209,7 +213,7 @@ impl Dependency<'_> {
         if self.is_hidden() {
             let help = format!("add \"{}:__pkg__\" to the visibility of {label}", from.package);
             return Some(
-                site.finding(Error, "not-visible", format!("{label} is not visible to {from}"))
+                site.finding(Error, Code::NotVisible, format!("{label} is not visible to {from}"))
                     .with_help(help),
             );
         }
@@ -243,8 +247,12 @@ impl Dependency<'_> {
         {
             let help = format!("set `testonly = True` on {from}, or depend on something else");
             return Some(
-                site.finding(Error, "testonly", format!("{label} is testonly, and {from} is not"))
-                    .with_help(help),
+                site.finding(
+                    Error,
+                    Code::Testonly,
+                    format!("{label} is testonly, and {from} is not"),
+                )
+                .with_help(help),
             );
         }
         let reason = chain
@@ -252,7 +260,7 @@ impl Dependency<'_> {
             .filter(|dependency| dependency.label.package != from.package)
             .find_map(TargetRef::deprecation)?;
         let finding =
-            site.finding(Warning, "deprecated", format!("{label} is deprecated: {reason}"));
+            site.finding(Warning, Code::Deprecated, format!("{label} is deprecated: {reason}"));
         self.target.deprecation().is_none().then(|| finding.with_help("depend on what replaces it"))
     }
 }

@@ -12,10 +12,10 @@ mod spelling;
 pub use add::{AddOptions, add};
 pub use remove::remove;
 
+use super::Outcome;
 use super::edits::edit_file;
-use super::{Change, Outcome};
 use crate::deps::{Graph, RuleId};
-use crate::finding::Finding;
+use crate::diagnostic::{Change, Finding};
 use crate::syntax::Span;
 use crate::workspace::{Package, Selection, Workspace};
 

@@ -15,9 +15,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::entries::remove_entries;
 use super::{change, dependencies, start};
 use crate::deps::{Analysis, Graph, Removal};
+use crate::diagnostic::{Change, Code, Finding, Severity};
 use crate::edit::{Editor, ItemLines, Parents, comments_in};
-use crate::finding::{Finding, Severity};
-use crate::passes::{Change, Outcome};
+use crate::passes::Outcome;
 use crate::syntax::{Node, NodeId, NodeKind, Span};
 use crate::workspace::{Package, Selection, Site, Workspace};
 
@@ -120,7 +120,7 @@ fn edit(
     let refuse = |why: String| {
         Box::new(first.site.finding(
             Severity::Warning,
-            "cannot-edit",
+            Code::CannotEdit,
             format!("unused dependencies were left: {why}"),
         ))
     };

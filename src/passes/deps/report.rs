@@ -11,7 +11,7 @@ use super::arrival::Refusal;
 use super::dependencies;
 use crate::deps::scan::{Form, Need};
 use crate::deps::{Addition, Graph, Language, Obstacle, Problem, RuleId, Source, Use, When};
-use crate::finding::{Finding, Severity};
+use crate::diagnostic::{Code, Finding, Severity};
 use crate::label::Label;
 use crate::passes::{Outcome, counted};
 use crate::syntax::{LineIndex, Span};
@@ -67,7 +67,7 @@ impl<'a> Report<'a> {
         rule: RuleId,
         used: &Use<'a>,
         severity: Severity,
-        code: &'static str,
+        code: Code,
         rest: String,
         help: &str,
     ) {
@@ -119,14 +119,14 @@ impl<'a> Report<'a> {
                         "move the file to a library's public sources",
                     ),
                 };
-                (self.on_request(true), "unresolved-import", rest, help)
+                (self.on_request(true), Code::UnresolvedImport, rest, help)
             }
             Problem::Tie(labels) => {
                 let help =
                     "add the right one by hand, or name it in a [[resolve]] table of buildfmt.toml";
                 (
                     Some(Severity::Warning),
-                    "ambiguous-import",
+                    Code::AmbiguousImport,
                     format!(", which any of these may provide: {}", listed(labels)),
                     help,
                 )
@@ -134,11 +134,11 @@ impl<'a> Report<'a> {
             Problem::Blocked(all) => {
                 let (code, help) = match all.iter().map(|entry| entry.1).min() {
                     Some(Obstacle::Invisible) => (
-                        "invisible-provider",
+                        Code::InvisibleProvider,
                         "widen its visibility, by hand or with --widen-visibility",
                     ),
                     _ => (
-                        "unusable-provider",
+                        Code::UnusableProvider,
                         "import something else, or add the dependency by hand",
                     ),
                 };
@@ -156,7 +156,7 @@ impl<'a> Report<'a> {
                 );
                 (
                     self.on_request(false),
-                    "conditional-import",
+                    Code::ConditionalImport,
                     rest,
                     "add it by hand, under a select() if need be",
                 )
@@ -167,7 +167,7 @@ impl<'a> Report<'a> {
                     ", and what is not known of its dependencies may hold {} already",
                     label.short()
                 );
-                (self.on_request(false), "unknown-deps", rest, "add it by hand if it is missing")
+                (self.on_request(false), Code::UnknownDeps, rest, "add it by hand if it is missing")
             }
         };
         severity
@@ -185,7 +185,7 @@ impl<'a> Report<'a> {
                     source.path,
                     self.name(rule)
                 );
-                self.graph[rule].target.call.finding(severity, "missing-source", message)
+                self.graph[rule].target.call.finding(severity, Code::MissingSource, message)
             } else {
                 Finding::io(Path::new(&source.path), "read the file", error)
             });
@@ -206,7 +206,7 @@ impl<'a> Report<'a> {
                 let rest = format!(", but {label} {}", self.cycle(*from, way_back));
                 let help = "move the code that both need to a rule of its own";
                 severity.into_iter().for_each(|severity| {
-                    self.find(rule, used, severity, "dependency-cycle", rest.clone(), help)
+                    self.find(rule, used, severity, Code::DependencyCycle, rest.clone(), help)
                 });
             }
             Some(Setback::Refused(edited, attribute, refusal)) => {
@@ -220,7 +220,7 @@ impl<'a> Report<'a> {
                     rule,
                     used,
                     Severity::Warning,
-                    "cannot-edit",
+                    Code::CannotEdit,
                     rest,
                     "add it by hand, in the macro if need be",
                 );

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::literals::{FileRedirect, FileRole, Seen};
 use super::redirect::Redirect;
 use crate::config::{LabelStyle, Role};
+use crate::diagnostic::{Code, Finding, Severity};
 use crate::edit::Editor;
-use crate::finding::{Finding, Severity};
 use crate::format::{FileType, is_starlark_name};
 use crate::label::{Label, PackagePath};
 use crate::passes::Outcome;
@@ -177,7 +177,7 @@ pub fn verify(
                 Some(
                     stale
                         .site
-                        .finding(severity, "stale-reference", message)
+                        .finding(severity, Code::StaleReference, message)
                         .with_help(format!("make it refer to {new}")),
                 )
             })),
@@ -185,7 +185,7 @@ pub fn verify(
                 let finding = Finding::new(
                     &old.build_file,
                     Severity::Failure,
-                    "graph-changed",
+                    Code::GraphChanged,
                     format!("nothing was changed, because {difference}"),
                 );
                 findings.push(finding.with_help(
@@ -212,7 +212,7 @@ pub fn in_bazelrc(workspace: &Workspace, redirect: &Redirect, severity: Severity
         let finding = Finding::new(
             ".bazelrc",
             severity,
-            "stale-reference",
+            Code::StaleReference,
             format!("this still refers to {word}"),
         );
         Some(

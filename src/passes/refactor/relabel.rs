@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 
 use super::redirect::{PackageTree, Redirect};
 use super::references::{Part, in_bazelrc, redirect_all, verify};
+use crate::diagnostic::{Code, Finding, Severity};
 use crate::edit::Parents;
-use crate::finding::{Finding, Severity};
 use crate::label::{Label, PackagePath, PackageSpec, Spelling};
 use crate::passes::edits::{after, edit_file};
 use crate::passes::graph::{Reference, repeats};
@@ -137,7 +137,7 @@ fn drop_repeats(workspace: &Workspace, package: &Package, twins: &[(&Item, &Item
                 None => {
                     let finding = second.site.finding(
                         Severity::Warning,
-                        "duplicate-label",
+                        Code::DuplicateLabel,
                         format!("{:?} is now given twice", second.text),
                     );
                     outcome.findings.push(
@@ -162,14 +162,14 @@ fn unreachable(workspace: &Workspace, new: &Label) -> Vec<Finding> {
         if is_missing {
             return vec![item.site.finding(
                 Severity::Notice,
-                "unknown-target",
+                Code::UnknownTarget,
                 workspace.describe_missing(new),
             )];
         }
         if workspace.is_visible(new, &package.path) == Answer::No {
             let finding = item.site.finding(
                 Severity::Notice,
-                "not-visible",
+                Code::NotVisible,
                 format!("{new} is not visible to {}", package.path),
             );
             findings.push(

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::redirect::Redirect;
 use super::references::{Part, in_bazelrc, redirect_all, verify};
+use crate::diagnostic::{Code, Finding, Severity};
 use crate::edit::list_text;
-use crate::finding::{Finding, Severity};
 use crate::label::Label;
 use crate::passes::edits::{after, edit_file};
 use crate::passes::{Outcome, counted};
@@ -199,7 +199,7 @@ fn unfollowed_names(workspace: &Workspace, old: &TargetRef) -> Vec<Finding> {
             format!("{label} may be a target that `{}` derives from the old name", old.class);
         let finding = || {
             item.site
-                .finding(Severity::Warning, "stale-reference", message)
+                .finding(Severity::Warning, Code::StaleReference, message)
                 .with_help("if so, give it the new name")
         };
         matches!(workspace.referent(label), Referent::Unknown).then(finding)
@@ -227,7 +227,7 @@ fn finish_declaration(
     outcome.findings.extend(unstated.map(|attribute| {
         let finding = target.call.finding(
             Severity::Warning,
-            "implied-attribute",
+            Code::ImpliedAttribute,
             format!("`{attribute}` was implied by the old name"),
         );
         finding.with_help(format!("state `{attribute}`, or rename the source too"))

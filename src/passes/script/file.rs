@@ -11,8 +11,8 @@ use super::supply::Probes;
 use super::target::{Input, Place};
 use super::{Attempt, FileReport, Options, Problem, commands};
 use crate::config::{FormatConfig, LabelStyle, Rewrite};
+use crate::diagnostic::{Code, Finding, Severity};
 use crate::edit::{Editor, keep_formatted};
-use crate::finding::{Finding, Severity};
 use crate::format::{FileType, Style, format};
 use crate::label::PackagePath;
 use crate::syntax::{Call, LineIndex, Node};
@@ -248,7 +248,7 @@ impl Runner<'_, '_> {
         for (severity, message) in
             warnings.chain(done.err().map(|message| (Severity::Failure, message)))
         {
-            let mut finding = Finding::new(&self.file.report.path, severity, "edit", message);
+            let mut finding = Finding::new(&self.file.report.path, severity, Code::Edit, message);
             if let Some(origin) = rule.and_then(|rule| self.file.document.origin(rule)) {
                 finding = finding.at(self.source.text, self.source.lines, origin.span);
             }

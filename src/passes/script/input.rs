@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::command::{Command, CommandError, USAGE};
 use super::target::Target;
-use crate::finding::{Finding, Severity};
+use crate::diagnostic::{Code, Finding, Severity};
 use crate::syntax::Position;
 
 /// Commands, each to be run on each of some targets.
@@ -51,8 +51,12 @@ impl ScriptError {
     /// The error at its line, if it is in a file.
     pub fn to_finding(&self) -> Option<Finding> {
         let (line, text) = self.line.as_ref()?;
-        let finding =
-            Finding::new(PathBuf::from(&*line.file), Severity::Failure, "script", &self.message);
+        let finding = Finding::new(
+            PathBuf::from(&*line.file),
+            Severity::Failure,
+            Code::Script,
+            &self.message,
+        );
         let position = Position { line: line.number, column: 1 };
         Some(Finding { position, last_line: line.number, source_line: text.clone(), ..finding })
     }

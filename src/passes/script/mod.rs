@@ -25,9 +25,9 @@ pub use command::USAGE;
 pub use input::{Script, ScriptError};
 pub use record::{Field, Record};
 
-use super::{Change, Outcome};
+use super::Outcome;
 use crate::config::FormatConfig;
-use crate::finding::{Finding, Severity};
+use crate::diagnostic::{Change, Code, Finding, Severity};
 use crate::workspace::Workspace;
 use batch::Job;
 use target::{Input, Locator, Selector};
@@ -100,7 +100,7 @@ impl From<Finding> for FileReport {
 }
 
 fn failure(file: &Path, message: impl Into<String>) -> Box<Finding> {
-    Box::new(Finding::new(file, Severity::Failure, "edit", message))
+    Box::new(Finding::new(file, Severity::Failure, Code::Edit, message))
 }
 
 /// Runs the script from the absolute `folder`. `stdin` is the text of the package `-`. Reports are ordered by path.
@@ -159,7 +159,9 @@ pub fn outcome(reports: Vec<FileReport>, options: &Options) -> Outcome {
     for FileReport { path, is_stdin, before, after, records, notes, problems } in reports {
         match after {
             Some(after) if is_stdin => outcome.output.extend(after),
-            Some(after) if after != before => outcome.changes.push(Change { path, before, after }),
+            Some(after) if after != before => {
+                outcome.changes.push(Change::edit(path, before, after))
+            }
             _ => {}
         }
         records.iter().for_each(|record| outcome.output.extend(record.line()));

@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use super::Reach;
-use crate::finding::Finding;
+use crate::diagnostic::Finding;
 use crate::label::PackagePath;
 use crate::syntax::parse;
 use crate::text::decode;

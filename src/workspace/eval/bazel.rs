@@ -8,6 +8,7 @@ use super::call::Arguments;
 use super::release::Nested;
 use super::value::{Content, Entries, External, SequenceKind, Str, Value};
 use crate::config::Kind;
+use crate::diagnostic::Code;
 use crate::label::{Label, PackagePath};
 use crate::workspace::Site;
 use crate::workspace::glob::{GlobPattern, Wanted};
@@ -107,7 +108,7 @@ impl Evaluator<'_> {
                     let message = format!("the glob pattern {:?} is invalid: {error}", string.text);
                     self.reject(
                         &string.site,
-                        "invalid-glob",
+                        Code::InvalidGlob,
                         message,
                         "write a path within the package, with `*` inside a name and `**` for any folders",
                     );
@@ -145,7 +146,7 @@ impl Evaluator<'_> {
             if found.is_empty() && allow_empty == Some(false) {
                 self.reject(
                     &string.site,
-                    "empty-glob",
+                    Code::EmptyGlob,
                     format!("the glob pattern {:?} matches nothing", string.text),
                     help,
                 );
@@ -159,7 +160,7 @@ impl Evaluator<'_> {
         if had_matches && paths.is_empty() && knows_include && allow_empty == Some(false) {
             self.reject(
                 &arguments.site,
-                "empty-glob",
+                Code::EmptyGlob,
                 "the glob excludes all that it matches".into(),
                 help,
             );

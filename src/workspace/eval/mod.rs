@@ -29,7 +29,7 @@ use rustc_hash::FxHashMap;
 pub use modules::Modules;
 
 use super::{Package, Site, SourceFile, Workspace};
-use crate::finding::{Finding, Severity};
+use crate::diagnostic::{Code, Finding, Severity};
 use crate::label::PackagePath;
 use crate::syntax::{Node, NodeId};
 use scope::Scope;
@@ -119,8 +119,9 @@ impl<'w> Evaluator<'w> {
         if self.halt.replace(Halt::Limit) != Some(Halt::Limit) {
             let message = format!("evaluation stopped here, past the limit of {limit}");
             let help = "look for a loop or a value that grows without bound";
-            self.problems
-                .push(self.statement.finding(Severity::Failure, "limit", message).with_help(help));
+            self.problems.push(
+                self.statement.finding(Severity::Failure, Code::Limit, message).with_help(help),
+            );
         }
     }
 
@@ -170,7 +171,7 @@ impl<'w> Evaluator<'w> {
     }
 
     /// Reports what Bazel would reject, unless the code may not run at all.
-    fn reject(&mut self, site: &Site, code: &'static str, message: String, help: &str) {
+    fn reject(&mut self, site: &Site, code: Code, message: String, help: &str) {
         if self.doubts == 0 {
             let finding = self.site_in_file(site).finding(Severity::Error, code, message);
             self.problems.push(finding.with_help(help));

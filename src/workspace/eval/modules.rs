@@ -10,7 +10,7 @@ use super::scope::Scope;
 use super::value::{External, Value};
 use super::{Evaluator, Frame};
 use crate::config::Kind;
-use crate::finding::{Finding, Severity};
+use crate::diagnostic::{Code, Finding, Severity};
 use crate::label::Label;
 use crate::syntax::{Load, Node};
 use crate::workspace::{EntryKind, SourceFile, Workspace};
@@ -189,7 +189,7 @@ impl Evaluator<'_> {
             if let Err(error) = Label::parse(&text, &frame.file.package) {
                 self.reject(
                     &site,
-                    "invalid-label",
+                    Code::InvalidLabel,
                     format!("{text:?} is no valid label: {error}"),
                     error.advice(),
                 );
@@ -202,7 +202,7 @@ impl Evaluator<'_> {
                 "these files load each other in a cycle: {}",
                 self.workspace.view.modules.cycle_from(label).join(" -> ")
             );
-            let finding = site.finding(Severity::Error, "load-cycle", message);
+            let finding = site.finding(Severity::Error, Code::LoadCycle, message);
             self.problems.push(finding.with_help("move what they share into a file of its own"));
         } else if let Some(problem) = &module.problem {
             self.problems.push(problem.clone());
@@ -212,7 +212,7 @@ impl Evaluator<'_> {
             let help = guess.map_or("load a file that exists".into(), |name| {
                 format!("did you mean {}:{name}?", label.package)
             });
-            self.reject(&site, "unknown-target", format!("there is no file {label}"), &help);
+            self.reject(&site, Code::UnknownTarget, format!("there is no file {label}"), &help);
         }
     }
 }

@@ -9,7 +9,7 @@ use super::call::Arguments;
 use super::release::Nested;
 use super::value::{AttributeSchema, Content, External, Items, Rule, Value};
 use crate::config::{Kind, Role};
-use crate::finding::Severity;
+use crate::diagnostic::{Code, Severity};
 use crate::label::{Label, check_target_name};
 use crate::workspace::package::Name;
 use crate::workspace::{Attribute, Declaration, Definition, Site, Target};
@@ -226,7 +226,7 @@ impl Evaluator<'_> {
         if let Err(error) = check_target_name(&name.text) {
             self.reject(
                 &name.site,
-                "invalid-name",
+                Code::InvalidName,
                 format!("{:?} is no valid target name: {error}", name.text),
                 error.advice(),
             );
@@ -306,7 +306,7 @@ impl Evaluator<'_> {
         };
         self.reject(
             site,
-            "duplicate-target",
+            Code::DuplicateTarget,
             format!("the name {name:?} is already taken by {what}"),
             "rename or remove one of them",
         );
@@ -365,7 +365,7 @@ impl Evaluator<'_> {
         if package.defaults.is_some() {
             self.reject(
                 &arguments.site,
-                "package-twice",
+                Code::PackageTwice,
                 "package() is called a second time".into(),
                 "merge the two calls into one",
             );
@@ -382,7 +382,7 @@ impl Evaluator<'_> {
             );
             let finding = self.site_in_file(&arguments.site).finding(
                 Severity::Warning,
-                "package-after-rule",
+                Code::PackageAfterRule,
                 message,
             );
             self.problems.push(finding.with_help("move package() up, to just after the loads"));

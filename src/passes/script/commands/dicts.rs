@@ -153,7 +153,7 @@ pub fn add_to_list(
         let order = if is_unsorted { Order::End } else { Order::Alphabetical };
         match dict.value(key) {
             Some(list) => {
-                drop(add_to_value(edit, list, &format!("{attribute}[{key:?}]"), order, values))
+                add_to_value(edit, list, &format!("{attribute}[{key:?}]"), order, values);
             }
             None => dict.append(
                 edit,

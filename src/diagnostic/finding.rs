@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::Code;
 use crate::syntax::{LineIndex, Position, Span, SyntaxError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +37,7 @@ pub struct Finding {
     pub last_line: u32,
     pub severity: Severity,
     /// A stable name for the kind of finding, such as `unknown-target`.
-    pub code: &'static str,
+    pub code: Code,
     pub message: String,
     /// The line at `position`, or nothing if the finding is about the whole file.
     pub source_line: String,
@@ -49,7 +50,7 @@ impl Finding {
     pub fn new(
         file: impl Into<PathBuf>,
         severity: Severity,
-        code: &'static str,
+        code: Code,
         message: impl Into<String>,
     ) -> Finding {
         let position = Position { line: 1, column: 1 };
@@ -79,7 +80,7 @@ impl Finding {
     }
 
     pub fn syntax(file: &Path, text: &[u8], error: &SyntaxError) -> Finding {
-        let finding = Finding::new(file, Severity::Failure, "syntax", &error.message);
+        let finding = Finding::new(file, Severity::Failure, Code::Syntax, &error.message);
         if error.span == Span::default() {
             finding
         } else {
@@ -89,6 +90,6 @@ impl Finding {
 
     /// `action` completes "cannot ...".
     pub fn io(file: &Path, action: &str, error: &std::io::Error) -> Finding {
-        Finding::new(file, Severity::Failure, "io", format!("cannot {action}: {error}"))
+        Finding::new(file, Severity::Failure, Code::Io, format!("cannot {action}: {error}"))
     }
 }
