@@ -2,6 +2,7 @@
 //! entry points. `docs/architecture.md` describes the layers.
 
 mod cli;
+mod compat;
 mod config;
 mod deps;
 mod diagnostic;

@@ -8,7 +8,6 @@ mod buildozer;
 mod deliver;
 mod diff;
 mod git;
-mod go_flags;
 mod paths;
 mod progress;
 mod report;

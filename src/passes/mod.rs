@@ -9,7 +9,6 @@ pub mod labels;
 mod literals;
 mod outcome;
 pub mod refactor;
-pub mod script;
 pub mod targets;
 
 pub use outcome::Outcome;

@@ -7,7 +7,7 @@ use std::process::Command;
 
 use tempfile::TempPath;
 
-use super::flags::Flags;
+use crate::compat::buildifier::Flags;
 
 pub struct Differ {
     command: String,

@@ -1,40 +1,22 @@
-//! buildifier's command line, output and exit codes, for scripts and editors that call it.
+//! Reads, writes and prints under the name `buildifier`. `compat` has its flags and messages.
 
-mod diagnostics;
 mod differ;
-mod flags;
 
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use diagnostics::Verdict;
 use differ::Differ;
-use flags::{Choices, Diagnostics, Flags, Mode};
 
 use super::diff::Diff;
 use super::terminal::{Palette, Stream};
 use super::walk::{Progress, Rules, Trouble, walk};
 use super::{source, write};
+use crate::compat::buildifier::diagnostics::{self, Verdict};
+use crate::compat::buildifier::{self, Choices, Diagnostics, Exit, Flags, Mode, USAGE, one_line};
 use crate::config::{FormatConfig, LineEnding};
-use crate::diagnostic::Finding;
-use crate::format::{FileType, FormatError, Style, format, is_buildifier_name};
-
-const USAGE: &str = include_str!("usage.txt");
-const EXAMPLE_CONFIG: &str =
-    "{\n  \"type\": \"auto\",\n  \"mode\": \"fix\",\n  \"lint\": \"off\"\n}\n";
-/// The release whose formatting we give. Editors read it to learn which flags they may use.
-const VERSION: &str = "8.2.1";
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Exit {
-    Success = 0,
-    Syntax = 1,
-    Usage = 2,
-    Runtime = 3,
-    NeedsFormatting = 4,
-}
+use crate::format::{FileType, Style, format, is_buildifier_name};
 
 pub fn main(args: Vec<OsString>) -> ExitCode {
     let exit = run(args.get(1..).unwrap_or_default()).unwrap_or_else(|message| {
@@ -48,16 +30,8 @@ fn run(args: &[OsString]) -> Result<Exit, String> {
     let given = Flags::default()
         .with(args)
         .map_err(|message| format!("{message}\n{}", USAGE.trim_end()))?;
-    if given.help {
-        return Ok(print(USAGE.as_bytes()));
-    } else if given.version {
-        let revision = concat!("buildfmt-", env!("CARGO_PKG_VERSION"));
-        return Ok(print(
-            format!("buildifier version: {VERSION} \nbuildifier scm revision: {revision} \n")
-                .as_bytes(),
-        ));
-    } else if given.config == "example" {
-        return Ok(print(EXAMPLE_CONFIG.as_bytes()));
+    if let Some(text) = buildifier::requested_text(&given) {
+        return Ok(print(text.as_bytes()));
     }
     Run::new(&given, args).map(|run| run.all()).map_err(|message| format!("buildifier: {message}"))
 }
@@ -75,22 +49,9 @@ fn print(text: &[u8]) -> Exit {
         .map_or_else(|error| failed("write", Path::new("/dev/stdout"), &error), |()| Exit::Success)
 }
 
-/// Reports an error as Go words it.
 fn failed(action: &str, path: &Path, error: &io::Error) -> Exit {
-    let reason = error.to_string().to_lowercase();
-    let reason = reason.split(" (os error").next().unwrap_or_default();
-    complain(&format!("buildifier: {action} {}: {reason}", path.display()));
+    complain(&buildifier::io_message(action, path, error));
     Exit::Runtime
-}
-
-fn one_line(finding: &Finding) -> String {
-    format!(
-        "{}:{}:{}: {}",
-        finding.file.display(),
-        finding.position.line,
-        finding.position.column,
-        finding.message
-    )
 }
 
 /// buildifier's walk, which knows no ignore file.
@@ -192,12 +153,8 @@ impl Run {
         ) {
             Ok(text) => text,
             Err(error) => {
-                let mut finding = error.to_finding(name, &before);
-                let FormatError::Syntax(_) = error else {
-                    return State::Invalid(one_line(&finding), Exit::Runtime);
-                };
-                finding.message.insert_str(0, "syntax error: ");
-                return State::Invalid(one_line(&finding), Exit::Syntax);
+                let (message, exit) = buildifier::refusal(&error, name, &before);
+                return State::Invalid(message, exit);
             }
         };
         match (self.choices.mode, file) {

@@ -6,8 +6,8 @@ use clap::Args;
 
 use super::session::{Session, Unreadable};
 use crate::cli::{ChangeKind, Mode, ModeArgs, ReportArgs, Status, deliver, fail};
+use crate::compat::script::{self, Options, Reach, ScriptError, USAGE};
 use crate::diagnostic::Code;
-use crate::passes::script::{self, Options, Reach, ScriptError, USAGE};
 
 /// Edit rules with buildozer's commands
 #[derive(Args, Debug)]

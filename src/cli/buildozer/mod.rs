@@ -1,8 +1,6 @@
 //! The two command lines of scripted edits: `buildfix edit`, and buildozer's own.
 
 mod edit;
-mod flags;
-mod messages;
 mod session;
 
 use std::ffi::OsString;
@@ -15,20 +13,9 @@ pub use edit::{EditArgs, run_edit};
 
 use super::terminal::{Stream, printable};
 use super::write;
-use crate::diagnostic::{Finding, Severity};
-use crate::passes::script::{FileReport, Problem, Record};
-use flags::Flags;
+use crate::compat::buildozer::{self, Exit, Flags, USAGE, VERSION, describe};
+use crate::compat::script::{FileReport, Problem};
 use session::{Session, Unreadable};
-
-const USAGE: &str = include_str!("usage.txt");
-
-#[derive(Clone, Copy)]
-enum Exit {
-    Success = 0,
-    Usage = 1,
-    Failure = 2,
-    Unchanged = 3,
-}
 
 pub fn main(args: Vec<OsString>) -> ExitCode {
     let mut console = Console { out: Stream::stdout(), errors: Stream::stderr() };
@@ -50,34 +37,22 @@ impl Console {
         let flags =
             Flags::read(args).map_err(|message| (Exit::Failure, format!("{message}\n{USAGE}")))?;
         if flags.version {
-            self.out.line("buildozer version: 8.2.1 ");
-            self.out.line(concat!(
-                "buildozer scm revision: buildfix ",
-                env!("CARGO_PKG_VERSION"),
-                " "
-            ));
+            self.out.write(VERSION.as_bytes());
             return Ok(Exit::Success);
         } else if flags.help || flags.arguments.is_empty() && flags.files.is_empty() {
             return Err((Exit::Success, USAGE.into()));
         }
         let options = flags
             .options()
-            .map_err(|finding| (Exit::Failure, describe(&finding.file, &finding)))?;
+            .map_err(|finding| (Exit::Failure, printable(&describe(&finding.file, &finding))))?;
         let files: Vec<_> = flags.files.iter().map(PathBuf::from).collect();
         let folder = Path::new(if flags.root_dir.is_empty() { "." } else { &flags.root_dir });
         let session =
             Session::open(folder, &flags.arguments, &files).map_err(|error| match error {
                 Unreadable::Input(message) => (Exit::Usage, format!("error: {message}")),
                 Unreadable::Script(error) => {
-                    let place = error
-                        .line
-                        .map(|(line, _)| format!("{}:{}: ", line.file.display(), line.number));
-                    let message = printable(&format!(
-                        "error: {}{}",
-                        place.unwrap_or_default(),
-                        error.message
-                    ));
-                    (if error.is_usage { Exit::Usage } else { Exit::Failure }, message)
+                    let (exit, message) = buildozer::rejection(&error);
+                    (exit, printable(&message))
                 }
             })?;
         let (root, mut reports) = (session.workspace.root(), session.run(&options));
@@ -87,13 +62,10 @@ impl Console {
             .iter()
             .zip(&written)
             .for_each(|(report, &is_written)| self.tell(&flags, root, report, is_written));
-        let has_failed = reports.iter().flat_map(|report| &report.problems).any(is_failure);
+        let has_failed =
+            reports.iter().flat_map(|report| &report.problems).any(Problem::is_failure);
         let records: Vec<_> = reports.into_iter().flat_map(|report| report.records).collect();
-        self.out.write(&match (flags.output_proto, flags.output_json) {
-            (true, _) => messages::proto(&records),
-            (_, true) => messages::json(&records),
-            _ => records.iter().flat_map(Record::line).collect(),
-        });
+        self.out.write(&buildozer::output(&flags, &records));
         let is_done = written.contains(&true) || flags.stdout || session.script.only_prints();
         Ok(if has_failed {
             Exit::Failure
@@ -114,40 +86,13 @@ impl Console {
             self.out.write(text);
         }
         report.notes.iter().for_each(|note| self.errors.line(&printable(note)));
-        for problem @ Problem { finding, attempt } in &report.problems {
-            self.errors.line(&match attempt {
-                Some(attempt) => {
-                    let kind = if is_failure(problem) { "error" } else { "warning" };
-                    let commands: Vec<_> =
-                        attempt.commands.iter().map(|command| format!("{{[{command}]}}")).collect();
-                    let doing = format!(
-                        "executing commands [{}] on target {}",
-                        commands.join(" "),
-                        attempt.target
-                    );
-                    printable(&format!(
-                        "{}: {kind} while {doing}: {}",
-                        path.display(),
-                        finding.message
-                    ))
-                }
-                None => describe(&path, finding),
-            });
+        for problem in &report.problems {
+            self.errors.line(&printable(&buildozer::problem_message(&path, problem)));
         }
         if is_written && !flags.quiet {
             self.errors.line(&printable(&format!("fixed {}", path.display())));
         }
     }
-}
-
-fn is_failure(problem: &Problem) -> bool {
-    problem.finding.severity == Severity::Failure
-}
-
-fn describe(path: &Path, finding: &Finding) -> String {
-    let position = format!(":{}:{}", finding.position.line, finding.position.column);
-    let position = if finding.source_line.is_empty() { "" } else { &position };
-    printable(&format!("{}{position}: {}", path.display(), finding.message))
 }
 
 /// Says whether the file was changed. As with buildozer, a failure in one file does not hold back another.

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::cli::source::{read_file, read_stdin};
-use crate::passes::script::{self, FileReport, Options, Script, ScriptError};
+use crate::compat::script::{self, FileReport, Options, Script, ScriptError};
 use crate::workspace::{Workspace, find_root};
 
 pub struct Session {

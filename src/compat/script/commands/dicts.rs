@@ -6,12 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::add::{Order, add_to_value, list_code};
 use super::attributes::{equals, remove_attribute};
 use super::remove::Removal;
+use crate::compat::script::command::Existing;
+use crate::compat::script::document::RuleId;
+use crate::compat::script::file::{Done, Edit, File};
+use crate::compat::script::supply::describe;
+use crate::compat::script::values::unquoted;
 use crate::edit::{Comments, ItemLines, is_marked_unsorted};
-use crate::passes::script::command::Existing;
-use crate::passes::script::document::RuleId;
-use crate::passes::script::file::{Done, Edit, File};
-use crate::passes::script::supply::describe;
-use crate::passes::script::values::unquoted;
 use crate::syntax::string::quote;
 use crate::syntax::{Call, Node, NodeKind};
 

@@ -1,12 +1,12 @@
 //! `comment`, `print_comment` and `remove_comment`.
 
 use super::parts::written_strings;
+use crate::compat::script::command::Subject;
+use crate::compat::script::document::RuleId;
+use crate::compat::script::file::{Done, File};
+use crate::compat::script::record::{Field, Record};
+use crate::compat::script::values::unquoted;
 use crate::edit::{Editor, ItemLines, blanks_before, comments_before, comments_in, line_indent};
-use crate::passes::script::command::Subject;
-use crate::passes::script::document::RuleId;
-use crate::passes::script::file::{Done, File};
-use crate::passes::script::record::{Field, Record};
-use crate::passes::script::values::unquoted;
 use crate::syntax::{Call, Node, NodeKind, Span};
 
 /// The comments on lines of their own between `node` and the code before it, from the top down.

@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::add::{Order, list_code};
 use super::parts::{WrittenString, parts, written_strings};
+use crate::compat::script::command::Existing;
+use crate::compat::script::document::RuleId;
+use crate::compat::script::file::{Done, Edit, File};
+use crate::compat::script::values::{Identity, Value};
 use crate::edit::{Comments, Editor, is_expression};
-use crate::passes::script::command::Existing;
-use crate::passes::script::document::RuleId;
-use crate::passes::script::file::{Done, Edit, File};
-use crate::passes::script::values::{Identity, Value};
 use crate::syntax::string::quote;
 use crate::syntax::{Call, Node, NodeKind};
 

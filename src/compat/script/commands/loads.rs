@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::rules::delete_statement;
+use crate::compat::script::command::{Substitution, Symbol};
+use crate::compat::script::document::{ChunkId, Key};
+use crate::compat::script::file::{Done, File};
+use crate::compat::script::select::is_file_header;
 use crate::edit::Comments;
-use crate::passes::script::command::{Substitution, Symbol};
-use crate::passes::script::document::{ChunkId, Key};
-use crate::passes::script::file::{Done, File};
-use crate::passes::script::select::is_file_header;
 use crate::syntax::string::quote;
 use crate::syntax::{Load, LoadedSymbol, Span};
 

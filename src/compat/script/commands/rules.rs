@@ -1,10 +1,10 @@
 //! `new`, `delete` and `set kind`.
 
+use crate::compat::script::command::Side;
+use crate::compat::script::document::{ChunkId, RuleId};
+use crate::compat::script::file::{Done, File};
 use crate::edit::comments_in;
 use crate::format::Switch;
-use crate::passes::script::command::Side;
-use crate::passes::script::document::{ChunkId, RuleId};
-use crate::passes::script::file::{Done, File};
 use crate::syntax::Span;
 use crate::syntax::string::quote;
 

@@ -2,12 +2,12 @@
 //! `rename`, `replace` and `substitute`.
 
 use super::parts::{Computed, written_strings};
+use crate::compat::script::command::{Attributes, Substitution};
+use crate::compat::script::document::RuleId;
+use crate::compat::script::file::{Done, File};
+use crate::compat::script::supply::Supplied;
+use crate::compat::script::values::unquoted;
 use crate::edit::{Comments, Editor};
-use crate::passes::script::command::{Attributes, Substitution};
-use crate::passes::script::document::RuleId;
-use crate::passes::script::file::{Done, File};
-use crate::passes::script::supply::Supplied;
-use crate::passes::script::values::unquoted;
 use crate::syntax::{Argument, Call, Node};
 use crate::text::decode;
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use crate::cli::go_flags::{self, Slot};
+use crate::compat::go_flags::{self, Slot};
 use crate::config::{BUILDIFIER_FILE, BuildifierSettings, read_json};
 use crate::format::FileType;
 

@@ -6,11 +6,11 @@ use super::add::add;
 use super::attributes::{self, chosen, remove_attribute};
 use super::comments::has_comments;
 use super::parts::{Computed, WrittenString, is_list, written_strings};
+use crate::compat::script::command::Attributes;
+use crate::compat::script::document::RuleId;
+use crate::compat::script::file::{Done, Edit, File};
+use crate::compat::script::values::{Identity, Value, unquoted};
 use crate::edit::{Comments, ItemLines, comments_in, is_list_directive, select_entries};
-use crate::passes::script::command::Attributes;
-use crate::passes::script::document::RuleId;
-use crate::passes::script::file::{Done, Edit, File};
-use crate::passes::script::values::{Identity, Value, unquoted};
 use crate::syntax::{Argument, Call, Node, NodeId, NodeKind, Span};
 use crate::text::decode;
 

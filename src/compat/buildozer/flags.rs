@@ -6,10 +6,10 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use crate::cli::go_flags::{self, Slot};
+use crate::compat::go_flags::{self, Slot};
+use crate::compat::script::{Options, Reach};
 use crate::config::{BuildifierSettings, read_json};
 use crate::diagnostic::Finding;
-use crate::passes::script::{Options, Reach};
 
 #[derive(Default)]
 pub struct Flags {

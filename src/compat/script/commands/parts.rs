@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use bstr::BStr;
 
+use crate::compat::script::file::Edit;
+use crate::compat::script::supply::{Supplied, Supply, describe};
+use crate::compat::script::values::Identity;
 use crate::edit::{select_entries, sum_terms};
-use crate::passes::script::file::Edit;
-use crate::passes::script::supply::{Supplied, Supply, describe};
-use crate::passes::script::values::Identity;
 use crate::syntax::{Node, NodeKind};
 
 /// A list that is written out, or another term of a sum.

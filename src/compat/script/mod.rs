@@ -25,9 +25,9 @@ pub use command::USAGE;
 pub use input::{Script, ScriptError};
 pub use record::{Field, Record};
 
-use super::Outcome;
 use crate::config::FormatConfig;
 use crate::diagnostic::{Change, Code, Finding, Severity};
+use crate::passes::Outcome;
 use crate::workspace::Workspace;
 use batch::Job;
 use target::{Input, Locator, Selector};
@@ -82,6 +82,12 @@ pub struct Problem {
     pub finding: Finding,
     /// What was being done, unless the whole file is at fault.
     pub attempt: Option<Attempt>,
+}
+
+impl Problem {
+    pub fn is_failure(&self) -> bool {
+        self.finding.severity == Severity::Failure
+    }
 }
 
 pub struct Attempt {

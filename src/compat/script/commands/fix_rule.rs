@@ -10,12 +10,12 @@ use super::attributes::{chosen, remove_attribute};
 use super::comments::own_line_comments;
 use super::parts::{WrittenString, is_glob, written_strings};
 use super::print::string_list;
+use crate::compat::script::command::Attributes;
+use crate::compat::script::document::Key;
+use crate::compat::script::file::Edit;
+use crate::compat::script::values::{TYPES, Value};
 use crate::edit::{Comments, ItemLines, NewItem, comments_in, is_marked_unsorted, sum_terms};
 use crate::format::{Directive, compare_list_items};
-use crate::passes::script::command::Attributes;
-use crate::passes::script::document::Key;
-use crate::passes::script::file::Edit;
-use crate::passes::script::values::{TYPES, Value};
 use crate::syntax::string::quote;
 use crate::syntax::{Argument, Call, Node, NodeKind, Span};
 

@@ -8,15 +8,15 @@ use rustc_hash::FxHashMap;
 
 use super::comments::{own_line_comments, write_above};
 use super::parts::{Computed, WrittenString, is_list, parts, written_strings};
+use crate::compat::script::document::{ChunkId, Key, RuleId};
+use crate::compat::script::file::{Done, Edit, File};
+use crate::compat::script::supply::{Supplied, describe};
+use crate::compat::script::values::{Identity, Value};
 use crate::edit::{
     Comments, Editor, NewItem, is_list_directive, is_marked_unsorted, line_indent, select_entries,
     sum_terms,
 };
 use crate::format::compare_list_items;
-use crate::passes::script::document::{ChunkId, Key, RuleId};
-use crate::passes::script::file::{Done, Edit, File};
-use crate::passes::script::supply::{Supplied, describe};
-use crate::passes::script::values::{Identity, Value};
 use crate::syntax::{Node, NodeKind};
 
 /// Where a new string goes in a list.

@@ -1,6 +1,6 @@
 //! Records as a `devtools.buildozer.Output` message: in JSON, and in the protocol buffer wire format.
 
-use crate::passes::script::{Field, Record};
+use crate::compat::script::{Field, Record};
 
 pub fn json(records: &[Record]) -> Vec<u8> {
     let string = |text: &[u8]| {

@@ -5,9 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fix_rule;
 use super::loads::remove_symbols;
+use crate::compat::script::document::{Chunk, Key, RuleId};
+use crate::compat::script::file::{Done, Edit, File};
 use crate::edit::{ItemLines, NewItem, comments_in};
-use crate::passes::script::document::{Chunk, Key, RuleId};
-use crate::passes::script::file::{Done, Edit, File};
 use crate::syntax::{Call, Node, NodeKind, Span};
 
 #[derive(Clone, Copy)]

@@ -5,12 +5,12 @@ use std::sync::LazyLock;
 use bstr::ByteSlice;
 
 use super::comments::own_line_comments;
+use crate::compat::script::document::{RuleId, kind_of};
+use crate::compat::script::file::{Done, File};
+use crate::compat::script::record::{Field, Record};
 use crate::config::{FormatConfig, Rewrite};
 use crate::format::{FileType, Style, format};
 use crate::label::Label;
-use crate::passes::script::document::{RuleId, kind_of};
-use crate::passes::script::file::{Done, File};
-use crate::passes::script::record::{Field, Record};
 use crate::syntax::{Call, Node, NodeKind, parse};
 use crate::text::decode;
 
