@@ -9,6 +9,7 @@ mod deliver;
 mod diff;
 mod git;
 mod paths;
+mod preview;
 mod progress;
 mod report;
 mod source;
@@ -22,7 +23,8 @@ use std::path::Path;
 use std::process::ExitCode;
 
 pub use args::{Generate, Mode, ModeArgs, ReportArgs, ReportFormat};
-pub use deliver::{ChangeKind, deliver};
+pub use deliver::deliver;
+pub use preview::ChangeKind;
 pub use report::{Status, fail};
 
 /// Runs `buildfmt`, which takes buildifier's command line when it is called by that name.

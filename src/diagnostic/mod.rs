@@ -4,6 +4,6 @@ mod change;
 mod code;
 mod finding;
 
-pub use change::Change;
+pub use change::{Change, FileVersion};
 pub use code::Code;
 pub use finding::{Finding, Severity};

@@ -1,7 +1,5 @@
 //! Turns the edits of a pass into checked changes.
 
-use std::collections::BTreeMap;
-
 use crate::config::FormatConfig;
 use crate::diagnostic::{Change, Code, Finding, Severity};
 use crate::edit::{Editor, keep_formatted};
@@ -42,11 +40,7 @@ pub fn edit_file<'f>(
     })?;
     let before = file.tree.source();
     let after = keep_formatted(before, edited, Style::new(FileType::of(&file.path), config));
-    Ok((after != before).then(|| Change {
-        path: file.path.clone(),
-        before: before.to_vec(),
-        after,
-    }))
+    Ok((after != before).then(|| Change::edit(file.path.clone(), before.to_vec(), after)))
 }
 
 /// The view in which `changes` have been made.
@@ -54,7 +48,8 @@ pub fn after(workspace: &Workspace, changes: &[Change]) -> Workspace {
     if changes.is_empty() {
         return workspace.clone();
     }
-    workspace.with_changes(changes.iter().map(|change| (change.path.clone(), change.after.clone())))
+    let results = Change::results(changes).into_iter();
+    workspace.with_changes(results.filter_map(|(path, text)| Some((path.into(), text?.into()))))
 }
 
 impl Outcome {
@@ -68,15 +63,7 @@ impl Outcome {
 
     /// Adds the outcome of a pass that ran on the text that this one left.
     pub fn then(&mut self, later: Outcome) {
-        let mut changes: BTreeMap<_, _> =
-            self.changes.drain(..).map(|change| (change.path.clone(), change)).collect();
-        for change in later.changes {
-            let before =
-                changes.remove(&change.path).map_or(change.before, |earlier| earlier.before);
-            changes.insert(change.path.clone(), Change { before, ..change });
-        }
-        self.changes =
-            changes.into_values().filter(|change| change.before != change.after).collect();
+        self.changes = Change::compose(std::mem::take(&mut self.changes), later.changes);
         self.findings.extend(later.findings);
         self.notes.extend(later.notes);
         self.output.extend(later.output);

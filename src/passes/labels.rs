@@ -43,7 +43,7 @@ pub fn canonicalize(
         total += result.as_ref().map_or(0, |edited| edited.as_ref().map_or(0, |(_, count)| *count));
         outcome.record(result.map(|edited| edited.map(|(change, _)| change)));
     }
-    outcome.changes.sort_by(|a, b| a.path.cmp(&b.path));
+    outcome.changes.sort_by(|a, b| a.path().cmp(b.path()));
     outcome.summary.push(format!("{} respelt", counted(total, "label")));
     outcome
 }

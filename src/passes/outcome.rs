@@ -4,7 +4,7 @@ use crate::diagnostic::{Change, Finding};
 
 #[derive(Debug, Default)]
 pub struct Outcome {
-    /// At most one for each file, ordered by path.
+    /// They happen at once, and are ordered by path.
     pub changes: Vec<Change>,
     pub findings: Vec<Finding>,
     /// One line for each edit, saying why it was made.

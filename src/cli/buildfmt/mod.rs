@@ -14,7 +14,8 @@ use args::Args;
 use clap::{CommandFactory, Parser};
 use selection::{Scope, Selection};
 
-use super::deliver::{Preview, Previewer, files_changed};
+use super::deliver::files_changed;
+use super::preview::{Preview, Previewer};
 use super::progress::with_progress;
 use super::report::Report;
 use super::walk::{Found, Progress, Rules, Trouble, walk};
@@ -46,6 +47,7 @@ fn run(mut args: Args) -> Result<Status, String> {
         format: args.report.format,
         kind: ChangeKind { code: Code::Format, command: "buildfmt -w" },
         palette: report.palette(),
+        has_git_headers: false,
     };
     let run = Run { folder, mode, previewer };
     if reads_stdin {

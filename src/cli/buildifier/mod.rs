@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use differ::Differ;
 
-use super::diff::Diff;
+use super::diff::{Diff, Header};
 use super::terminal::{Palette, Stream};
 use super::walk::{Progress, Rules, Trouble, walk};
 use super::{source, write};
@@ -236,7 +236,8 @@ impl Done {
 
     fn show_diff(&self, before: &[u8], after: &[u8], differ: Option<&mut Differ>) -> Exit {
         let Some(differ) = differ else {
-            let printed = print(&Diff::new(before, after).patch(&self.name, false, Palette::PLAIN));
+            let printed =
+                print(&Diff::new(before, after).patch(&Header::edit(&self.name), Palette::PLAIN));
             // buildifier runs `diff` here, and passes on how that ended.
             complain("exit status 1");
             return if printed == Exit::Success { Exit::NeedsFormatting } else { printed };

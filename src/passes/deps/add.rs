@@ -85,7 +85,7 @@ pub fn add(workspace: &Workspace, selection: &Selection, options: &AddOptions) -
         .into_par_iter()
         .filter_map(|(path, text)| Some(change(workspace, &*workspace.package(path)?, text?)));
     changes.collect::<Vec<_>>().into_iter().for_each(|change| outcome.record(change));
-    outcome.changes.sort_by(|a, b| a.path.cmp(&b.path));
+    outcome.changes.sort_by(|a, b| a.path().cmp(b.path()));
     outcome
 }
 

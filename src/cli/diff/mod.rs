@@ -1,7 +1,8 @@
 //! Unified diffs that `git apply` takes.
 
+mod header;
+
 use std::ops::Range;
-use std::path::{Component, Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anstyle::{AnsiColor, Style};
@@ -9,6 +10,7 @@ use bstr::ByteSlice;
 use similar::{Algorithm, DiffOp, DiffTag, capture_diff_slices_deadline, group_diff_ops};
 
 use super::terminal::Palette;
+pub use header::Header;
 
 const CONTEXT_LINES: usize = 3;
 /// After this long, what is left of a file is shown as replaced whole. The patch is still right.
@@ -55,14 +57,14 @@ impl<'t> Diff<'t> {
         )
     }
 
-    pub fn patch(&self, path: &Path, is_new_file: bool, palette: Palette) -> Vec<u8> {
+    pub fn patch(&self, header: &Header, palette: Palette) -> Vec<u8> {
         let mut patch = Vec::new();
-        let old_name = if is_new_file { b"/dev/null".to_vec() } else { header_name("a", path) };
-        for (marker, name) in [(b"--- ", old_name), (b"+++ ", header_name("b", path))] {
-            paint(&mut patch, palette.pick(Style::new().bold()), &[marker, &name[..]].concat());
+        for line in header.lines(self.old != self.new) {
+            paint(&mut patch, palette.pick(Style::new().bold()), &line);
             patch.push(b'\n');
         }
-        // The line numbers come from the lengths, which also holds for the side that an operation leaves empty.
+        // The line numbers come from the lengths, which also holds for the side that an operation
+        // leaves empty.
         let mut growth = 0;
         for group in group_diff_ops(self.operations.clone(), CONTEXT_LINES) {
             let first_old = group
@@ -165,36 +167,14 @@ fn lines(first_index: usize, length: usize) -> String {
     }
 }
 
-/// As git writes it: quoted if it has odd characters, and followed by a tab if it has a space.
-fn header_name(side: &str, path: &Path) -> Vec<u8> {
-    let parts =
-        path.components().filter(|part| !matches!(part, Component::RootDir | Component::Prefix(_)));
-    let mut name = super::paths::with_slashes(&Path::new(side).join(parts.collect::<PathBuf>()));
-    let is_odd = |byte: &u8| byte.is_ascii_control() || matches!(byte, b'"' | b'\\');
-    if name.iter().any(is_odd) || !name.is_utf8() {
-        let escape = |byte: &u8| match is_odd(byte) || !byte.is_ascii() {
-            true => format!("\\{byte:03o}"),
-            false => char::from(*byte).to_string(),
-        };
-        return format!("\"{}\"", name.iter().map(escape).collect::<String>()).into_bytes();
-    }
-    if name.contains(&b' ') {
-        name.push(b'\t');
-    }
-    name
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn only_the_changed_word_is_marked() {
-        let patch = Diff::new(b"x = old\n", b"x = new\n").patch(
-            Path::new("f"),
-            false,
-            Palette { is_coloured: true },
-        );
+        let patch = Diff::new(b"x = old\n", b"x = new\n")
+            .patch(&Header::edit("f".as_ref()), Palette { is_coloured: true });
         let marked = patch.split_str("\x1b[7m").skip(1).map(|rest| &rest[5..8]);
         assert_eq!(marked.collect::<Vec<_>>(), [b"old", b"new"]);
     }
