@@ -1,7 +1,6 @@
 //! Sets the attributes of a call, and adds strings to their lists.
 
 use super::Editor;
-use super::items::items_of;
 use super::lines::is_marked_unsorted;
 use crate::format::compare_list_items;
 use crate::syntax::string::quote;
@@ -100,11 +99,10 @@ impl Editor<'_> {
 
     /// Turns `value` into `value + term`.
     pub fn add_term(&mut self, value: Node, term: &[u8]) {
-        let binds_loosely = match value.kind() {
-            NodeKind::Binary => (value.child(0).and_then(Node::operator_after))
-                .is_none_or(|operator| operator.precedence() < BinaryOp::Add.precedence()),
-            kind => matches!(
-                kind,
+        let binds_loosely = match value.as_binary() {
+            Some(binary) => binary.precedence() < BinaryOp::Add.precedence(),
+            None => matches!(
+                value.kind(),
                 NodeKind::Conditional | NodeKind::Lambda | NodeKind::Unary | NodeKind::BareTuple
             ),
         };
@@ -134,7 +132,7 @@ impl Editor<'_> {
 
     /// Puts each string in its sorted place, or at the end of a list whose order matters.
     pub fn add_to_list(&mut self, list: Node, values: &[Vec<u8>], keeps_order: bool) {
-        let items = items_of(list);
+        let items: Vec<_> = list.items().collect();
         if keeps_order || items.first().is_some_and(|&first| is_marked_unsorted(first)) {
             return values
                 .iter()
@@ -154,10 +152,9 @@ impl Editor<'_> {
     fn add_to_select(&mut self, term: Node, branches: &[Branch], keeps_order: bool) -> bool {
         let Some(dict) = select_entries(term) else { return false };
         let list_for = |branch: &Branch| {
-            let entry = dict.children().find(|entry| {
-                entry.child(0).and_then(Node::string).as_deref() == Some(&branch.key)
-            })?;
-            sum_terms(entry.child(1)?).into_iter().find(|term| term.kind() == NodeKind::List)
+            let entry =
+                dict.entries().find(|entry| entry.key.string().as_deref() == Some(&branch.key))?;
+            sum_terms(entry.value).into_iter().find(|term| term.kind() == NodeKind::List)
         };
         let filled = branches.iter().filter(|branch| !branch.values.is_empty());
         // The default branch means "none of the others", so it is the same only beside the same others.

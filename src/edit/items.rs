@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::lines::{blanks_before, comments_before, line_indent, next_line};
 use super::{Editor, ItemLines, comments_in};
-use crate::syntax::{Node, NodeId, NodeKind, Span, TokenKind};
+use crate::syntax::{Node, NodeId, NodeKind, Span, TokenKind, View};
 
 const INDENT: &[u8] = b"    ";
 
@@ -66,11 +66,6 @@ pub(super) struct ItemChanges {
     removed: BTreeMap<usize, Comments>,
 }
 
-/// The children of `container` that stand between its brackets.
-pub fn items_of(container: Node<'_>) -> Vec<Node<'_>> {
-    container.children().skip(usize::from(container.kind() == NodeKind::Call)).collect()
-}
-
 impl Editor<'_> {
     /// Inserts `item` before the one at `index`, or at the end.
     pub fn insert_item(&mut self, container: Node, index: usize, item: impl Into<NewItem>) {
@@ -98,7 +93,7 @@ impl Editor<'_> {
 
 pub(super) fn resolve(editor: &mut Editor, container: NodeId, mut changes: ItemChanges) {
     let container = editor.tree.node(container);
-    let items = items_of(container);
+    let items: Vec<_> = container.items().collect();
     changes.removed.split_off(&items.len());
     let kept: Vec<_> =
         (0..items.len()).filter(|index| !changes.removed.contains_key(index)).collect();
@@ -136,11 +131,9 @@ struct Layout<'a, 'e, 't> {
 impl Layout<'_, '_, '_> {
     fn interior(&self) -> Span {
         let (tree, span) = (self.container.tree(), self.container.span());
-        let open = match self.container.kind() {
-            NodeKind::Call => {
-                self.container.child(0).map_or(span, |callee| callee.next_token().span)
-            }
-            NodeKind::Load => tree.token(tree.token_after(self.container.first_token())).span,
+        let open = match self.container.view() {
+            View::Call(call) => call.callee.next_token().span,
+            View::Load(_) => tree.token(tree.token_after(self.container.first_token())).span,
             _ => tree.token(self.container.first_token()).span,
         };
         Span { start: open.end, end: span.end - 1 }

@@ -183,11 +183,8 @@ pub fn comments_in<'t>(
 /// Whether `text` is one expression and nothing else, so that it is safe to write as a value.
 pub fn is_expression(text: &[u8]) -> bool {
     let is_all_of_text = |tree: Tree| {
-        let item = tree
-            .root()
-            .child(0)
-            .filter(|list| list.kind() == NodeKind::List)
-            .and_then(|list| list.child(0));
+        let list = tree.statements().next().filter(|list| list.kind() == NodeKind::List);
+        let item = list.and_then(|list| list.items().next());
         let is_value = |item: Node| {
             !matches!(item.kind(), NodeKind::Star | NodeKind::StarStar | NodeKind::Keyword)
         };

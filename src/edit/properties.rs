@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::items::items_of;
 use super::*;
 use crate::format::{FileType, Style, format};
 
@@ -76,7 +75,8 @@ impl Case {
     fn edit(&self, source: &[u8]) -> Vec<u8> {
         let tree = parse(source).unwrap();
         let (list, mut editor) = (container(&tree), Editor::new(&tree, FormatConfig::builtin()));
-        let (items, mut expected, mut may_go) = (items_of(list), Vec::new(), Vec::new());
+        let (items, mut expected, mut may_go) =
+            (Vec::from_iter(list.items()), Vec::new(), Vec::new());
         for (index, inserted) in
             self.slots.iter().map(|slot| slot.inserted).chain([self.appended]).enumerate()
         {
@@ -104,7 +104,10 @@ impl Case {
         let shown = bstr::BStr::new(result.source());
         assert_eq!(container(&result).kind(), list.kind(), "{shown}");
         assert_eq!(
-            items_of(container(&result)).iter().map(|item| item.text()).collect::<Vec<_>>(),
+            Vec::from_iter(container(&result).items())
+                .iter()
+                .map(|item| item.text())
+                .collect::<Vec<_>>(),
             expected,
             "{shown}"
         );
@@ -129,7 +132,7 @@ impl Case {
 }
 
 fn container<'t>(tree: &'t Tree) -> Node<'t> {
-    tree.root().child(1).unwrap().as_call().unwrap().keyword("items").unwrap().value
+    tree.statements().nth(1).unwrap().as_call().unwrap().keyword("items").unwrap().value
 }
 
 proptest! {

@@ -8,7 +8,7 @@ use crate::syntax::{Node, Span, Tree};
 /// Statements that share a line share a chunk.
 pub fn statement_chunks(tree: &Tree) -> Vec<Span> {
     let mut chunks: Vec<Span> = Vec::new();
-    for statement in tree.root().children() {
+    for statement in tree.statements() {
         let lines = ItemLines::of(statement);
         match chunks.last_mut() {
             Some(last) if lines.code.end <= last.end => {}

@@ -5,7 +5,7 @@ use crate::syntax::Call;
 fn edited(source: &str, edit: impl FnOnce(&mut Editor, Call)) -> String {
     let (tree, config) = (parse(source.as_bytes()).unwrap(), FormatConfig::builtin());
     let mut editor = Editor::new(&tree, config);
-    edit(&mut editor, tree.root().children().next_back().unwrap().as_call().unwrap());
+    edit(&mut editor, tree.statements().next_back().unwrap().as_call().unwrap());
     let text = keep_formatted(
         source.as_bytes(),
         editor.finish().unwrap(),

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::statement_chunks;
 use crate::format::{Style, Switch, format};
-use crate::syntax::{Node, NodeKind, Span, Tree, parse};
+use crate::syntax::{Node, Span, Tree, View, parse};
 
 /// Formats all of `edited` if `original` was formatted, and otherwise each changed statement that was.
 pub fn keep_formatted(original: &[u8], edited: Vec<u8>, style: Style) -> Vec<u8> {
@@ -30,7 +30,7 @@ struct Statement<'t> {
 }
 
 fn statements<'t>(tree: &'t Tree) -> Vec<Statement<'t>> {
-    let mut nodes = tree.root().children();
+    let mut nodes = tree.statements();
     let statement = |span: Span| {
         let identity = nodes.find(|node| span.contains(node.span())).and_then(identity);
         Statement { span, text: tree.text(span), identity }
@@ -40,12 +40,14 @@ fn statements<'t>(tree: &'t Tree) -> Vec<Statement<'t>> {
 
 /// A rule's name, or else the function called, the variable assigned or the file loaded.
 fn identity(statement: Node<'_>) -> Option<&[u8]> {
-    let name = statement.as_call().and_then(|call| call.keyword("name")).map(|name| name.value);
-    let is_headed = matches!(
-        statement.kind(),
-        NodeKind::Call | NodeKind::Assign | NodeKind::Load | NodeKind::Def
-    );
-    name.or(statement.child(0).filter(|_| is_headed)).map(Node::text)
+    let node = match statement.view() {
+        View::Call(call) => call.keyword("name").map_or(call.callee, |name| name.value),
+        View::Assign(assign) => assign.target,
+        View::Load(load) => load.module,
+        View::Def(def) => def.name,
+        _ => return None,
+    };
+    Some(node.text())
 }
 
 fn tidy_statements(original: &[u8], edited: &[u8], style: Style) -> Option<Vec<u8>> {

@@ -151,8 +151,28 @@ impl<'t> Draft<'t> {
         &mut self.children[range]
     }
 
-    pub fn child(&self, id: NodeId, index: usize) -> NodeId {
+    fn child(&self, id: NodeId, index: usize) -> NodeId {
         self.children(id)[index]
+    }
+
+    /// The right side of an `Assign`, a `Keyword` or an `Entry`.
+    pub fn value(&self, pair: NodeId) -> NodeId {
+        self.child(pair, 1)
+    }
+
+    /// What a `Call`, `Dot`, `Index` or `Slice` applies to.
+    pub fn object(&self, postfix: NodeId) -> NodeId {
+        self.child(postfix, 0)
+    }
+
+    /// The only child of a `Paren`, `Unary`, `Star`, `StarStar` or `Else`.
+    pub fn inner(&self, wrapper: NodeId) -> NodeId {
+        self.child(wrapper, 0)
+    }
+
+    /// The string that names the file of a `Load`.
+    pub fn loaded_file(&self, load: NodeId) -> NodeId {
+        self.child(load, 0)
     }
 
     pub fn set_children(&mut self, id: NodeId, children: &[NodeId]) {
@@ -215,7 +235,7 @@ impl<'t> Draft<'t> {
 
     /// The callee of a call, as it is written: `cc_library`, `native.genrule`. Empty for anything else.
     pub fn callee(&self, id: NodeId) -> &'t [u8] {
-        if self[id].kind == NodeKind::Call { self.source_text(self.child(id, 0)) } else { b"" }
+        if self[id].kind == NodeKind::Call { self.source_text(self.object(id)) } else { b"" }
     }
 
     pub fn arguments(&self, call: NodeId) -> &[NodeId] {
@@ -291,7 +311,7 @@ impl<'t> Draft<'t> {
     /// Where a bracketed node's opening bracket is.
     pub fn opening(&self, id: NodeId) -> u32 {
         match self[id].kind {
-            NodeKind::Call => self.token_at_or_after(self[self.child(id, 0)].span.end, b'('),
+            NodeKind::Call => self.token_at_or_after(self[self.object(id)].span.end, b'('),
             NodeKind::Load => self.token_at_or_after(self[id].span.start, b'('),
             _ => self[id].span.start,
         }
@@ -355,7 +375,7 @@ impl<'t> Draft<'t> {
         use NodeKind::*;
         match self[id].kind {
             Ident | Int | Float | String | Bytes | Ellipsis => true,
-            Unary | Star | StarStar => matches!(self[self.child(id, 0)].kind, Ident | Int | Float),
+            Unary | Star | StarStar => matches!(self[self.inner(id)].kind, Ident | Int | Float),
             List | Tuple | Dict => self[id].child_count == 0,
             _ => false,
         }

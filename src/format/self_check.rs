@@ -69,7 +69,7 @@ impl Meaning<'_> {
             self.hashes.push(self.of_node(node));
         }
         let (mut loaded, mut sum) = (FxHashMap::default(), 0);
-        for statement in tree.root().children() {
+        for statement in tree.statements() {
             if statement.kind() == NodeKind::Load {
                 loaded.extend(bindings(statement));
                 continue;
@@ -112,7 +112,7 @@ impl Meaning<'_> {
             Def => return self.of_def(node),
             Binary => return of_operands(node, 0, |operand| self.known(operand)),
             Unary | Comprehension => hash(node.tree().token(node.first_token()).kind),
-            Assign => hash(node.child(0).map(|target| node.tree().text(target.next_token().span))),
+            Assign => hash(node.as_assign().map(|assign| assign.operator())),
             kind => kind as u64,
         };
         ordered(seed, children())
@@ -176,8 +176,8 @@ impl Meaning<'_> {
             NodeKind::Binary => of_operands(node, 0, inner),
             NodeKind::Call
                 if node
-                    .child(0)
-                    .is_some_and(|callee| callee.without_parens().text() == b"select") =>
+                    .as_call()
+                    .is_some_and(|call| call.callee.without_parens().text() == b"select") =>
             {
                 unordered(node.children().map(inner))
             }
@@ -193,7 +193,7 @@ impl Meaning<'_> {
     /// A docstring counts without its white space, and without the backslashes that white space can affect.
     fn of_def(&self, def: Node) -> u64 {
         let header = def.children().take(4).map(|child| self.known(child));
-        let body = def.child(4).into_iter().flat_map(Node::children).enumerate().map(
+        let body = def.as_def().into_iter().flat_map(|def| def.body.children()).enumerate().map(
             |(index, statement)| {
                 let Some(mut text) =
                     statement.without_parens().string().filter(|_| index == 0).map(Cow::into_owned)
@@ -229,14 +229,13 @@ fn of_operands<'t>(binary: Node<'t>, first: usize, of_operand: impl Fn(Node<'t>)
 /// A lone string, or the parts of a label that are added up at the start of `node`, as one, and how many they are.
 fn joined_strings(node: Node<'_>) -> (Cow<'_, [u8]>, usize) {
     let node = node.without_parens();
-    if node.kind() != NodeKind::Binary {
+    let Some(binary) = node.as_binary() else {
         return node.string().map_or((Cow::Borrowed(b""), 0), |value| (value, 1));
-    }
-    let mut is_added = node
-        .child(0)
-        .and_then(|first| first.without_parens().string())
-        .is_some_and(|first| first.starts_with(b"//"));
-    let strings: Vec<_> = (node.children())
+    };
+    let mut is_added =
+        binary.first.without_parens().string().is_some_and(|first| first.starts_with(b"//"));
+    let strings: Vec<_> = binary
+        .operands()
         .map_while(|operand| {
             let value =
                 operand.without_parens().string().filter(|text| is_added && !text.contains(&b' '));

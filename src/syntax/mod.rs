@@ -4,6 +4,7 @@ mod error;
 #[cfg(any(test, fuzzing))]
 pub mod generator;
 mod lexer;
+mod operator;
 mod parser;
 mod span;
 pub mod string;
@@ -13,11 +14,12 @@ mod views;
 
 pub use error::SyntaxError;
 pub use lexer::{indent_width, tokenize};
+pub use operator::BinaryOp;
 pub use parser::parse;
 pub use span::{LineIndex, Position, Span};
 pub use token::{Token, TokenId, TokenKind};
-pub use tree::{Node, NodeData, NodeId, NodeKind, Tree};
-pub use views::{Argument, BinaryOp, Call, Load, LoadedSymbol};
+pub use tree::{Node, NodeData, NodeId, NodeKind, Nodes, Tree};
+pub use views::*;
 
 /// The largest file that is parsed, in bytes.
 pub const MAX_FILE_SIZE: usize = 256 << 20;

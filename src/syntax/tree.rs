@@ -166,6 +166,11 @@ impl Tree<'_> {
         self.node(NodeId(self.nodes.len() as u32 - 1))
     }
 
+    /// The statements at the top level.
+    pub fn statements(&self) -> impl Nodes<'_> {
+        self.root().children()
+    }
+
     pub fn node(&self, id: NodeId) -> Node<'_> {
         Node { tree: self, id }
     }
@@ -183,6 +188,11 @@ impl Tree<'_> {
         &self.children
     }
 }
+
+/// A run of sibling nodes.
+pub trait Nodes<'t>: DoubleEndedIterator<Item = Node<'t>> + ExactSizeIterator + Clone {}
+
+impl<'t, T: DoubleEndedIterator<Item = Node<'t>> + ExactSizeIterator + Clone> Nodes<'t> for T {}
 
 #[derive(Clone, Copy)]
 pub struct Node<'t> {
@@ -235,10 +245,15 @@ impl<'t> Node<'t> {
         &self.tree.children[data.first_child as usize..][..data.child_count as usize]
     }
 
-    pub fn children(
-        self,
-    ) -> impl DoubleEndedIterator<Item = Node<'t>> + ExactSizeIterator + Clone + use<'t> {
+    /// For children that have no roles, and for walks that treat all alike. See [`Node::view`].
+    pub fn children(self) -> impl Nodes<'t> + use<'t> {
         self.child_ids().iter().map(move |&id| self.tree.node(id))
+    }
+
+    /// The child at `index`, which every node of this kind has.
+    #[inline]
+    pub(super) fn part(self, index: usize) -> Node<'t> {
+        self.tree.node(self.child_ids()[index])
     }
 
     /// The child at `index`, unless it is absent.

@@ -153,7 +153,7 @@ impl File<'_> {
             editor: Editor::new(&tree, self.config),
             warnings: Vec::new(),
         };
-        let result = change(&mut edit, tree.root().child(0).unwrap_or(tree.root()))?;
+        let result = change(&mut edit, tree.statements().next().unwrap_or(tree.root()))?;
         let Edit { editor, warnings, .. } = edit;
         if !editor.is_empty() {
             let edited = editor.finish_tree().map_err(|error| error.to_string())?;

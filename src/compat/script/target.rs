@@ -238,7 +238,7 @@ impl Locator<'_> {
             .or_else(|_| self.workspace.read("WORKSPACE"))
             .ok()?;
         let tree = parse(text).ok()?;
-        let mut calls = tree.root().children().filter_map(|statement| statement.as_call());
+        let mut calls = tree.statements().filter_map(|statement| statement.as_call());
         let call = calls.find(|&call| super::document::written_name(call) == name.as_bytes())?;
         let label = decode(&call.keyword("build_file")?.value.string()?);
         let label = self

@@ -55,7 +55,7 @@ impl Value {
 
 fn is_just(word: &str, kind: NodeKind) -> bool {
     let is_all = |node: Node| node.kind() == kind && node.text() == word.as_bytes();
-    parse(word.as_bytes()).is_ok_and(|tree| tree.root().child(0).is_some_and(is_all))
+    parse(word.as_bytes()).is_ok_and(|tree| tree.statements().next().is_some_and(is_all))
 }
 
 pub fn is_identifier(word: &str) -> bool {

@@ -106,7 +106,8 @@ fn find_anchors(draft: &Draft) -> Vec<Anchors> {
             If | For => anchors[first].starts_here = id,
             Def => {
                 anchors[first].starts_here = id;
-                for annotation in [node.child(1), node.child(3)].into_iter().flatten() {
+                let annotations = node.as_def().map(|def| [def.type_parameters, def.return_type]);
+                for annotation in annotations.into_iter().flatten().flatten() {
                     anchors[annotation.first_token().index()..=annotation.last_token().index()]
                         .fill(Anchors::default());
                 }
@@ -116,7 +117,7 @@ fn find_anchors(draft: &Draft) -> Vec<Anchors> {
             kind => {
                 anchors[first].starts_here = id;
                 anchors[last].ends_here = id;
-                if let Some(name) = node.child(0).filter(|_| kind == Keyword) {
+                if let Some(name) = node.as_keyword().map(|keyword| keyword.name) {
                     anchors[name.last_token().index()].ends_here = Some(name.id());
                 }
                 if matches!(kind, Call | Load | List | Set | Dict | Tuple | Paren | Comprehension) {

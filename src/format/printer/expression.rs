@@ -49,9 +49,8 @@ impl Printer<'_> {
         match self.draft[id].kind {
             Keyword => self.assignment(children, b"="),
             Assign => {
-                let operator =
-                    self.draft.tree.node(id).child(0).map(|target| target.next_token().span);
-                self.assignment(children, operator.map_or(b"=", |span| self.draft.tree.text(span)));
+                let operator = self.draft.tree.node(id).as_assign().map(|it| it.operator());
+                self.assignment(children, operator.unwrap_or(b"="));
             }
             Call | Dot | Index | Slice => self.chain(id),
             List => self.brackets(id, Brackets::List, children),
@@ -107,11 +106,11 @@ impl Printer<'_> {
     }
 
     fn is_identity_test(&self, id: NodeId) -> bool {
-        self.draft[id].kind == NodeKind::Binary
-            && matches!(
-                self.draft[self.draft.child(id, 1)].operator,
-                Some(BinaryOp::Is | BinaryOp::IsNot)
-            )
+        let (NodeKind::Binary, &[_, second, ..]) = (self.draft[id].kind, self.draft.children(id))
+        else {
+            return false;
+        };
+        matches!(self.draft[second].operator, Some(BinaryOp::Is | BinaryOp::IsNot))
     }
 
     fn assignment(&mut self, sides: &[NodeId], operator: &[u8]) {
@@ -187,11 +186,11 @@ impl Printer<'_> {
     /// Prints `a.b(c)[d]` from the inside out, in a loop: a chain can be longer than the stack is deep.
     fn chain(&mut self, outermost: NodeId) {
         let draft = self.draft;
-        let (mut inner_links, mut base) = (Vec::new(), draft.child(outermost, 0));
+        let (mut inner_links, mut base) = (Vec::new(), draft.object(outermost));
         while draft[base].kind.is_postfix() {
             inner_links.push(base);
             self.comments_above_expression(base);
-            base = draft.child(base, 0);
+            base = draft.object(base);
         }
         // `1.real` would start a float.
         let first_link = inner_links.last().unwrap_or(&outermost);

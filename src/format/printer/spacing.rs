@@ -35,7 +35,7 @@ fn belong_together(draft: &Draft, first: NodeId, second: NodeId) -> bool {
             .arguments(call)
             .iter()
             .find(|&&argument| draft.keyword(argument) == Some(name.as_bytes()));
-        found.map(|&argument| draft.child(argument, 1))
+        found.map(|&argument| draft.value(argument))
     };
     let string = |call, name| draft.string(argument(call, name)?);
     let is_for_development = |call| {
@@ -65,7 +65,7 @@ fn extension_used<'t>(draft: &Draft<'t>, statement: NodeId) -> Option<&'t [u8]> 
         (NodeKind::Assign, &[target, value]) if draft.callee(value) == b"use_extension" => target,
         (NodeKind::Call, &[_, first, ..]) if draft.callee(statement) == b"use_repo" => first,
         (NodeKind::Call, &[callee, ..]) if draft[callee].kind == NodeKind::Dot => {
-            draft.child(callee, 0)
+            draft.object(callee)
         }
         _ => return None,
     };

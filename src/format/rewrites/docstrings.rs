@@ -14,7 +14,7 @@ pub fn reindent(draft: &mut Draft) {
 
 fn visit_block(draft: &mut Draft, block: NodeId, margin: usize) {
     for index in 0..draft.children(block).len() {
-        let statement = draft.child(block, index);
+        let statement = draft.children(block)[index];
         let clauses = match draft[statement].kind {
             NodeKind::Def | NodeKind::For => vec![statement],
             NodeKind::If => draft.children(statement).to_vec(),
@@ -22,8 +22,8 @@ fn visit_block(draft: &mut Draft, block: NodeId, margin: usize) {
         };
         for clause in clauses {
             let Some(&body) = draft.children(clause).last() else { continue };
-            if draft[clause].kind == NodeKind::Def {
-                reindent_one(draft, draft.child(body, 0), margin + INDENT);
+            if let (NodeKind::Def, &[first, ..]) = (draft[clause].kind, draft.children(body)) {
+                reindent_one(draft, first, margin + INDENT);
             }
             visit_block(draft, body, margin + INDENT);
         }

@@ -12,7 +12,7 @@ use crate::syntax::{NodeId, NodeKind};
 
 pub fn join_and_shorten(draft: &mut Draft) {
     for_each_attribute(draft, |draft, rule, attribute, argument| {
-        let value = draft.child(argument, 1);
+        let value = draft.value(argument);
         if draft.style.config.holds_labels(rule, attribute) && !draft[value].left_alone {
             for_each_part(draft, value, Place::Last, &mut fix_part);
         }
@@ -27,7 +27,7 @@ fn fix_part(draft: &mut Draft, part: NodeId, place: Place) {
         };
     }
     for index in 0..draft.children(part).len() {
-        let item = draft.child(part, index);
+        let item = draft.children(part)[index];
         if !draft[item].left_alone || draft[part].left_alone {
             if draft.children(item).len() == 2 {
                 join(draft, item);

@@ -18,7 +18,7 @@ pub fn sort_attributes(draft: &mut Draft) {
         if !draft.style.config.is_sorted(rule, attribute) {
             return;
         }
-        let value = draft.child(argument, 1);
+        let value = draft.value(argument);
         if !draft.is_marked(argument, DoNotSort) {
             sort_parts(draft, value);
         } else if draft[value].kind == NodeKind::List {
@@ -35,7 +35,7 @@ pub fn sort_marked(draft: &mut Draft) {
     }
     for id in marked {
         if matches!(draft[id].kind, NodeKind::Assign | NodeKind::Keyword | NodeKind::Entry) {
-            sort_parts(draft, draft.child(id, 1));
+            sort_parts(draft, draft.value(id));
         }
     }
     for list in draft.ids_of(NodeKind::List) {

@@ -17,7 +17,7 @@ pub struct Origin<'t> {
 }
 
 pub fn module<'t>(draft: &Draft<'t>, load: NodeId) -> Name<'t> {
-    draft.tree.node(draft.child(load, 0)).string().unwrap_or_default()
+    draft.tree.node(draft.loaded_file(load)).string().unwrap_or_default()
 }
 
 pub fn symbols<'t>(draft: &Draft<'t>, load: NodeId) -> impl Iterator<Item = LoadedSymbol<'t>> {
@@ -97,18 +97,16 @@ impl<'t> History<'t> {
 
 /// The variables that a statement mentions when the file is run. A function's body is run later.
 pub fn names_run_by(statement: Node<'_>) -> Vec<&[u8]> {
-    if statement.kind() != NodeKind::Def {
+    let Some(def) = statement.as_def() else {
         return statement.subtree().filter_map(Node::ident).collect();
-    }
-    let parameters = statement.child(2).into_iter().flat_map(Node::children);
-    let defaults =
-        parameters.filter(|node| node.kind() == NodeKind::Keyword).filter_map(|node| node.child(1));
+    };
+    let defaults = def.parameters().filter_map(|parameter| parameter.default);
     defaults.flat_map(Node::subtree).filter_map(Node::ident).collect()
 }
 
 pub fn names_bound_by(statement: Node<'_>) -> impl Iterator<Item = &[u8]> {
-    let target =
-        statement.child(0).filter(|_| matches!(statement.kind(), NodeKind::Def | NodeKind::Assign));
+    let target = statement.as_def().map(|def| def.name);
+    let target = target.or(statement.as_assign().map(|assign| assign.target));
     let is_word = |node: &Node| matches!(node.kind(), NodeKind::Ident | NodeKind::Name);
     target.into_iter().flat_map(Node::subtree).filter(is_word).map(Node::text)
 }

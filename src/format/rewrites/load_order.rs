@@ -144,9 +144,10 @@ pub fn keep_interpreter_line_first(draft: &mut Draft) {
     let holder = draft
         .children(root)
         .iter()
-        .position(|&id| draft.comments(id).before.contains(&line.unwrap_or_default()));
+        .copied()
+        .find(|&id| draft.comments(id).before.contains(&line.unwrap_or_default()));
     if let (Some(line), Some(holder)) = (line, holder) {
-        draft.comments_mut(draft.child(root, holder)).before.retain(|&comment| comment != line);
+        draft.comments_mut(holder).before.retain(|&comment| comment != line);
         draft.comments_mut(root).before.insert(0, line);
     }
 }

@@ -21,7 +21,7 @@ pub fn sort(draft: &mut Draft) {
         let winners: FxHashMap<_, _> =
             all.iter().map(|symbol| (symbol.local.clone(), symbol.clone())).collect();
         all.sort_by(|a, b| key(a).cmp(&key(b)));
-        let mut children = vec![draft.child(load, 0)];
+        let mut children = vec![draft.loaded_file(load)];
         for (index, symbol) in all.iter().enumerate() {
             let winner = &winners[&symbol.local];
             let is_repeated = all
@@ -49,7 +49,7 @@ fn key<'s>(symbol: &'s LoadedSymbol) -> (bool, &'s [u8]) {
 
 /// Writes the symbol's string plainly, and `a = "a"` as `"a"`.
 fn respell(draft: &mut Draft, symbol: &LoadedSymbol) {
-    let (id, string) = (symbol.node.id(), symbol.node.child(1).unwrap_or(symbol.node).id());
+    let (id, string) = (symbol.node.id(), symbol.string().id());
     if draft[string].kind == NodeKind::String
         && draft.text(string).len() != symbol.original.len() + 2
     {

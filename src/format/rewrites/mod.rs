@@ -124,14 +124,14 @@ fn for_each_part(
                 .count();
             for index in (if added == count - 1 { 0 } else { count - added })..count {
                 let place = if index + 1 == count { place } else { Place::Continued };
-                for_each_part(draft, draft.child(value, index), place, visit);
+                for_each_part(draft, draft.children(value)[index], place, visit);
             }
         }
         (NodeKind::Call, &[_, branches, ..])
             if draft.callee(value) == b"select" && draft[branches].kind == NodeKind::Dict =>
         {
             for index in 0..draft.children(branches).len() {
-                for_each_part(draft, draft.child(draft.child(branches, index), 1), place, visit);
+                for_each_part(draft, draft.value(draft.children(branches)[index]), place, visit);
             }
         }
         _ => {}

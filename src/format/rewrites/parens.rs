@@ -9,7 +9,7 @@ pub fn remove(draft: &mut Draft) {
     let parens = draft.ids_of(NodeKind::Paren);
     for &id in &parens {
         if is_needless(draft, id) {
-            draft.replace_with(id, draft.child(id, 0));
+            draft.replace_with(id, draft.inner(id));
         }
     }
     if !parens.is_empty() {
@@ -19,7 +19,7 @@ pub fn remove(draft: &mut Draft) {
 
 fn is_needless(draft: &Draft, paren: NodeId) -> bool {
     use NodeKind::*;
-    let inner = draft.child(paren, 0);
+    let inner = draft.inner(paren);
     if draft[paren].shape == Shape::Expanded || draft.comments(paren).around().next().is_some() {
         return false;
     }

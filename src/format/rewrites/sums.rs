@@ -62,8 +62,9 @@ fn spans_lines(draft: &Draft, id: NodeId) -> bool {
 /// Spreads the innermost list of `id` over lines, if it has one.
 fn expand(draft: &mut Draft, id: NodeId) -> bool {
     let Some(list) = list_in(draft, id) else { return false };
-    let is_done = draft[list].shape == Shape::Expanded
-        || draft.children(list).len() == 1 && expand(draft, draft.child(list, 0));
+    let only = <[NodeId; 1]>::try_from(draft.children(list));
+    let is_done =
+        draft[list].shape == Shape::Expanded || only.is_ok_and(|[only]| expand(draft, only));
     if !is_done {
         draft[list].shape = Shape::Expanded;
     }

@@ -158,14 +158,12 @@ impl<'a> FileRedirect<'a> {
         let holder = parents.above(string).find(|node| !is_wrapper(node)).unwrap_or(string);
         let is_direct =
             parents.above(string).find(|node| node.kind() != NodeKind::Paren) == Some(holder);
-        let keyword =
-            holder.child(0).filter(|_| holder.kind() == NodeKind::Keyword).map(Node::text);
+        let keyword = holder.as_keyword().map(|keyword| keyword.name.text());
         let callee = holder.as_call().map(|call| call.callee);
         let is_arithmetic = || {
             holder
-                .child(0)
-                .and_then(Node::operator_after)
-                .is_some_and(|operator| operator.precedence() >= BinaryOp::Add.precedence())
+                .as_binary()
+                .is_some_and(|binary| binary.precedence() >= BinaryOp::Add.precedence())
         };
         match holder.kind() {
             NodeKind::Load | NodeKind::Block => Reading::Text,
@@ -186,8 +184,8 @@ impl<'a> FileRedirect<'a> {
             }
             _ if matches!(keyword, Some(b"tags" | b"doc")) => Reading::Text,
             _ if callee
-                .and_then(|callee| callee.child(1))
-                .is_some_and(|method| takes_part_of_a_label(method.text())) =>
+                .and_then(Node::as_dot)
+                .is_some_and(|method| takes_part_of_a_label(method.name.text())) =>
             {
                 Reading::Prefix
             }

@@ -3,7 +3,7 @@ use crate::syntax::{LineIndex, MAX_NESTING};
 
 fn shape(source: &str) -> String {
     let tree = parse(source.as_bytes()).unwrap();
-    tree.root().children().map(|statement| format!("{statement:?}")).collect::<Vec<_>>().join(" ")
+    tree.statements().map(|statement| format!("{statement:?}")).collect::<Vec<_>>().join(" ")
 }
 
 fn error(source: &[u8]) -> String {

@@ -7,7 +7,9 @@ use super::scope::Scope;
 use super::statement::Flow;
 use super::value::{Content, External, Items, SequenceKind, Str, Value};
 use super::{Evaluator, Frame};
-use crate::syntax::{BinaryOp, Node, NodeKind, TokenKind};
+use crate::syntax::{
+    Binary, BinaryOp, Case, Clause, Comprehension, Node, NodeKind, TokenKind, Unary, View,
+};
 use crate::workspace::Site;
 
 /// The text of a name or a string. What is not UTF-8 is Latin-1.
@@ -20,8 +22,8 @@ impl Evaluator<'_> {
         self.nested(|this| this.eval_node(frame, node))
     }
 
-    pub(super) fn eval_child(&mut self, frame: &Frame, node: Node, index: usize) -> Value {
-        node.child(index).map_or(Value::None, |child| self.eval(frame, child))
+    pub(super) fn eval_or_none(&mut self, frame: &Frame, node: Option<Node>) -> Value {
+        node.map_or(Value::None, |node| self.eval(frame, node))
     }
 
     /// Evaluates an expression whose result is not used. If it is a call to something unknown, it was made to
@@ -37,37 +39,42 @@ impl Evaluator<'_> {
     }
 
     fn eval_node(&mut self, frame: &Frame, node: Node) -> Value {
-        match node.kind() {
-            NodeKind::String => {
+        match node.view() {
+            View::Plain(NodeKind::String) => {
                 let text =
                     self.text_at(frame, node, || text_of(&node.string().unwrap_or_default()));
                 Value::Str(Str { text, site: frame.site(node) })
             }
-            NodeKind::Ident => {
+            View::Plain(NodeKind::Ident) => {
                 frame.scope.get(node.text()).unwrap_or_else(|| self.predeclared(frame, node))
             }
-            NodeKind::Int => parse_int(&text_of(node.text()), 0).map_or(Value::Unknown, Value::Int),
-            NodeKind::Paren => self.eval_child(frame, node, 0),
-            NodeKind::List => self.display(frame, node, SequenceKind::List),
-            NodeKind::Tuple | NodeKind::BareTuple => self.display(frame, node, SequenceKind::Tuple),
-            NodeKind::Dict => {
+            View::Plain(NodeKind::Int) => {
+                parse_int(&text_of(node.text()), 0).map_or(Value::Unknown, Value::Int)
+            }
+            View::Paren(inner) => self.eval(frame, inner),
+            View::Plain(NodeKind::List) => self.display(frame, node, SequenceKind::List),
+            View::Plain(NodeKind::Tuple | NodeKind::BareTuple) => {
+                self.display(frame, node, SequenceKind::Tuple)
+            }
+            View::Plain(NodeKind::Dict) => {
                 let mut entries = Content::default();
-                for entry in node.children() {
-                    entries
-                        .insert(self.eval_child(frame, entry, 0), self.eval_child(frame, entry, 1));
+                for entry in node.entries() {
+                    entries.insert(self.eval(frame, entry.key), self.eval(frame, entry.value));
                 }
                 self.dict(entries)
             }
             // A dict comprehension collects pairs first.
-            NodeKind::Entry => self.display(frame, node, SequenceKind::Tuple),
-            NodeKind::Comprehension => self.comprehension(frame, node),
-            NodeKind::Call | NodeKind::Dot | NodeKind::Index | NodeKind::Slice => {
+            View::Plain(NodeKind::Entry) => self.display(frame, node, SequenceKind::Tuple),
+            View::Comprehension(comprehension) => self.comprehension(frame, comprehension),
+            View::Call(_) | View::Dot(_) | View::Index(_) | View::Slice(_) => {
                 self.chain(frame, node)
             }
-            NodeKind::Unary => self.unary(frame, node),
-            NodeKind::Binary => self.binary_chain(frame, node),
-            NodeKind::Conditional => self.conditional(frame, &node.children().collect::<Vec<_>>()),
-            NodeKind::Lambda => self.function(frame, node),
+            View::Unary(unary) => self.unary(frame, unary),
+            View::Binary(binary) => self.binary_chain(frame, node, binary),
+            View::Conditional(it) => {
+                self.conditional(frame, &it.cases().collect::<Vec<_>>(), it.otherwise)
+            }
+            View::Lambda(_) => self.function(frame, node),
             _ => Value::Unknown,
         }
     }
@@ -114,22 +121,21 @@ impl Evaluator<'_> {
         let links: Vec<_> = outermost.chain().collect();
         let mut value = Value::Unknown;
         for &link in links.iter().rev() {
-            value = match link.kind() {
-                NodeKind::Call => {
+            value = match link.view() {
+                View::Call(_) => {
                     let arguments = self.arguments(frame, link);
                     self.call(&value, arguments)
                 }
-                NodeKind::Dot => {
-                    let name = self
-                        .text_at(frame, link, || text_of(link.child(1).map_or(b"", Node::text)));
+                View::Dot(dot) => {
+                    let name = self.text_at(frame, link, || text_of(dot.name.text()));
                     self.field(&value, &name, &frame.site(link))
                 }
-                NodeKind::Index => {
-                    let index = self.eval_child(frame, link, 1);
+                View::Index(item) => {
+                    let index = self.eval(frame, item.index);
                     self.item(&value, &index, &frame.site(link))
                 }
-                NodeKind::Slice => {
-                    let bounds = [1, 2, 3].map(|index| self.eval_child(frame, link, index));
+                View::Slice(slice) => {
+                    let bounds = slice.bounds().map(|bound| self.eval_or_none(frame, bound));
                     self.slice(&value, &bounds, &frame.site(link)).unwrap_or_default()
                 }
                 _ => self.eval(frame, link),
@@ -157,9 +163,9 @@ impl Evaluator<'_> {
         }
     }
 
-    fn unary(&mut self, frame: &Frame, node: Node) -> Value {
-        let operand = self.eval_child(frame, node, 0);
-        let number = match frame.file.tree.token(node.first_token()).kind {
+    fn unary(&mut self, frame: &Frame, unary: Unary) -> Value {
+        let operand = self.eval(frame, unary.operand);
+        let number = match unary.operator {
             TokenKind::Not => return Value::from_answer(operand.truth().map(|truth| !truth)),
             TokenKind::Minus => operand.as_int().and_then(i64::checked_neg),
             TokenKind::Tilde => operand.as_int().map(|number| !number),
@@ -168,8 +174,8 @@ impl Evaluator<'_> {
         number.map_or(Value::Unknown, Value::Int)
     }
 
-    fn binary_chain(&mut self, frame: &Frame, node: Node) -> Value {
-        let operands: Vec<_> = node.children().collect();
+    fn binary_chain(&mut self, frame: &Frame, node: Node, binary: Binary) -> Value {
+        let operands: Vec<_> = binary.operands().collect();
         if let Some(operator @ (BinaryOp::And | BinaryOp::Or)) = operands[0].operator_after() {
             return self.short_circuit(frame, &operands, operator == BinaryOp::Or);
         }
@@ -214,21 +220,21 @@ impl Evaluator<'_> {
         value
     }
 
-    fn conditional(&mut self, frame: &Frame, mut parts: &[Node]) -> Value {
-        while let [value, condition, rest @ ..] = parts {
+    fn conditional(&mut self, frame: &Frame, mut cases: &[Case], otherwise: Node) -> Value {
+        while let [Case { value, condition }, rest @ ..] = cases {
             match self.eval(frame, *condition).truth() {
                 Some(true) => return self.eval(frame, *value),
-                Some(false) => parts = rest,
+                Some(false) => cases = rest,
                 None => {
                     return self.one_of(
                         frame,
                         |this| this.eval(frame, *value),
-                        |this| this.nested(|this| this.conditional(frame, rest)),
+                        |this| this.nested(|this| this.conditional(frame, rest, otherwise)),
                     );
                 }
             }
         }
-        parts.first().map_or(Value::Unknown, |&otherwise| self.eval(frame, otherwise))
+        self.eval(frame, otherwise)
     }
 
     fn one_of(
@@ -249,19 +255,19 @@ impl Evaluator<'_> {
         }
     }
 
-    fn comprehension(&mut self, frame: &Frame, node: Node) -> Value {
-        let parts: Vec<_> = node.children().collect();
+    fn comprehension(&mut self, frame: &Frame, comprehension: Comprehension) -> Value {
+        let clauses: Vec<_> = comprehension.clauses().collect();
         let inner = Frame { file: frame.file.clone(), scope: Scope::new(Some(&frame.scope)) };
         let mut items = Items::default();
-        self.clauses(&inner, parts[0], &parts[1..], &mut items);
-        if parts[0].kind() != NodeKind::Entry {
+        self.clauses(&inner, comprehension.body, &clauses, &mut items);
+        if comprehension.body.kind() != NodeKind::Entry {
             return self.list(items);
         }
         let entries = self.entries_from_pairs(&items);
         self.dict(entries)
     }
 
-    fn clauses(&mut self, frame: &Frame, body: Node, clauses: &[Node], items: &mut Items) {
+    fn clauses(&mut self, frame: &Frame, body: Node, clauses: &[Clause], items: &mut Items) {
         let Some((&clause, rest)) = clauses.split_first() else {
             let item = self.eval(frame, body);
             if self.allows_items(items.known.len() + 1, 1) {
@@ -269,9 +275,12 @@ impl Evaluator<'_> {
             }
             return;
         };
+        let (variables, subject) = match clause {
+            Clause::For { variables, iterable } => (Some(variables), iterable),
+            Clause::If { condition } => (None, condition),
+        };
         self.nested(|this| {
-            let value = this.eval_child(frame, clause, clause.children().len() - 1);
-            let variables = clause.child(0).filter(|_| clause.kind() == NodeKind::ForClause);
+            let value = this.eval(frame, subject);
             let turns = match (variables, value.truth()) {
                 (Some(_), _) => this.items(&value),
                 (None, truth) => Content::new(

@@ -11,7 +11,7 @@ use super::scope::{Scope, Variables};
 use super::statement::Flow;
 use super::value::{Content, Entries, SequenceKind, Value};
 use super::{Evaluator, Frame, Halt};
-use crate::syntax::{Node, NodeKind};
+use crate::syntax::{self, Node, NodeKind, View};
 use crate::workspace::Site;
 
 pub struct Function {
@@ -43,29 +43,25 @@ impl Function {
     }
 }
 
-fn parameter_nodes(definition: Node<'_>) -> Vec<Node<'_>> {
-    match definition.kind() {
-        NodeKind::Def => definition.child(2).into_iter().flat_map(Node::children).collect(),
-        _ => definition.children().take(definition.children().len() - 1).collect(),
+fn declared_parameters(definition: Node<'_>) -> Vec<syntax::Parameter<'_>> {
+    match definition.view() {
+        View::Def(def) => def.parameters().collect(),
+        View::Lambda(lambda) => lambda.parameters().collect(),
+        _ => Vec::new(),
     }
 }
 
 impl Evaluator<'_> {
     pub(super) fn function(&mut self, frame: &Frame, definition: Node) -> Value {
         let (mut parameters, mut by_name) = (Nested(Vec::new()), FxHashMap::default());
-        for node in parameter_nodes(definition) {
-            let variable =
-                std::iter::successors(Some(node), |node| node.child(0)).find_map(Node::ident);
-            let variable = variable.unwrap_or_default();
-            let takes = match node.kind() {
+        for declared in declared_parameters(definition) {
+            let variable = declared.name.map(Node::text).unwrap_or_default();
+            let takes = match declared.node.kind() {
                 NodeKind::Star => Takes::OtherPositional,
                 NodeKind::StarStar => Takes::OtherNamed,
-                kind => {
+                _ => {
                     by_name.insert(text_of(variable), parameters.len());
-                    Takes::One {
-                        default: (kind == NodeKind::Keyword)
-                            .then(|| self.eval_child(frame, node, 1)),
-                    }
+                    Takes::One { default: declared.default.map(|value| self.eval(frame, value)) }
                 }
             };
             parameters.push(Parameter { variable: variable.into(), takes });
@@ -84,15 +80,14 @@ impl Evaluator<'_> {
         let is_outermost = self.outer_call.is_none();
         self.outer_call.get_or_insert_with(|| arguments.site.clone());
         frame.scope.replace(self.bind(function, arguments));
-        let result = match definition.children().next_back() {
-            Some(body) if definition.kind() == NodeKind::Def => {
-                match self.nested(|this| this.run_block(&frame, body)) {
-                    Flow::Return(value) => value,
-                    Flow::MaybeReturned(value) => self.either(value, Value::None),
-                    _ => Value::None,
-                }
-            }
-            body => body.map_or(Value::Unknown, |body| self.eval(&frame, body)),
+        let result = match definition.view() {
+            View::Def(def) => match self.nested(|this| this.run_block(&frame, def.body)) {
+                Flow::Return(value) => value,
+                Flow::MaybeReturned(value) => self.either(value, Value::None),
+                _ => Value::None,
+            },
+            View::Lambda(lambda) => self.eval(&frame, lambda.body),
+            _ => Value::Unknown,
         };
         if is_outermost {
             self.outer_call = None;

@@ -6,7 +6,7 @@ use super::modules::Loader;
 use super::scope::Variables;
 use super::value::{Content, SequenceKind, Value};
 use super::{Evaluator, Frame, Halt};
-use crate::syntax::{Node, NodeKind};
+use crate::syntax::{Assign, Branch, For, Node, NodeKind, View};
 
 /// How a statement ends.
 #[derive(Clone, Default)]
@@ -92,39 +92,33 @@ impl Evaluator<'_> {
 
     fn run(&mut self, frame: &Frame, statement: Node) -> Flow {
         self.nested(|evaluator| {
-            match statement.kind() {
-                NodeKind::Assign => evaluator.assignment(frame, statement),
-                NodeKind::If => {
-                    return evaluator.branch(frame, &statement.children().collect::<Vec<_>>());
+            match statement.view() {
+                View::Assign(assign) => evaluator.assignment(frame, statement, assign),
+                View::If(chain) => {
+                    return evaluator.branch(frame, &chain.branches().collect::<Vec<_>>());
                 }
-                NodeKind::For => return evaluator.for_loop(frame, statement),
-                NodeKind::Def => {
+                View::For(for_loop) => return evaluator.for_loop(frame, for_loop),
+                View::Def(def) => {
                     let function = evaluator.function(frame, statement);
-                    frame.scope.set(statement.child(0).map_or(b"", Node::text), function);
+                    frame.scope.set(def.name.text(), function);
                 }
-                NodeKind::Return => {
-                    return Flow::Return(
-                        statement
-                            .child(0)
-                            .map_or(Value::None, |value| evaluator.eval(frame, value)),
-                    );
-                }
-                NodeKind::Break => return Flow::Break,
-                NodeKind::Continue => return Flow::Continue,
-                NodeKind::Pass | NodeKind::Load | NodeKind::TypeAlias | NodeKind::Typed => {}
+                View::Return(value) => return Flow::Return(evaluator.eval_or_none(frame, value)),
+                View::Plain(NodeKind::Break) => return Flow::Break,
+                View::Plain(NodeKind::Continue) => return Flow::Continue,
+                View::Plain(NodeKind::Pass | NodeKind::TypeAlias)
+                | View::Load(_)
+                | View::Typed(_) => {}
                 _ => evaluator.eval_for_effect(frame, statement),
             }
             Flow::Next
         })
     }
 
-    fn assignment(&mut self, frame: &Frame, statement: Node) {
-        let (Some(target), Some(value)) = (statement.child(0), statement.child(1)) else { return };
-        let operator = frame.file.tree.text(target.next_token().span);
-        let mut value = self.eval(frame, value);
-        if operator != b"=" {
+    fn assignment(&mut self, frame: &Frame, statement: Node, assign: Assign) {
+        let (target, mut value) = (assign.target, self.eval(frame, assign.value));
+        if assign.is_augmented() {
             let current = self.eval(frame, target);
-            value = self.augment(current, operator, value, &frame.site(statement));
+            value = self.augment(current, assign.operator(), value, &frame.site(statement));
         }
         if let (Value::Rule(rule), Some(name)) = (&value, target.ident()) {
             rule.name.get_or_init(|| crate::text::decode(name).into());
@@ -133,13 +127,11 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn assign(&mut self, frame: &Frame, target: Node, value: Value) {
-        match target.kind() {
-            NodeKind::Ident => frame.scope.set(target.text(), value),
-            NodeKind::Paren | NodeKind::Typed => target
-                .child(0)
-                .into_iter()
-                .for_each(|inner| self.assign(frame, inner, value.clone())),
-            NodeKind::Tuple | NodeKind::BareTuple | NodeKind::List => {
+        match target.view() {
+            View::Plain(NodeKind::Ident) => frame.scope.set(target.text(), value),
+            View::Paren(inner) => self.assign(frame, inner, value),
+            View::Typed(typed) => self.assign(frame, typed.target, value),
+            View::Plain(NodeKind::Tuple | NodeKind::BareTuple | NodeKind::List) => {
                 let items = self.items(&value);
                 let fits = !items.is_open && items.known.len() == target.children().len();
                 for (index, part) in target.children().enumerate() {
@@ -150,23 +142,19 @@ impl Evaluator<'_> {
                     );
                 }
             }
-            NodeKind::Index => {
+            View::Index(item) => {
                 let (container, index) =
-                    (self.eval_child(frame, target, 0), self.eval_child(frame, target, 1));
+                    (self.eval(frame, item.object), self.eval(frame, item.index));
                 self.set_item(&container, index, value);
             }
             _ => {}
         }
     }
 
-    fn branch(&mut self, frame: &Frame, clauses: &[Node]) -> Flow {
+    fn branch(&mut self, frame: &Frame, clauses: &[Branch]) -> Flow {
         for (index, clause) in clauses.iter().enumerate() {
-            let Some(body) = clause.children().next_back() else { continue };
-            let holds = if clause.kind() == NodeKind::Else {
-                Some(true)
-            } else {
-                self.eval_child(frame, *clause, 0).truth()
-            };
+            let body = clause.body;
+            let holds = clause.condition.map_or(Some(true), |it| self.eval(frame, it).truth());
             match holds {
                 Some(true) => return self.run_block(frame, body),
                 Some(false) => {}
@@ -213,11 +201,8 @@ impl Evaluator<'_> {
         self.either_flow(first_flow, second_flow)
     }
 
-    fn for_loop(&mut self, frame: &Frame, statement: Node) -> Flow {
-        let (Some(variables), Some(body)) = (statement.child(0), statement.child(2)) else {
-            return Flow::Next;
-        };
-        let iterable = self.eval_child(frame, statement, 1);
+    fn for_loop(&mut self, frame: &Frame, For { variables, iterable, body }: For) -> Flow {
+        let iterable = self.eval(frame, iterable);
         let items = self.items(&iterable);
         let once = |this: &mut Self, item| {
             this.assign(frame, variables, item);

@@ -43,7 +43,7 @@ impl Order {
         let has_heading = |item| {
             own_line_comments(item).iter().any(|&line| !is_list_directive(list.tree().text(line)))
         };
-        match list.child(0) {
+        match list.items().next() {
             Some(first) if is_marked_unsorted(first) => Order::End,
             _ if self == Order::Formatter
                 && list
@@ -120,8 +120,8 @@ pub fn add(file: &mut File, rule: RuleId, attribute: &str, values: Vec<Value>) -
         return file.edit_chunk(chunk, |edit, assignment| {
             let order = if is_marked_unsorted(assignment) { Order::End } else { order };
             Ok(assignment
-                .child(1)
-                .is_some_and(|value| add_to_value(edit, value, attribute, order, values)))
+                .as_assign()
+                .is_some_and(|assign| add_to_value(edit, assign.value, attribute, order, values)))
         });
     }
     file.edit_rule(rule, |edit, call| {

@@ -63,7 +63,7 @@ pub fn rename(file: &mut File, rule: RuleId, from: &str, to: &str) -> Done {
         if call.keyword(to).is_some() {
             return Err(format!("attribute {to} already exists in rule {}", rule_name()));
         }
-        let name = call.keyword(from).and_then(|argument| argument.node.child(0));
+        let name = call.keyword(from).and_then(|argument| Some(argument.node.as_keyword()?.name));
         let name =
             name.ok_or_else(|| format!("no attribute {from} found in rule {}", rule_name()))?;
         edit.editor.replace(name.span(), to);

@@ -24,7 +24,7 @@ pub fn has_comments(node: Node) -> bool {
 /// The comments on the lines directly below a rule that is a statement.
 fn comments_below(node: Node) -> Vec<Span> {
     let (tree, start) = (node.tree(), ItemLines::of(node).whole().end);
-    let is_statement = tree.root().child(0) == Some(node);
+    let is_statement = tree.statements().next() == Some(node);
     comments_in(tree, Span { start, end: u32::MAX }).filter(|_| is_statement).collect()
 }
 
@@ -83,7 +83,7 @@ pub fn write(file: &mut File, rule: RuleId, subject: &Subject, text: &str) -> Do
             }
             // No line may break in the middle of `x = rule()`.
             (Subject::Rule, _) if ItemLines::of(node).indent.is_none() => {
-                node = tree.root().child(0).unwrap_or(node)
+                node = tree.statements().next().unwrap_or(node)
             }
             _ => {}
         }

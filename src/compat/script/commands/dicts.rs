@@ -49,12 +49,12 @@ fn edit_dict(
 }
 
 fn key_of(entry: Node) -> Option<Vec<u8>> {
-    Some(entry.child(0)?.string()?.into_owned())
+    Some(entry.as_entry()?.key.string()?.into_owned())
 }
 
 impl<'t> Dict<'t> {
     fn value(&self, key: &str) -> Option<Node<'t>> {
-        self.entries.get(key.as_bytes())?.child(1)
+        Some(self.entries.get(key.as_bytes())?.as_entry()?.value)
     }
 
     fn append<'k>(&self, edit: &mut Edit, entries: impl IntoIterator<Item = (&'k str, Vec<u8>)>) {

@@ -112,22 +112,19 @@ fn use_plus_equal(file: &mut File) -> Done {
 }
 
 fn as_plus_equal(statement: Node) -> Option<Vec<u8>> {
-    let call = statement
-        .as_call()
-        .filter(|call| call.callee.kind() == NodeKind::Dot && call.arguments().len() == 1)?;
-    let (variable, value) = (
-        call.callee.child(0)?.ident()?,
-        call.arguments().find(|only| only.node == only.value)?.value,
-    );
+    let call = statement.as_call().filter(|call| call.arguments().len() == 1)?;
+    let method = call.callee.as_dot()?;
+    let variable = method.object.ident()?;
+    let value = call.arguments().find(|only| only.node == only.value)?.value;
     let comments = |node: Node| comments_in(node.tree(), node.span()).count();
-    let code = match call.callee.child(1)?.text() {
+    let code = match method.name.text() {
         b"append" => [variable, b" += [", value.text(), b"]"].concat(),
         b"extend" => [variable, b" += ", value.text()].concat(),
         _ => return None,
     };
     // A sum may break its lines only inside brackets.
     (comments(statement) == comments(value)
-        && crate::syntax::parse(&code[..]).is_ok_and(|tree| tree.root().children().len() == 1))
+        && crate::syntax::parse(&code[..]).is_ok_and(|tree| tree.statements().len() == 1))
     .then_some(code)
 }
 

@@ -33,19 +33,20 @@ pub fn sort_globs(edit: &mut Edit, call: Call) {
     call.node
         .subtree()
         .filter(|&node| is_glob(node))
-        .filter_map(|glob| glob.child(1))
+        .filter_map(|glob| glob.items().next())
         .for_each(|list| sort(edit, list));
 }
 
 pub fn sort_exported_files(edit: &mut Edit, call: Call) {
-    if let Some(files) = call.node.child(1).filter(|_| call.callee.text() == b"exports_files") {
+    if let Some(files) = call.node.items().next().filter(|_| call.callee.text() == b"exports_files")
+    {
         sort(edit, files);
     }
 }
 
 /// Sorts each run of strings and drops repeats, unless a comment line may be explaining the order.
 fn sort(edit: &mut Edit, list: Node) {
-    let Some(first) = list.child(0).filter(|_| list.kind() == NodeKind::List) else { return };
+    let Some(first) = list.items().next().filter(|_| list.kind() == NodeKind::List) else { return };
     let is_asked_for = own_line_comments(first)
         .iter()
         .any(|&line| Directive::KeepSorted.is_in(list.tree().text(line)));
@@ -157,7 +158,8 @@ pub fn remove_default_testonly(edit: &mut Edit, call: Call) {
 
 pub fn rename_genrule_deps(edit: &mut Edit, call: Call) {
     let applies = call.callee.text() == b"genrule" && call.keyword("tools").is_none();
-    if let Some(name) = call.keyword("deps").filter(|_| applies).and_then(|deps| deps.node.child(0))
+    if let Some(name) =
+        call.keyword("deps").filter(|_| applies).and_then(|deps| Some(deps.node.as_keyword()?.name))
     {
         edit.editor.replace(name.span(), "tools");
     }
@@ -202,7 +204,7 @@ pub fn expand_varref(edit: &mut Edit, call: Call) {
     {
         let is_simple = inner.arguments().len() == 1
             && comments_in(inner.node.tree(), inner.node.span()).next().is_none();
-        if let Some(name) = inner.node.child(1).and_then(Node::string).filter(|_| is_simple) {
+        if let Some(name) = inner.node.items().next().and_then(Node::string).filter(|_| is_simple) {
             edit.editor.replace(inner.node.span(), quote(&[b"$(", &*name, b")"].concat()));
         }
     }

@@ -108,8 +108,8 @@ fn edit_module(
     change: impl FnOnce(&[u8]) -> Option<Vec<u8>>,
 ) -> Done {
     file.edit_chunk(chunk, |edit, load| {
-        if let Some((module, new)) =
-            load.child(0).and_then(|module| Some((module, change(&module.string()?)?)))
+        if let Some(module) = load.as_load().map(|load| load.module)
+            && let Some(new) = module.string().and_then(|old| change(&old))
         {
             edit.editor.set_string(module, &new);
         }

@@ -28,7 +28,7 @@ pub fn parts(value: Node<'_>) -> Vec<Part<'_>> {
     for term in sum_terms(value) {
         match select_entries(term) {
             Some(dict) => {
-                let terms = dict.children().filter_map(|entry| entry.child(1)).flat_map(sum_terms);
+                let terms = dict.entries().map(|entry| entry.value).flat_map(sum_terms);
                 branches.extend(terms.map(|node| Part { node, select: Some(term) }));
             }
             None => plain.push(Part { node: term, select: None }),

@@ -96,7 +96,7 @@ fn laid_out(node: Node) -> Vec<u8> {
     let in_list = [b"[", node.text(), b", 0]"].concat();
     let unindented = || {
         let tree = parse(format(&in_list, Style::new(FileType::Build, &LAYOUT_ONLY)).ok()?).ok()?;
-        let item = tree.root().child(0)?.child(0)?;
+        let item = tree.statements().next()?.items().next()?;
         let (mut text, mut end, mut depth) = (Vec::new(), item.span().start as usize, 0);
         for token in tree.tokens().get(item.first_token().index()..=item.last_token().index())? {
             let line_break = if depth == 0 { " \\\n" } else { "\n" };

@@ -104,8 +104,8 @@ impl Removal {
         let Some(dict) = select_entries(term) else {
             return self.counts.contains_key(&term.id()) && self.leaves_nothing_in(term);
         };
-        let branches = || dict.children().filter_map(|entry| entry.child(1));
-        let mut keys = dict.children().filter_map(|entry| entry.child(0)?.string());
+        let branches = || dict.entries().map(|entry| entry.value);
+        let mut keys = dict.entries().filter_map(|entry| entry.key.string());
         keys.any(|key| *key == *b"//conditions:default")
             && branches().all(|branch| is_list(branch) && self.leaves_nothing_in(branch))
             && branches().any(|branch| self.counts.contains_key(&branch.id()))

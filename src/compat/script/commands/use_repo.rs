@@ -11,7 +11,7 @@ use crate::edit::Comments;
 use crate::format::{FileType, compare_list_items};
 use crate::label::{Label, PackagePath, Repository};
 use crate::syntax::string::quote;
-use crate::syntax::{Call, Node, NodeKind};
+use crate::syntax::{Call, Node, NodeKind, View};
 use crate::text::decode;
 
 /// `variable = use_extension(file, name)`.
@@ -43,9 +43,8 @@ fn label(file: &File, text: &str) -> Option<Label> {
 }
 
 fn usage(file: &File, chunk: &Chunk) -> Option<Usage> {
-    let assignment = chunk.statement().filter(|statement| statement.kind() == NodeKind::Assign)?;
-    let call =
-        assignment.child(1)?.as_call().filter(|call| call.callee.text() == b"use_extension")?;
+    let assignment = chunk.statement()?.as_assign()?;
+    let call = assignment.value.as_call().filter(|call| call.callee.text() == b"use_extension")?;
     let string = |index, name| call.keyword(name).or(call.arguments().nth(index))?.value.string();
     let is_set = |name| call.keyword(name).is_some_and(|flag| flag.value.text() != b"False");
     let extension = ExtensionId {
@@ -54,7 +53,7 @@ fn usage(file: &File, chunk: &Chunk) -> Option<Usage> {
         is_for_development: is_set("dev_dependency"),
     };
     Some(Usage {
-        variable: assignment.child(0)?.ident()?.to_vec(),
+        variable: assignment.target.ident()?.to_vec(),
         extension,
         is_isolated: is_set("isolate"),
     })
@@ -115,11 +114,11 @@ fn use_repo_calls<'f>(file: &'f File, variables: &[Vec<u8>]) -> Vec<(ChunkId, Ca
 fn new_use_repo(file: &mut File, variables: &[Vec<u8>]) -> Done<ChunkId> {
     let used_by = |chunk: ChunkId| {
         let statement = file.document.chunk(chunk).statement()?;
-        let head = statement
-            .chain()
-            .last()
-            .filter(|_| statement.kind() == NodeKind::Call)
-            .or(statement.child(0))?;
+        let head = match statement.view() {
+            View::Call(_) => statement.chain().last()?,
+            View::Assign(assign) => assign.target,
+            _ => return None,
+        };
         Some((chunk, variables.iter().find(|&name| Some(&name[..]) == head.ident())?))
     };
     let (above, variable) =
@@ -146,13 +145,13 @@ pub fn add(file: &mut File, extension: &Extension, repositories: &[String]) -> D
         None => new_use_repo(file, &variables)?,
     };
     file.edit_chunk(chunk, |edit, call| {
-        let (count, mut later) = (call.children().len() - 1, call.children().skip(2).peekable());
+        let (count, mut later) = (call.items().len(), call.items().skip(1).peekable());
         // Code and comment lines divide the names into groups, and new ones join the last.
         let divides =
             |other: Node| other.kind() != NodeKind::String || !own_line_comments(other).is_empty();
         let last_divider = call
-            .children()
-            .skip(2)
+            .items()
+            .skip(1)
             .rfind(|&other| other.kind() != NodeKind::Keyword && divides(other));
         for (alias, name) in missing {
             let goes_before = |other: &Node| {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::syntax::{Call, LineIndex, Node, NodeId, NodeKind, Span, Tree};
+use crate::syntax::{Call, LineIndex, Node, NodeId, NodeKind, Span, Tree, View};
 
 /// Where a rule stood before any edit.
 #[derive(Clone, Copy)]
@@ -47,7 +47,7 @@ impl Chunk {
     }
 
     pub fn statement(&self) -> Option<Node<'_>> {
-        self.tree.root().child(0)
+        self.tree.statements().next()
     }
 
     pub fn is_a(&self, kind: NodeKind) -> bool {
@@ -84,16 +84,18 @@ impl Chunk {
 
     pub fn keys(&self) -> Vec<Key> {
         let Some(statement) = self.statement() else { return Vec::new() };
-        let variable = |node: Option<Node>| Some(Key::Variable(node?.ident()?.to_vec()));
-        let role = match (statement.kind(), statement.as_call().map(|call| call.callee)) {
-            (NodeKind::Load, _) => {
-                let module = statement.child(0).and_then(Node::string).unwrap_or_default();
+        let variable = |node: Node| Some(Key::Variable(node.ident()?.to_vec()));
+        let role = match statement.view() {
+            View::Load(load) => {
+                let module = load.module.string().unwrap_or_default();
                 return vec![Key::Load, Key::LoadOf(module.into_owned())];
             }
-            (NodeKind::Assign, _) => variable(statement.child(0)),
-            (_, Some(callee)) if is_mutator(callee) => variable(callee.child(0)),
-            (_, Some(callee)) if callee.text() == b"package" => Some(Key::Package),
-            (_, Some(callee)) if callee.text() == b"exports_files" => Some(Key::ExportedFiles),
+            View::Assign(assign) => variable(assign.target),
+            View::Call(call) => match call.callee.text() {
+                b"package" => Some(Key::Package),
+                b"exports_files" => Some(Key::ExportedFiles),
+                _ => mutated_by(call).and_then(variable),
+            },
             _ => None,
         };
         statement
@@ -105,11 +107,12 @@ impl Chunk {
     }
 }
 
-fn is_mutator(callee: Node) -> bool {
+/// The `x` of `x.append(y)`.
+fn mutated_by(call: Call<'_>) -> Option<Node<'_>> {
     const METHODS: [&[u8]; 8] =
         [b"append", b"clear", b"extend", b"insert", b"pop", b"remove", b"setdefault", b"update"];
-    callee.kind() == NodeKind::Dot
-        && callee.child(1).is_some_and(|method| METHODS.contains(&method.text()))
+    let method = call.callee.as_dot()?;
+    METHODS.contains(&method.name.text()).then_some(method.object)
 }
 
 /// The `name` of a rule, or nothing unless that is a string literal.

@@ -318,7 +318,7 @@ mod tests {
             let mut document = Document::parse(&source, &LineIndex::new(&source)).unwrap();
             let chunks: Vec<_> = [ChunkId::TOP].into_iter().chain(document.chunks()).collect();
             let added = document.insert_after(*place.get(&chunks), b"added()\n").unwrap();
-            let count = |text: &[u8]| parse(text).map(|tree| (tree.root().children().len(), tree.comments().count()));
+            let count = |text: &[u8]| parse(text).map(|tree| (tree.statements().len(), tree.comments().count()));
             prop_assert_eq!(count(&document.render()), count(&source).map(|(statements, comments)| (statements + 1, comments)));
             document.delete(added);
             prop_assert_eq!(bstr::BString::from(document.render()), bstr::BString::from(source));

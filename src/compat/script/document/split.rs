@@ -9,7 +9,7 @@ use crate::text::without_bom;
 pub fn pieces(tree: &Tree) -> Vec<Span> {
     let source = tree.source();
     let mut splitter = Splitter { tree, pieces: Vec::new(), done: preamble_end(source) };
-    let mut statements = tree.root().children().peekable();
+    let mut statements = tree.statements().peekable();
     while let Some(statement) = statements.next() {
         let (start, code_end) =
             (ItemLines::of(statement).above.start.max(splitter.done), statement.span().end);

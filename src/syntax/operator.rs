@@ -1,6 +1,4 @@
-//! Typed views of calls, loads and operators.
-
-use std::borrow::Cow;
+//! The binary operators, and how tightly they bind.
 
 use super::{Node, NodeKind, Token, TokenKind};
 
@@ -139,83 +137,5 @@ impl<'t> Node<'t> {
                 .rev()
                 .skip(1)
                 .all(|operand| operand.operator_after() == Some(BinaryOp::Add))
-    }
-
-    pub fn as_call(self) -> Option<Call<'t>> {
-        let callee = self.child(0).filter(|_| self.kind() == NodeKind::Call)?;
-        Some(Call { node: self, callee })
-    }
-
-    pub fn as_load(self) -> Option<Load<'t>> {
-        let module = self.child(0).filter(|_| self.kind() == NodeKind::Load)?;
-        Some(Load { node: self, module })
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Call<'t> {
-    pub node: Node<'t>,
-    pub callee: Node<'t>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Argument<'t> {
-    /// The whole argument. Its kind tells `*args` and `**kwargs` from a positional one.
-    pub node: Node<'t>,
-    pub name: Option<&'t [u8]>,
-    pub value: Node<'t>,
-}
-
-impl<'t> Call<'t> {
-    pub fn arguments(
-        self,
-    ) -> impl DoubleEndedIterator<Item = Argument<'t>> + ExactSizeIterator + Clone + use<'t> {
-        self.node.children().skip(1).map(|node| match node.kind() {
-            NodeKind::Keyword => Argument {
-                node,
-                name: node.child(0).map(Node::text),
-                value: node.child(1).unwrap_or(node),
-            },
-            NodeKind::Star | NodeKind::StarStar => {
-                Argument { node, name: None, value: node.child(0).unwrap_or(node) }
-            }
-            _ => Argument { node, name: None, value: node },
-        })
-    }
-
-    pub fn keyword(self, name: &str) -> Option<Argument<'t>> {
-        self.arguments().find(|argument| argument.name == Some(name.as_bytes()))
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Load<'t> {
-    pub node: Node<'t>,
-    /// The string that names the loaded file.
-    pub module: Node<'t>,
-}
-
-#[derive(Clone, Debug)]
-pub struct LoadedSymbol<'t> {
-    pub node: Node<'t>,
-    /// The name in the loading file.
-    pub local: Cow<'t, [u8]>,
-    /// The name in the loaded file.
-    pub original: Cow<'t, [u8]>,
-}
-
-impl<'t> LoadedSymbol<'t> {
-    /// Reads a child of a `Load` node, other than the first.
-    pub fn new(node: Node<'t>) -> Option<LoadedSymbol<'t>> {
-        let original = node.child(1).unwrap_or(node).string()?;
-        let local =
-            node.child(0).map_or_else(|| original.clone(), |alias| Cow::Borrowed(alias.text()));
-        Some(LoadedSymbol { node, local, original })
-    }
-}
-
-impl<'t> Load<'t> {
-    pub fn symbols(self) -> impl Iterator<Item = LoadedSymbol<'t>> + use<'t> {
-        self.node.children().skip(1).filter_map(LoadedSymbol::new)
     }
 }
