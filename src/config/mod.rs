@@ -5,6 +5,7 @@ pub mod deps;
 mod format;
 mod kinds;
 mod lookup;
+mod repository_rules;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -17,6 +18,7 @@ pub use buildifier::{BuildifierSettings, read_json};
 pub use format::{FormatConfig, LineEnding, Rewrite};
 pub use kinds::{Kind, Role};
 pub use lookup::{BUILDIFIER_FILE, CONFIG_FILE, Configs};
+pub use repository_rules::RepositoryRules;
 
 use crate::diagnostic::{Code, Finding, Severity};
 use crate::syntax::{LineIndex, Span};

@@ -2,6 +2,8 @@
 //! use, once, and from any thread.
 
 mod cache;
+pub mod cycles;
+mod declarations;
 mod disk;
 mod eval;
 mod glob;
@@ -22,6 +24,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rustc_hash::FxHashMap;
 
 pub use cache::Cache;
+pub use declarations::{Declarations, ReadFile, RootCall};
 pub use disk::{EntryKind, Listing};
 pub use lookup::{Answer, Referent};
 pub use package::{Declaration, Package, TargetRef};

@@ -1,6 +1,7 @@
 //! One evaluated BUILD file.
 
 use std::collections::BTreeSet;
+use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
@@ -157,6 +158,20 @@ impl Deref for TargetRef {
 
     fn deref(&self) -> &Target {
         &self.package.targets[self.index]
+    }
+}
+
+impl PartialEq for TargetRef {
+    fn eq(&self, other: &TargetRef) -> bool {
+        self.index == other.index && Arc::ptr_eq(&self.package, &other.package)
+    }
+}
+
+impl Eq for TargetRef {}
+
+impl Hash for TargetRef {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (Arc::as_ptr(&self.package), self.index).hash(state);
     }
 }
 

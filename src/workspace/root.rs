@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::disk::Disk;
 use super::glob::GlobPattern;
-use crate::syntax::{Call, Node, parse};
+use super::{Declarations, RootCall};
 use crate::text::decode;
 
 pub const MARKERS: [&str; 4] = ["MODULE.bazel", "REPO.bazel", "WORKSPACE.bazel", "WORKSPACE"];
@@ -35,23 +35,18 @@ pub struct Settings {
     ignored_patterns: Vec<GlobPattern>,
 }
 
-fn string(call: Call, name: &str) -> Option<String> {
-    Some(decode(&call.keyword(name)?.value.string()?))
-}
-
 impl Settings {
     pub fn read(disk: &Disk) -> Settings {
         let text =
             |name: &str| disk.read(Path::new(name)).map(|bytes| decode(&bytes)).unwrap_or_default();
         let mut settings = Settings::default();
-        for marker in MARKERS {
-            if let Ok(tree) = parse(text(marker).into_bytes()) {
-                tree.root()
-                    .children()
-                    .filter_map(Node::as_call)
-                    .for_each(|call| settings.note_call(call));
-            }
-        }
+        let declarations =
+            Declarations::read_without_loads(&|path| disk.read(Path::new(path)).ok());
+        declarations
+            .calls
+            .iter()
+            .filter(|call| !call.is_tag)
+            .for_each(|call| settings.note_call(call));
         let bazelignore = text(".bazelignore");
         let folders = bazelignore
             .lines()
@@ -79,23 +74,19 @@ impl Settings {
         settings
     }
 
-    fn note_call(&mut self, call: Call) {
-        match call.callee.text() {
-            b"module" | b"workspace" => {
-                self.module_name = self.module_name.take().or(string(call, "name"));
-                self.own_names.extend(string(call, "repo_name").or(string(call, "name")));
+    fn note_call(&mut self, call: &RootCall) {
+        match call.function.as_str() {
+            "module" | "workspace" => {
+                self.module_name = self.module_name.take().or(call.first("name"));
+                self.own_names.extend(call.first("repo_name").or(call.first("name")));
             }
-            b"bazel_dep" => {
-                self.renamed_modules.extend(string(call, "repo_name").zip(string(call, "name")))
+            "bazel_dep" => {
+                self.renamed_modules.extend(call.first("repo_name").zip(call.first("name")))
             }
-            b"ignore_directories" => {
-                let patterns = call
-                    .arguments()
-                    .flat_map(|argument| argument.value.children())
-                    .filter_map(Node::string);
-                self.ignored_patterns.extend(
-                    patterns.filter_map(|pattern| GlobPattern::parse(&decode(&pattern)).ok()),
-                );
+            "ignore_directories" => {
+                let patterns = call.all_strings();
+                self.ignored_patterns
+                    .extend(patterns.iter().filter_map(|it| GlobPattern::parse(it).ok()));
             }
             _ => {}
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::declarations::Declarations;
+use super::Declarations;
 use super::{ReadFile, read_text};
 use crate::config::deps::well_known;
 use crate::deps::names::prefixes;
@@ -13,7 +13,7 @@ pub struct GoModules(FxHashMap<String, Option<String>>);
 impl GoModules {
     pub fn read(declared: &Declarations, read: ReadFile) -> GoModules {
         let mut modules = FxHashMap::default();
-        for path in declared.go_mods.iter().map(String::as_str).chain(["go.mod"]) {
+        for path in declared.go_mods().iter().map(String::as_str).chain(["go.mod"]) {
             let text = read_text(read, path);
             for module in listed_modules(&text) {
                 modules.insert(
@@ -24,7 +24,7 @@ impl GoModules {
         }
         modules.extend(
             declared
-                .go_repositories
+                .go_repositories()
                 .iter()
                 .map(|(module, name)| (module.clone(), Some(name.clone()))),
         );

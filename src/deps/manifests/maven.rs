@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-use super::declarations::Declarations;
+use super::Declarations;
 use super::{ReadFile, read_text};
 use crate::config::deps::well_known;
 use crate::deps::names::prefixes;
@@ -42,7 +42,7 @@ struct Dependency {
 impl MavenArtifacts {
     pub fn read(declared: &Declarations, read: ReadFile) -> MavenArtifacts {
         let mut artifacts = MavenArtifacts::default();
-        for hub in &declared.maven {
+        for hub in &declared.maven() {
             let Some(repository) = declared.repositories.get(&hub.name) else { continue };
             let by_default = [format!("{}_install.json", hub.name)];
             let mut listed: Vec<_> =

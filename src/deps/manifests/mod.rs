@@ -1,23 +1,20 @@
 //! What the files of a workspace say about external repositories, with nothing fetched.
 
-mod declarations;
 mod directives;
 mod go;
+mod hubs;
 mod maven;
 mod pip;
 #[cfg(test)]
 mod tests;
 
-pub use declarations::Declarations;
 pub use directives::resolve_comments;
 pub use go::GoModules;
 pub use maven::MavenArtifacts;
 pub use pip::PipPackages;
 
 use crate::config::deps::well_known;
-
-/// Gives the content of a file by its path in the workspace.
-pub type ReadFile<'a> = &'a dyn Fn(&str) -> Option<Vec<u8>>;
+pub use crate::workspace::{Declarations, ReadFile};
 
 fn read_text(read: ReadFile, path: &str) -> String {
     crate::text::decode(&read(path).unwrap_or_default())

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::declarations::Declarations;
+use super::Declarations;
 use super::{ReadFile, read_text};
 use crate::config::deps::well_known;
 use crate::deps::names::prefixes;
@@ -18,7 +18,7 @@ pub struct PipPackages {
 impl PipPackages {
     pub fn read(declared: &Declarations, read: ReadFile) -> PipPackages {
         let mut packages = PipPackages::default();
-        for hub in &declared.pip {
+        for hub in &declared.pip() {
             let Some(repository) = declared.repositories.get(&hub.name) else { continue };
             for text in hub.locks.iter().map(|path| read_text(read, path)) {
                 for name in text.lines().filter_map(required_distribution) {

@@ -1,0 +1,217 @@
+//! The one reader of MODULE.bazel, REPO.bazel and WORKSPACE, and of what they include or load.
+//!
+//! It runs nothing and knows no module extension. It lists the calls, and whoever knows an
+//! extension or a repository rule picks out its own.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::config::RepositoryRules;
+use crate::syntax::{Call, Node, NodeId, NodeKind, Tree, parse};
+use crate::text::{ascii_compatible, decode};
+
+/// Gives the content of a file by its path in the workspace.
+pub type ReadFile<'a> = &'a dyn Fn(&str) -> Option<Vec<u8>>;
+
+/// Where two of them disagree, the earlier wins.
+const ROOT_FILES: [&str; 5] =
+    ["MODULE.bazel", "REPO.bazel", "WORKSPACE.bzlmod", "WORKSPACE.bazel", "WORKSPACE"];
+
+/// Constants that are built from each other can double at every step.
+const MAX_STRINGS: usize = 100_000;
+
+#[derive(Default)]
+pub struct Declarations {
+    /// From a repository's own name to the one that BUILD files use.
+    pub repositories: FxHashMap<String, String>,
+    /// Of each `bazel_dep`.
+    pub versions: FxHashMap<String, String>,
+    /// Every call, file by file.
+    pub calls: Vec<RootCall>,
+}
+
+/// A call in one of the files that [`Declarations`] reads.
+pub struct RootCall {
+    /// `install` for `extension.install(...)`, and `http_archive` for `maybe(http_archive, ...)`.
+    pub function: String,
+    /// Whether it has the form `extension.function(...)`.
+    pub is_tag: bool,
+    file: Arc<File>,
+    node: NodeId,
+}
+
+impl Declarations {
+    pub fn read(read: ReadFile) -> Declarations {
+        Declarations::read_following(read, true)
+    }
+
+    /// Leaves out the `.bzl` files, which can be many and say nothing of the workspace itself.
+    pub(super) fn read_without_loads(read: ReadFile) -> Declarations {
+        Declarations::read_following(read, false)
+    }
+
+    fn read_following(read: ReadFile, follows_loads: bool) -> Declarations {
+        let mut declarations = Declarations::default();
+        let mut pending: Vec<_> = ROOT_FILES.into_iter().rev().map(String::from).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(path) = pending.pop() {
+            if !seen.insert(path.clone()) {
+                continue;
+            }
+            let Some(file) = read(&path).and_then(|bytes| File::parse(path, &bytes)) else {
+                continue;
+            };
+            for node in file.tree.nodes() {
+                if let Some(load) = node.as_load().filter(|_| follows_loads) {
+                    let labels = file.strings(load.module);
+                    let local = labels.iter().filter(|label| !label.starts_with('@'));
+                    pending.extend(local.map(|label| file.path_of(label)));
+                }
+                let Some(call) = RootCall::new(&file, node) else { continue };
+                if call.function == "include" {
+                    pending.extend(call.all_strings().iter().map(|label| file.path_of(label)));
+                }
+                declarations.note_repositories(&call);
+                declarations.calls.push(call);
+            }
+        }
+        declarations
+    }
+
+    fn note_repositories(&mut self, call: &RootCall) {
+        match call.function.as_str() {
+            "use_repo" => {
+                for argument in call.syntax().into_iter().flat_map(|it| it.arguments()).skip(1) {
+                    let Some(own) = call.file.strings(argument.value).pop() else { continue };
+                    let apparent = argument.name.map_or(own.clone(), decode);
+                    self.repositories.entry(own).or_insert(apparent);
+                }
+            }
+            "bazel_dep" => {
+                let Some(name) = call.first("name") else { return };
+                self.versions.insert(name.clone(), call.first("version").unwrap_or_default());
+                let apparent = call.first("repo_name");
+                // `repo_name = None` makes no repository.
+                if apparent.is_some() || call.value("repo_name").is_none() {
+                    let apparent = apparent.filter(|it| !it.is_empty()).unwrap_or(name.clone());
+                    self.repositories.insert(name, apparent);
+                }
+            }
+            _ => {
+                if let Some(name) = call.repository_made() {
+                    self.repositories.entry(name.clone()).or_insert(name);
+                }
+            }
+        }
+    }
+}
+
+impl RootCall {
+    fn new(file: &Arc<File>, node: Node) -> Option<RootCall> {
+        let call = node.as_call()?;
+        let wrapped = call.arguments().next().filter(|_| call.callee.text().ends_with(b"maybe"));
+        let callee = wrapped.map_or(call.callee, |rule| rule.value);
+        let is_tag = callee.kind() == NodeKind::Dot;
+        let name =
+            if is_tag { callee.children().next_back().map(Node::text) } else { callee.ident() };
+        let function = decode(name.unwrap_or_default());
+        Some(RootCall { function, is_tag, file: file.clone(), node: node.id() })
+    }
+
+    fn syntax(&self) -> Option<Call<'_>> {
+        self.file.tree.node(self.node).as_call()
+    }
+
+    fn value(&self, keyword: &str) -> Option<Node<'_>> {
+        Some(self.syntax()?.keyword(keyword)?.value)
+    }
+
+    /// The strings in an argument, in order, with those of the file's constants that it names.
+    pub fn strings(&self, keyword: &str) -> Vec<String> {
+        self.value(keyword).map(|value| self.file.strings(value)).unwrap_or_default()
+    }
+
+    /// The first of [`Self::strings`].
+    pub fn first(&self, keyword: &str) -> Option<String> {
+        self.strings(keyword).into_iter().next()
+    }
+
+    /// The strings in all its arguments.
+    pub fn all_strings(&self) -> Vec<String> {
+        let arguments = self.syntax().into_iter().flat_map(|call| call.arguments());
+        arguments.flat_map(|argument| self.file.strings(argument.value)).collect()
+    }
+
+    /// The paths, from the root, of the files that the labels in these arguments name.
+    pub fn paths(&self, keywords: &[&str]) -> Vec<String> {
+        let labels = keywords.iter().flat_map(|keyword| self.strings(keyword));
+        labels.map(|label| self.file.path_of(&label)).collect()
+    }
+
+    pub fn is_true(&self, keyword: &str) -> bool {
+        self.value(keyword).is_some_and(|value| value.text() == b"True")
+    }
+
+    /// The repository that it makes, if it looks like the call of a repository rule.
+    fn repository_made(&self) -> Option<String> {
+        let rules = RepositoryRules::builtin();
+        // A `.bzl` file has ordinary rules too, which only their names tell apart.
+        let is_repository_rule = if self.file.path.ends_with(".bzl") {
+            rules.name_endings.iter().any(|ending| self.function.ends_with(ending))
+        } else {
+            !self.is_tag && !matches!(self.function.as_str(), "module" | "workspace" | "bind")
+        };
+        if !is_repository_rule {
+            return None;
+        }
+        self.first("name").or_else(|| rules.default_names.get(&self.function).cloned())
+    }
+}
+
+struct File {
+    path: String,
+    tree: Tree<'static>,
+    constants: FxHashMap<Vec<u8>, Vec<String>>,
+}
+
+impl File {
+    fn parse(path: String, bytes: &[u8]) -> Option<Arc<File>> {
+        let tree = parse(ascii_compatible(bytes).into_owned()).ok()?;
+        let mut file = File { path, tree, constants: FxHashMap::default() };
+        for statement in file.tree.root().children() {
+            if statement.kind() == NodeKind::Assign
+                && let Some(name) = statement.children().next().and_then(Node::ident)
+                && let Some(value) = statement.children().next_back()
+            {
+                let strings = file.strings(value);
+                file.constants.insert(name.to_vec(), strings);
+            }
+        }
+        Some(Arc::new(file))
+    }
+
+    /// The strings in an expression, in order. Only names matter here, so
+    /// `"group:name:%s" % VERSION` need not be evaluated.
+    fn strings(&self, value: Node) -> Vec<String> {
+        let strings_of = |node: Node| match node.string() {
+            Some(text) => vec![decode(&text)],
+            None => {
+                node.ident().and_then(|name| self.constants.get(name)).cloned().unwrap_or_default()
+            }
+        };
+        value.subtree().flat_map(strings_of).take(MAX_STRINGS).collect()
+    }
+
+    /// Where the file that `label` names is, if it is in this workspace.
+    fn path_of(&self, label: &str) -> String {
+        let path = match label.split_once("//") {
+            Some((_, absolute)) => absolute.replace(':', "/"),
+            None => {
+                let (folder, _) = self.path.rsplit_once('/').unwrap_or_default();
+                format!("{folder}/{}", label.trim_start_matches(':'))
+            }
+        };
+        path.trim_start_matches('/').to_string()
+    }
+}
