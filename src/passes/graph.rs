@@ -1,15 +1,15 @@
-//! Compares the build graph of a package before and after an edit.
+//! The labels that attributes refer to, and whether an edit redirected just the intended ones.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::verify::{AttributePair, Differences};
 use crate::config::Role;
 use crate::label::{Label, PackagePath};
-use crate::workspace::{Attribute, Item, Package, Site, Workspace};
+use crate::workspace::{Attribute, Item, Site, Workspace};
 
 const EXPANSIONS: [&str; 4] = ["location", "execpath", "rootpath", "rlocationpath"];
 
@@ -34,23 +34,30 @@ pub struct Reference<'a> {
     pub item: &'a Item,
 }
 
-/// Every label that an attribute refers to: its items, the keys of its selects, and expansions in its text.
+/// Every label that an attribute refers to: its items, the keys of its selects, and expansions in
+/// its text.
 pub fn references<'a>(
     workspace: &Workspace,
     attribute: &'a Attribute,
     package: &PackagePath,
 ) -> Vec<Reference<'a>> {
+    references_in(workspace, attribute.items.iter().chain(attribute.conditions()), package)
+}
+
+fn references_in<'a>(
+    workspace: &Workspace,
+    items: impl Iterator<Item = &'a Item>,
+    package: &PackagePath,
+) -> Vec<Reference<'a>> {
     let mut found = Vec::new();
-    for item in attribute.items.iter().chain(attribute.conditions()) {
-        match &item.label {
-            Some(label) => found.push(Reference { label: Cow::Borrowed(label), item }),
-            None => found.extend(expansions(item.text.as_bytes()).filter_map(|range| {
-                Some(Reference {
-                    label: Cow::Owned(workspace.label(item.text.get(range)?, package).ok()?),
-                    item,
-                })
-            })),
+    for item in items {
+        if let Some(label) = &item.label {
+            found.push(Reference { label: Cow::Borrowed(label), item });
+            continue;
         }
+        let texts = expansions(item.text.as_bytes()).filter_map(|range| item.text.get(range));
+        let labels = texts.filter_map(|text| workspace.label(text, package).ok());
+        found.extend(labels.map(|label| Reference { label: Cow::Owned(label), item }));
     }
     found
 }
@@ -61,74 +68,67 @@ pub struct Stale {
     pub site: Site,
 }
 
-/// Checks that `after` has the targets and references of `before`, each as `redirect` says. Returns those that were
+/// Expects no difference but that references changed as `redirect` says. Returns those that were
 /// left as they were, or else the first other difference.
-pub fn compare(
+pub fn expect_redirected(
     workspace: &Workspace,
-    before: &Package,
-    after: &Package,
+    differences: &Differences,
     redirect: impl Fn(&Reference) -> Option<Label>,
 ) -> Result<Vec<Stale>, String> {
-    if before.targets.len() != after.targets.len() {
-        return Err(format!(
-            "{} would have {} targets instead of {}",
-            before.path,
-            after.targets.len(),
-            before.targets.len()
-        ));
+    let Differences { before, after, targets, .. } = differences;
+    if targets.gained.len() != targets.lost.len() {
+        let (old, new) = (before.targets.len(), after.targets.len());
+        return Err(format!("{} would have {new} targets instead of {old}", before.path));
+    }
+    if let Some(lost) = targets.lost.first() {
+        return Err(format!("there would no longer be a target {}", lost.label));
     }
     let mut stale = Vec::new();
-    for ((owner, old), (_, new)) in by_owner(before).zip(by_owner(after)) {
-        let owner = || owner.map_or(before.path.to_string(), Label::to_string);
-        for name in old.iter().chain(new).map(|attribute| &attribute.name).collect::<BTreeSet<_>>()
-        {
-            let references = |attributes| {
-                named(attributes, name)
-                    .map(|found| references(workspace, found, &before.path))
-                    .unwrap_or_default()
-            };
-            let (old, new) = (references(old), references(new));
-            let kept: FxHashSet<_> = new.iter().map(|reference| &*reference.label).collect();
-            let (mut wanted, mut redirected) = (FxHashSet::default(), FxHashSet::default());
-            for reference in &old {
-                let target = redirect(reference);
-                redirected.extend(target.is_some().then_some(&*reference.label));
-                let target = target.unwrap_or_else(|| reference.label.clone().into_owned());
-                if !kept.contains(&target) && !kept.contains(&*reference.label) {
-                    return Err(format!("`{name}` of {} would no longer have {target}", owner()));
-                }
-                wanted.insert(target);
-            }
-            for reference in new.iter().filter(|reference| !wanted.contains(&*reference.label)) {
-                if !redirected.contains(&*reference.label) {
-                    return Err(format!("`{name}` of {} would gain {}", owner(), reference.label));
-                }
-                stale.push(Stale {
-                    label: reference.label.clone().into_owned(),
-                    site: reference.item.site.clone(),
-                });
-            }
-        }
+    for pair in differences.attributes() {
+        let found = stale_references(workspace, &before.path, pair, &redirect);
+        stale.extend(found.map_err(|difference| {
+            let owner =
+                pair.target.map_or(before.path.to_string(), |it| it.before.label.to_string());
+            format!("`{}` of {owner} would {difference}", pair.name)
+        })?);
     }
     Ok(stale)
 }
 
-fn named<'a>(attributes: &'a [Attribute], name: &str) -> Option<&'a Attribute> {
-    attributes.iter().find(|attribute| &*attribute.name == name)
-}
-
-/// The attributes of each target, and then those of `package()` and `exports_files()`.
-fn by_owner(package: &Package) -> impl Iterator<Item = (Option<&Label>, &[Attribute])> {
-    let declarations = package
-        .defaults
-        .iter()
-        .chain(&package.exports)
-        .map(|declaration| (None, &declaration.attributes[..]));
-    package
-        .targets
-        .iter()
-        .map(|target| (Some(&target.label), &target.attributes[..]))
-        .chain(declarations)
+/// An `Err` completes "it would ...".
+fn stale_references(
+    workspace: &Workspace,
+    package: &PackagePath,
+    pair: AttributePair,
+    redirect: impl Fn(&Reference) -> Option<Label>,
+) -> Result<Vec<Stale>, String> {
+    let [old, new] = [pair.before, pair.after]
+        .map(|side| side.map(|it| references(workspace, it, package)).unwrap_or_default());
+    let (mut wanted, mut redirected) = (FxHashSet::default(), FxHashSet::default());
+    for reference in &old {
+        let target = redirect(reference);
+        redirected.extend(target.is_some().then_some(&*reference.label));
+        wanted.insert(target.map_or(reference.label.clone(), Cow::Owned));
+    }
+    let present: FxHashSet<_> = new.iter().map(|reference| &*reference.label).collect();
+    let (items, conditions) = (pair.items(), pair.conditions());
+    for lost in references_in(workspace, items.lost.into_iter().chain(conditions.lost), package) {
+        let target = redirect(&lost).map_or(lost.label.clone(), Cow::Owned);
+        if !present.contains(&*target) && !present.contains(&*lost.label) {
+            return Err(format!("no longer have {target}"));
+        }
+    }
+    let gains = items.gained.into_iter().chain(conditions.gained);
+    for gained in references_in(workspace, gains, package) {
+        if !wanted.contains(&gained.label) && !redirected.contains(&*gained.label) {
+            return Err(format!("gain {}", gained.label));
+        }
+    }
+    if pair.became_unknown {
+        return Err("no longer be known in full".into());
+    }
+    let left = new.into_iter().filter(|reference| !wanted.contains(&reference.label));
+    Ok(left.map(|it| Stale { label: it.label.into_owned(), site: it.item.site.clone() }).collect())
 }
 
 /// The pairs of items in a list of dependencies that are the same label and apply together, which Bazel rejects.

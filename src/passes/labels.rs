@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use super::edits::{after, edit_file};
 use super::literals::{Respelling, respell};
+use super::verify::{Differences, Pairing};
 use super::{Outcome, counted, graph};
 use crate::config::{LabelStyle, Rewrite, Role};
 use crate::diagnostic::{Change, Code, Finding, Severity};
@@ -74,9 +75,10 @@ fn canonicalize_package(
     let Some(change) = change else { return Ok(None) };
     let edited = after(workspace, std::slice::from_ref(&change)).package(&package.path);
     let mend = |reference: &graph::Reference| workspace.across_boundary(&reference.label);
-    if let Some(Err(difference)) =
-        edited.map(|edited| graph::compare(workspace, package, &edited, mend))
-    {
+    if let Some(Err(difference)) = edited.map(|edited| {
+        let differences = Differences::between(package, &edited, Pairing::ByName);
+        graph::expect_redirected(workspace, &differences, mend)
+    }) {
         let finding = Finding::new(
             &file.path,
             Severity::Failure,

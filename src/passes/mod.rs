@@ -10,6 +10,7 @@ mod literals;
 mod outcome;
 pub mod refactor;
 pub mod targets;
+mod verify;
 
 pub use outcome::Outcome;
 

@@ -16,6 +16,7 @@ use crate::label::{Label, PackagePath};
 use crate::passes::Outcome;
 use crate::passes::edits::edit_file;
 use crate::passes::graph::{self, Reference, Stale};
+use crate::passes::verify::{Differences, Pairing};
 use crate::syntax::{LineIndex, NodeId, Span};
 use crate::workspace::{Attribute, EntryKind, Item, Package, Workspace};
 
@@ -167,9 +168,11 @@ pub fn verify(
 ) -> Vec<Finding> {
     let compare = |old: &Arc<Package>| {
         let Some(new) = after.package(&old.path) else { return Vec::new() };
+        let differences = Differences::between(old, &new, Pairing::ByPosition);
+        let problems = differences.new_problems().into_iter();
         let mut findings: Vec<_> =
-            new.failures().filter(|_| old.failures().next().is_none()).cloned().collect();
-        match graph::compare(after, old, &new, &redirect) {
+            problems.filter(|problem| problem.severity == Severity::Failure).cloned().collect();
+        match graph::expect_redirected(after, &differences, &redirect) {
             Ok(stale) => findings.extend(stale.iter().filter_map(|stale| {
                 let (severity, new) = leftover(stale)?;
                 let message =
