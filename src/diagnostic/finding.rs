@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Code;
-use crate::syntax::{LineIndex, Position, Span, SyntaxError};
+use crate::syntax::{LineIndex, MAX_ERRORS, Position, Span, SyntaxError, parse_with_recovery};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -43,6 +43,8 @@ pub struct Finding {
     pub source_line: String,
     /// What to do about it.
     pub help: Option<String>,
+    /// The other syntax errors of the file. They travel with the first, and are reported after it.
+    pub later_errors: Vec<Finding>,
 }
 
 impl Finding {
@@ -63,6 +65,7 @@ impl Finding {
             message: message.into(),
             source_line: String::new(),
             help: None,
+            later_errors: Vec::new(),
         }
     }
 
@@ -79,13 +82,21 @@ impl Finding {
         Finding { help: Some(help.into()), ..self }
     }
 
+    /// `error` is the first in `text`. The others become [`Finding::later_errors`].
     pub fn syntax(file: &Path, text: &[u8], error: &SyntaxError) -> Finding {
-        let finding = Finding::new(file, Severity::Failure, Code::Syntax, &error.message);
+        let unplaced = |error: &SyntaxError| {
+            Finding::new(file, Severity::Failure, Code::Syntax, &error.message)
+        };
         if error.span == Span::default() {
-            finding
-        } else {
-            finding.at(text, &LineIndex::new(text), error.span)
+            return unplaced(error);
         }
+        let (tree, lines) = (parse_with_recovery(text), LineIndex::new(text));
+        let placed = |error| unplaced(error).at(text, &lines, error.span);
+        let mut later_errors: Vec<_> = tree.errors().iter().skip(1).map(placed).collect();
+        if let Some(last) = later_errors.last_mut().filter(|_| tree.errors().len() == MAX_ERRORS) {
+            last.help = Some(format!("no more than {MAX_ERRORS} errors are shown for a file"));
+        }
+        Finding { later_errors, ..placed(error) }
     }
 
     /// `action` completes "cannot ...".

@@ -21,11 +21,18 @@ const IS_WORD_BYTE: [bool; 256] = {
 
 /// Splits `source` into tokens, the last of which is `Eof`.
 pub fn tokenize(source: &[u8]) -> Vec<Token> {
+    tokenize_with_breaks(source, &[])
+}
+
+/// Also ends a statement at each of `breaks`, whatever brackets are open. They are the offsets of
+/// line endings, in order.
+pub(super) fn tokenize_with_breaks(source: &[u8], breaks: &[usize]) -> Vec<Token> {
     let mut lexer = Lexer {
         source,
         at: source.len() - without_bom(source).len(),
         tokens: Vec::with_capacity(source.len() / 6 + 4),
         bracket_depth: 0,
+        breaks,
         indents: Vec::new(),
         expects_block: false,
     };
@@ -59,6 +66,7 @@ struct Lexer<'s> {
     at: usize,
     tokens: Vec<Token>,
     bracket_depth: u32,
+    breaks: &'s [usize],
     /// The indentation of each open block.
     indents: Vec<u32>,
     /// Whether the last logical line ended in a colon.
@@ -131,6 +139,7 @@ impl Lexer<'_> {
             match byte {
                 b' ' | b'\t' | b'\r' | b'\x0C' => self.at += 1,
                 b'\n' if self.bracket_depth == 0 => break,
+                b'\n' if self.breaks.binary_search(&self.at).is_ok() => self.bracket_depth = 0,
                 b'\n' => {
                     self.at += 1;
                     while self.source[self.at..].starts_with(b"    ") {

@@ -1,4 +1,4 @@
-//! Bytes to a lossless tree. Knows Starlark, and nothing of Bazel.
+//! Bytes to a lossless tree that survives errors. Knows Starlark, and nothing of Bazel.
 
 mod error;
 #[cfg(any(test, fuzzing))]
@@ -15,7 +15,7 @@ mod views;
 pub use error::SyntaxError;
 pub use lexer::{indent_width, tokenize};
 pub use operator::BinaryOp;
-pub use parser::parse;
+pub use parser::{MAX_ERRORS, parse, parse_with_recovery};
 pub use span::{LineIndex, Position, Span};
 pub use token::{Token, TokenId, TokenKind};
 pub use tree::{Node, NodeData, NodeId, NodeKind, Nodes, Tree};

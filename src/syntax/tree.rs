@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use super::string::Literal;
-use super::{Span, Token, TokenId, TokenKind};
+use super::{Span, SyntaxError, Token, TokenId, TokenKind};
 
 /// The index of a node. Children have smaller indexes than their parent, and the root has the largest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -99,6 +99,9 @@ pub enum NodeKind {
     Ellipsis,
     /// Stands where an optional child is left out. It has no text.
     Absent,
+    /// A statement or an item that could not be parsed, with whatever nodes were complete in it.
+    /// Only [`super::parse_with_recovery`] makes one.
+    Error,
 }
 
 impl NodeKind {
@@ -127,6 +130,7 @@ pub struct Tree<'s> {
     pub(super) nodes: Vec<NodeData>,
     pub(super) children: Vec<NodeId>,
     pub(super) has_plain_strings: bool,
+    pub(super) errors: Vec<SyntaxError>,
 }
 
 impl Tree<'_> {
@@ -141,6 +145,11 @@ impl Tree<'_> {
     /// Whether the source has no backslash and no CR, so that each string is just what stands between its quotes.
     pub fn has_plain_strings(&self) -> bool {
         self.has_plain_strings
+    }
+
+    /// Empty unless the tree comes from [`super::parse_with_recovery`].
+    pub fn errors(&self) -> &[SyntaxError] {
+        &self.errors
     }
 
     pub fn tokens(&self) -> &[Token] {

@@ -93,6 +93,10 @@ impl Report {
             ReportFormat::Github => self.stdout.line(&lines::github(finding)),
             ReportFormat::Sarif => self.sarif.add(finding),
         }
+        for later in &finding.later_errors {
+            // Only the first has had its path made relative.
+            self.finding(&Finding { file: finding.file.clone(), ..later.clone() });
+        }
     }
 
     /// Ends the run with a line made of the `summary` phrases, if there are any, and the number of findings.

@@ -216,7 +216,7 @@ impl Parser<'_> {
         let start = self.start();
         self.bump();
         if !self.eat(TokenKind::CloseBracket) {
-            self.test()?;
+            self.item(TokenKind::CloseBracket, Self::test)?;
             if self.kind == TokenKind::For {
                 return self.comprehension(start, TokenKind::CloseBracket);
             }
@@ -233,11 +233,15 @@ impl Parser<'_> {
             let first = self.start();
             self.test()?;
             if self.kind != TokenKind::Colon {
-                self.more_items_until(TokenKind::CloseBrace, Self::test)?;
+                // After an error this is more likely a dict, so its items are not tried one by one.
+                while self.skip_commas() && self.kind != TokenKind::CloseBrace {
+                    self.test()?;
+                }
+                self.expect(TokenKind::CloseBrace, "`,` or `}`")?;
                 self.finish(start, NodeKind::Set);
                 return Ok(());
             }
-            self.entry_value(first)?;
+            self.entry_value(first).or_else(|error| self.skip_item(first, error))?;
             if self.kind == TokenKind::For {
                 return self.comprehension(start, TokenKind::CloseBrace);
             }
@@ -263,7 +267,7 @@ impl Parser<'_> {
         self.bump();
         let mut kind = NodeKind::Tuple;
         if !self.eat(TokenKind::CloseParen) {
-            self.test()?;
+            self.item(TokenKind::CloseParen, Self::test)?;
             if self.kind == TokenKind::CloseParen {
                 kind = NodeKind::Paren;
             }
@@ -315,8 +319,18 @@ impl Parser<'_> {
         if self.eat(closer) {
             return Ok(());
         }
-        item(self)?;
+        self.item(closer, &item)?;
         self.more_items_until(closer, item)
+    }
+
+    #[inline]
+    fn item(&mut self, closer: TokenKind, item: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
+        let start = self.start();
+        match item(self) {
+            // The parameters of a lambda have no bracket to skip to.
+            Err(error) if closer.closes_bracket() => self.skip_item(start, error),
+            result => result,
+        }
     }
 
     fn more_items_until(
@@ -324,13 +338,23 @@ impl Parser<'_> {
         closer: TokenKind,
         item: impl Fn(&mut Self) -> Parsed,
     ) -> Parsed {
-        while self.skip_commas() && self.kind != closer {
-            item(self)?;
-        }
-        if self.eat(closer) {
-            Ok(())
-        } else {
-            Err(self.unexpected(&format!("`,` or {}", closer_name(closer))))
+        loop {
+            while self.skip_commas() && self.kind != closer {
+                self.item(closer, &item)?;
+            }
+            if self.eat(closer) {
+                return Ok(());
+            }
+            let error = self.unexpected(&format!("`,` or {}", closer_name(closer)));
+            if !closer.closes_bracket() {
+                return Err(error);
+            }
+            if self.lacks_only_a_comma() {
+                self.report(error)?;
+                self.item(closer, &item)?;
+            } else {
+                self.skip_item(self.start(), error)?;
+            }
         }
     }
 }

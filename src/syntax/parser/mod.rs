@@ -1,8 +1,10 @@
-//! Tokens to a tree, by recursive descent. Stops at the first error.
+//! Tokens to a tree, by recursive descent. `recovery` carries it on after an error.
 //!
 //! Like buildifier, it lets harmless slips through, such as a doubled comma, so that formatting can mend them.
 
+mod brackets;
 mod expression;
+mod recovery;
 mod statement;
 #[cfg(test)]
 mod tests;
@@ -17,31 +19,51 @@ use super::{
 };
 use super::{Tree, tokenize};
 use crate::text::{WideEncoding, has_cr_endings};
+use recovery::Recovery;
 
-/// Parses a file. Pass a `Vec<u8>` to get a tree that owns its source.
+pub use recovery::MAX_ERRORS;
+
+const NEVER_CLOSED: &str = "this bracket is never closed";
+
+/// Parses a file, or gives its first error. Pass a `Vec<u8>` to get a tree that owns its source.
 pub fn parse<'s>(source: impl Into<Cow<'s, [u8]>>) -> Result<Tree<'s>, SyntaxError> {
-    let source = source.into();
-    let refuse = |message| Err(SyntaxError { span: Span::default(), message });
-    if source.len() > MAX_FILE_SIZE {
-        return refuse(format!("the file is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20));
-    }
-    if let Some(encoding) = WideEncoding::detect(&source) {
-        return refuse(format!(
-            "the file is in {}, which Bazel cannot read: save it as UTF-8",
-            encoding.name()
-        ));
-    }
-    if has_cr_endings(&source) {
-        return refuse(
-            "the lines end in a lone CR, which Bazel takes for a space: save the file with LF"
-                .into(),
-        );
+    parse_valid(source.into()).map_err(|(error, _)| error)
+}
+
+/// Parses any bytes. What is not Starlark becomes [`NodeKind::Error`] nodes and [`Tree::errors`],
+/// the first of which is the one that [`parse`] gives.
+pub fn parse_with_recovery<'s>(source: impl Into<Cow<'s, [u8]>>) -> Tree<'s> {
+    parse_valid(source.into()).unwrap_or_else(|(first, source)| match refusal(&source) {
+        Some(_) => recovery::unreadable(source, first),
+        None => recovery::parse(source, first),
+    })
+}
+
+/// Hands the source back with an error.
+fn parse_valid(source: Cow<'_, [u8]>) -> Result<Tree<'_>, (SyntaxError, Cow<'_, [u8]>)> {
+    if let Some(message) = refusal(&source) {
+        return Err((SyntaxError { span: Span::default(), message }, source));
     }
     let tokens = tokenize(&source);
     let mut parser = Parser::new(&source, &tokens);
-    parser.file().map_err(|error| *error)?;
+    if let Err(error) = parser.file() {
+        return Err((*error, source));
+    }
     let Parser { nodes, children, has_plain_strings, .. } = parser;
-    Ok(Tree { source, tokens, nodes, children, has_plain_strings })
+    Ok(Tree { source, tokens, nodes, children, has_plain_strings, errors: Vec::new() })
+}
+
+/// Why the file is not worth splitting into tokens.
+fn refusal(source: &[u8]) -> Option<String> {
+    if source.len() > MAX_FILE_SIZE {
+        return Some(format!("the file is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20));
+    }
+    if let Some(encoding) = WideEncoding::detect(source) {
+        let name = encoding.name();
+        return Some(format!("the file is in {name}, which Bazel cannot read: save it as UTF-8"));
+    }
+    let advice = "the lines end in a lone CR, which Bazel takes for a space: save the file with LF";
+    has_cr_endings(source).then(|| advice.into())
 }
 
 /// The error is boxed so that success fits in a register.
@@ -61,6 +83,8 @@ struct Parser<'p> {
     pending: Vec<NodeId>,
     depth: u32,
     has_plain_strings: bool,
+    /// `None` stops at the first error.
+    recovery: Option<Recovery>,
 }
 
 /// Where a node begins.
@@ -84,6 +108,7 @@ impl<'p> Parser<'p> {
             pending: Vec::with_capacity(64),
             depth: 0,
             has_plain_strings: memchr::memchr2(b'\\', b'\r', source).is_none(),
+            recovery: None,
         };
         parser.move_to(0);
         parser.previous = parser.at;
@@ -209,7 +234,10 @@ impl<'p> Parser<'p> {
                 return self.error("expected the indentation of an enclosing block".into());
             }
             TokenKind::Eof => return self.unexpected_end(expected),
-            TokenKind::Newline => "the end of the line".into(),
+            TokenKind::Newline => match self.open_bracket() {
+                Some(span) => return Box::new(SyntaxError { span, message: NEVER_CLOSED.into() }),
+                None => "the end of the line".into(),
+            },
             TokenKind::Indent => "an indented line".into(),
             TokenKind::Dedent => "the end of the block".into(),
             TokenKind::String | TokenKind::Bytes => "a string".into(),
@@ -223,22 +251,28 @@ impl<'p> Parser<'p> {
         self.error(format!("expected {expected}, found {found}"))
     }
 
-    /// The end of the file is a poor place to look, so this points at the bracket left open, or at the last token.
+    /// The end of the file is a poor place to look, so this points at the bracket left open, or at
+    /// the last token.
     fn unexpected_end(&self, expected: &str) -> Box<SyntaxError> {
-        let mut open = Vec::new();
-        for token in self.tokens {
-            if token.kind.opens_bracket() {
-                open.push(token.span);
-            } else if token.kind.closes_bracket() {
-                open.pop();
-            }
-        }
         let message = format!("expected {expected}, found the end of the file");
-        Box::new(match open.pop() {
-            Some(span) => {
-                SyntaxError { span, message: format!("this bracket is never closed: {message}") }
-            }
+        Box::new(match self.open_bracket() {
+            Some(span) => SyntaxError { span, message: format!("{NEVER_CLOSED}: {message}") },
             None => SyntaxError { span: self.tokens[self.previous].span, message },
         })
+    }
+
+    /// The innermost bracket of this statement that is open before the next token.
+    fn open_bracket(&self) -> Option<Span> {
+        let mut closed = 0;
+        for token in self.tokens[..self.at].iter().rev() {
+            match token.kind {
+                TokenKind::Newline => break,
+                kind if kind.closes_bracket() => closed += 1,
+                kind if kind.opens_bracket() && closed == 0 => return Some(token.span),
+                kind if kind.opens_bracket() => closed -= 1,
+                _ => {}
+            }
+        }
+        None
     }
 }

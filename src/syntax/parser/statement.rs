@@ -7,10 +7,16 @@ impl Parser<'_> {
     pub(super) fn file(&mut self) -> Parsed {
         let start = self.start();
         while self.kind != TokenKind::Eof {
-            self.statement()?;
+            self.statement_or_skip(Self::statement)?;
         }
         self.finish(start, NodeKind::Block);
         Ok(())
+    }
+
+    #[inline]
+    fn statement_or_skip(&mut self, statement: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
+        let start = self.start();
+        statement(self).or_else(|error| self.skip_statement(start, error))
     }
 
     fn statement(&mut self) -> Parsed {
@@ -29,13 +35,25 @@ impl Parser<'_> {
         if indented && !self.eat_layout(TokenKind::Indent) {
             return Err(self.unexpected("an indented block"));
         }
-        let start = self.start();
         if indented {
-            while !self.eat_layout(TokenKind::Dedent) {
-                self.nested(Self::statement)?;
+            return self.indented_block();
+        }
+        let start = self.start();
+        self.simple_statements()?;
+        self.finish(start, NodeKind::Block);
+        Ok(())
+    }
+
+    /// What follows an `Indent`, and the token that ends it.
+    pub(super) fn indented_block(&mut self) -> Parsed {
+        let start = self.start();
+        while !self.eat_layout(TokenKind::Dedent) && self.kind != TokenKind::Eof {
+            if self.kind == TokenKind::BadDedent {
+                let error = self.unexpected("a statement");
+                self.skip_misindented(error)?;
+                break;
             }
-        } else {
-            self.simple_statements()?;
+            self.statement_or_skip(|parser| parser.nested(Self::statement))?;
         }
         self.finish(start, NodeKind::Block);
         Ok(())

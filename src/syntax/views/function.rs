@@ -54,7 +54,7 @@ impl<'t> Lambda<'t> {
 pub struct Parameter<'t> {
     /// The whole parameter. Its kind tells `*args` and `**kwargs` from the others.
     pub node: Node<'t>,
-    /// `None` for a bare `*`.
+    /// `None` for a bare `*`, and for a syntax error.
     pub name: Option<Node<'t>>,
     pub default: Option<Node<'t>>,
 }
@@ -64,6 +64,7 @@ impl<'t> Parameter<'t> {
         let (declared, default) = match node.kind() {
             NodeKind::Keyword => (node.child(0), node.child(1)),
             NodeKind::Star | NodeKind::StarStar => (node.child(0), None),
+            NodeKind::Error => (None, None),
             _ => (Some(node), None),
         };
         match declared.map(Node::view) {
