@@ -12,6 +12,7 @@ mod format;
 pub mod fuzzing;
 mod label;
 mod passes;
+mod semantic;
 mod syntax;
 mod text;
 mod workspace;

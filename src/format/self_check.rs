@@ -9,8 +9,9 @@ use std::hash::{BuildHasher, Hash};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::comments::Directive;
-use super::rewrites::{names_bound_by, names_run_by, shortened};
+use super::rewrites::shortened;
 use super::{Fault, FileType, Style};
+use crate::semantic::Names;
 use crate::syntax::string::Literal;
 use crate::syntax::{BinaryOp, Node, NodeKind, Tree};
 
@@ -74,11 +75,11 @@ impl Meaning<'_> {
                 loaded.extend(bindings(statement));
                 continue;
             }
-            let seen =
-                names_run_by(statement).into_iter().filter_map(|name| loaded.get(name).copied());
+            let names = Names::of(statement);
+            let seen = names.mentioned_at_load_time().filter_map(|name| loaded.get(&name).copied());
             sum = mix(mix(sum, self.known(statement)), unordered(seen));
-            for name in names_bound_by(statement) {
-                loaded.remove(name);
+            for global in names.globals() {
+                loaded.remove(&global.name);
             }
         }
         mix(sum, unordered(loaded.into_values()))

@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::document::{ChunkId, Key};
 use super::file::File;
 use super::values::Identity;
+use crate::semantic::{Names, Reference};
 use crate::syntax::{Node, NodeKind};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,7 +68,8 @@ impl File<'_> {
             (BTreeSet::new(), BTreeSet::new(), FxHashSet::default());
         let mut pending = vec![part];
         while let Some(node) = pending.pop() {
-            for name in node.subtree().filter_map(Node::ident).filter(|&name| seen.insert(name)) {
+            let names = Names::of(node);
+            for name in names.unresolved().map(Reference::name).filter(|&name| seen.insert(name)) {
                 loads.extend(self.loader_of(name));
                 let earlier = self
                     .document

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use crate::format::draft::Draft;
-use crate::syntax::{LoadedSymbol, Node, NodeId, NodeKind};
+use crate::semantic::Names;
+use crate::syntax::{LoadedSymbol, NodeId, NodeKind};
 
 pub type Name<'t> = Cow<'t, [u8]>;
 
@@ -58,13 +59,13 @@ impl<'t> History<'t> {
                 draft.children(statement).iter().for_each(|&id| self.record(draft, id, position))
             }
             _ => {
-                let node = draft.tree.node(statement);
-                for name in names_run_by(node) {
+                let names = Names::of(draft.tree.node(statement));
+                for name in names.mentioned_at_load_time() {
                     let unbound =
                         NameHistory { origin: None, bound_at: position, mentioned_at: position };
-                    self.names.entry(name.into()).or_insert(unbound).mentioned_at = position;
+                    self.names.entry(name).or_insert(unbound).mentioned_at = position;
                 }
-                names_bound_by(node).for_each(|name| self.bind(name.into(), None, position));
+                names.globals().for_each(|global| self.bind(global.name.clone(), None, position));
             }
         }
     }
@@ -93,20 +94,4 @@ impl<'t> History<'t> {
             })
         })
     }
-}
-
-/// The variables that a statement mentions when the file is run. A function's body is run later.
-pub fn names_run_by(statement: Node<'_>) -> Vec<&[u8]> {
-    let Some(def) = statement.as_def() else {
-        return statement.subtree().filter_map(Node::ident).collect();
-    };
-    let defaults = def.parameters().filter_map(|parameter| parameter.default);
-    defaults.flat_map(Node::subtree).filter_map(Node::ident).collect()
-}
-
-pub fn names_bound_by(statement: Node<'_>) -> impl Iterator<Item = &[u8]> {
-    let target = statement.as_def().map(|def| def.name);
-    let target = target.or(statement.as_assign().map(|assign| assign.target));
-    let is_word = |node: &Node| matches!(node.kind(), NodeKind::Ident | NodeKind::Name);
-    target.into_iter().flat_map(Node::subtree).filter(is_word).map(Node::text)
 }

@@ -14,7 +14,6 @@ mod quotes;
 mod sums;
 
 pub use labels::shortened;
-pub use load_bindings::{names_bound_by, names_run_by};
 
 use super::FileType;
 use super::comments::Directive;

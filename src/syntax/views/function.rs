@@ -56,6 +56,7 @@ pub struct Parameter<'t> {
     pub node: Node<'t>,
     /// `None` for a bare `*`, and for a syntax error.
     pub name: Option<Node<'t>>,
+    pub annotation: Option<Node<'t>>,
     pub default: Option<Node<'t>>,
 }
 
@@ -68,8 +69,13 @@ impl<'t> Parameter<'t> {
             _ => (Some(node), None),
         };
         match declared.map(Node::view) {
-            Some(View::Typed(typed)) => Parameter { node, name: Some(typed.target), default },
-            _ => Parameter { node, name: declared, default },
+            Some(View::Typed(typed)) => Parameter {
+                node,
+                name: Some(typed.target),
+                annotation: Some(typed.annotation),
+                default,
+            },
+            _ => Parameter { node, name: declared, annotation: None, default },
         }
     }
 }

@@ -24,6 +24,7 @@ pub enum View<'t> {
     Load(Load<'t>),
     Assign(Assign<'t>),
     Typed(Typed<'t>),
+    TypeAlias(TypeAlias<'t>),
 
     Call(Call<'t>),
     Dot(Dot<'t>),
@@ -62,6 +63,7 @@ impl<'t> Node<'t> {
             NodeKind::Load => View::Load(Load::new(self)),
             NodeKind::Assign => View::Assign(Assign::new(self)),
             NodeKind::Typed => View::Typed(Typed::new(self)),
+            NodeKind::TypeAlias => View::TypeAlias(TypeAlias::new(self)),
             NodeKind::Call => View::Call(Call::new(self)),
             NodeKind::Dot => View::Dot(Dot::new(self)),
             NodeKind::Index => View::Index(Index::new(self)),

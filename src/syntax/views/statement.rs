@@ -68,11 +68,25 @@ impl<'t> Assign<'t> {
 #[derive(Clone, Copy)]
 pub struct Typed<'t> {
     pub target: Node<'t>,
+    pub annotation: Node<'t>,
 }
 
 impl<'t> Typed<'t> {
     pub(super) fn new(node: Node<'t>) -> Self {
-        Typed { target: node.part(0) }
+        Typed { target: node.part(0), annotation: node.part(1) }
+    }
+}
+
+/// `type target = value`. The target of a generic alias is an `Index`.
+#[derive(Clone, Copy)]
+pub struct TypeAlias<'t> {
+    pub target: Node<'t>,
+    pub value: Node<'t>,
+}
+
+impl<'t> TypeAlias<'t> {
+    pub(super) fn new(node: Node<'t>) -> Self {
+        TypeAlias { target: node.part(0), value: node.part(1) }
     }
 }
 

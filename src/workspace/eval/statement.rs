@@ -105,7 +105,8 @@ impl Evaluator<'_> {
                 View::Return(value) => return Flow::Return(evaluator.eval_or_none(frame, value)),
                 View::Plain(NodeKind::Break) => return Flow::Break,
                 View::Plain(NodeKind::Continue) => return Flow::Continue,
-                View::Plain(NodeKind::Pass | NodeKind::TypeAlias)
+                View::Plain(NodeKind::Pass)
+                | View::TypeAlias(_)
                 | View::Load(_)
                 | View::Typed(_) => {}
                 _ => evaluator.eval_for_effect(frame, statement),

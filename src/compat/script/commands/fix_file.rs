@@ -8,6 +8,7 @@ use super::loads::remove_symbols;
 use crate::compat::script::document::{Chunk, Key, RuleId};
 use crate::compat::script::file::{Done, Edit, File};
 use crate::edit::{ItemLines, NewItem, comments_in};
+use crate::semantic::{BindingKind, Names};
 use crate::syntax::{Call, Node, NodeKind, Span};
 
 #[derive(Clone, Copy)]
@@ -88,9 +89,10 @@ fn move_package_to_top(file: &mut File) -> Done {
         return Ok(());
     };
     // It cannot move above a variable that it uses.
-    let names = document.chunk(package).tree.nodes().filter_map(Node::ident);
+    let names = variable_names(document.chunk(package).tree.root());
     if !names
-        .flat_map(|name| document.find(&Key::Variable(name.to_vec())))
+        .into_iter()
+        .flat_map(|name| document.find(&Key::Variable(name)))
         .any(|assignment| assignment > above)
     {
         file.touched.push(document.move_after(package, above));
@@ -128,12 +130,21 @@ fn as_plus_equal(statement: Node) -> Option<Vec<u8>> {
     .then_some(code)
 }
 
+/// The variables that `code` reads or assigns. As in buildozer, their scopes do not matter: a
+/// parameter `x` keeps a load of `x`.
+fn variable_names(code: Node) -> Vec<Vec<u8>> {
+    let names = Names::of(code);
+    let assigned = names
+        .bindings()
+        .iter()
+        .filter(|binding| !matches!(binding.kind, BindingKind::Load | BindingKind::Function));
+    let read = names.references().iter().map(|reference| reference.name().to_vec());
+    read.chain(assigned.map(|binding| binding.name.to_vec())).collect()
+}
+
 fn remove_unused_loads(file: &mut File) -> Done {
-    let chunks = file.document.chunks().map(|chunk| file.document.chunk(chunk));
-    let used: FxHashSet<_> = chunks
-        .flat_map(|chunk| chunk.tree.nodes().filter_map(Node::ident))
-        .map(<[u8]>::to_vec)
-        .collect();
+    let statements = file.document.chunks().filter_map(|id| file.document.chunk(id).statement());
+    let used: FxHashSet<_> = statements.flat_map(variable_names).collect();
     let mut origins = FxHashMap::default();
     remove_symbols(file, |load, symbol| {
         let tree = load.node.tree();
@@ -157,7 +168,7 @@ fn move_licenses(file: &mut File) -> Done {
     };
     let Some(value) = call.arguments().next().map(|only| only.value) else { return Ok(()) };
     let (tree, whole) = (call.node.tree(), ItemLines::of(call.node).whole());
-    let has_variable = value.subtree().any(|node| node.ident().is_some());
+    let has_variable = !variable_names(value).is_empty();
     let has_inner_comment =
         comments_in(tree, call.node.span()).count() > comments_in(tree, value.span()).count();
     let mut attribute = NewItem::from([b"licenses = ", value.text()].concat());
