@@ -77,7 +77,11 @@ pub fn ascii_compatible(bytes: &[u8]) -> Cow<'_, [u8]> {
 
 /// The content of a file that is only read, as a string. What is not valid UTF-8 is taken for Latin-1.
 pub fn decode(bytes: &[u8]) -> String {
-    let bytes = ascii_compatible(bytes);
+    utf8_or_latin1(&ascii_compatible(bytes))
+}
+
+/// A piece of a file as a string, with one character for each byte that is not valid UTF-8.
+pub fn utf8_or_latin1(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());

@@ -5,8 +5,8 @@ use std::path::Path;
 use super::diff::{Diff, Header, Hunk};
 use super::terminal::{Palette, printable};
 use super::{Mode, ReportFormat, paths, write};
-use crate::diagnostic::{Change, Code, FileVersion, Finding, Severity};
-use crate::syntax::Position;
+use crate::diagnostic::{Change, Code, FileVersion, Finding, Passage, Severity};
+use crate::syntax::{LineIndex, Span};
 
 /// How the reports for machines describe a change that was not written.
 #[derive(Clone, Copy, Debug)]
@@ -80,11 +80,15 @@ impl Previewer<'_> {
             let action = format!("rename this file to {}", paths::shown(&after.path));
             findings.push(self.finding(&before.path, &action));
         }
-        let finding = |hunk: Hunk| Finding {
-            position: Position { line: hunk.first_line, column: 1 },
-            last_line: hunk.last_line,
-            help: new_text_help(&hunk.replacement),
-            ..self.finding(&before.path, "change this")
+        let lines = LineIndex::new(&before.text);
+        let finding = |hunk: Hunk| {
+            let start = lines.line_span(&before.text, hunk.first_line_start).start;
+            let end = lines.line_span(&before.text, hunk.last_line_start).end;
+            // The help shows the new text, and the old is left to the patch.
+            let passage = Passage::new(&before.text, &lines, Span { start, end });
+            let finding = self.finding(&before.path, "change this");
+            let finding = finding.at_passage(Passage { excerpt: None, ..passage });
+            Finding { help: new_text_help(&hunk.replacement), ..finding }
         };
         findings.extend(Diff::new(&before.text, &after.text).hunks().map(finding));
         findings

@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 
 use super::format::FormatSection;
 use super::{FormatConfig, Rewrite};
-use crate::diagnostic::{Code, Finding, Severity};
+use crate::diagnostic::{Code, Finding, Passage, Severity};
 use crate::syntax::Position;
 
 /// The keys of `.buildifier.json` that steer formatting.
@@ -41,7 +41,7 @@ pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, Box<Finding>> {
         let position =
             Position { line: error.line().max(1) as u32, column: error.column().max(1) as u32 };
         let finding = Finding::new(path, Severity::Failure, Code::Config, error.to_string());
-        Box::new(Finding { position, last_line: position.line, ..finding })
+        Box::new(finding.at_passage(Passage::between(position, position)))
     })
 }
 

@@ -177,7 +177,7 @@ mod tests {
     #[test]
     fn an_unknown_key_is_an_error_at_its_line() {
         let finding = parse(b"[format]\n\nsorted = []\n").unwrap_err();
-        assert_eq!(finding.position.line, 3);
+        assert_eq!(finding.position().line, 3);
         assert!(finding.message.contains("unknown field `sorted`"), "{}", finding.message);
     }
 

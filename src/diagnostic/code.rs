@@ -1,4 +1,7 @@
 //! The registry of the kinds of findings.
+//!
+//! A code is one line of the list below, and its explanation is `codes/NAME.md`: a line that sums
+//! it up, what it means, `## Example` and `## What to do`. `tests/explain.rs` runs each example.
 
 macro_rules! codes {
     ($($variant:ident = $name:literal,)*) => {
@@ -8,10 +11,19 @@ macro_rules! codes {
         }
 
         impl Code {
+            pub const ALL: &[Code] = &[$(Code::$variant,)*];
+
             /// The stable name that reports use, such as `unknown-target`.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Code::$variant => $name,)*
+                }
+            }
+
+            /// Markdown that also reads well as plain text.
+            pub fn explanation(self) -> &'static str {
+                match self {
+                    $(Code::$variant => include_str!(concat!("codes/", $name, ".md")),)*
                 }
             }
         }
@@ -68,6 +80,23 @@ codes! {
     StaleReference = "stale-reference",
     GraphChanged = "graph-changed",
     ImpliedAttribute = "implied-attribute",
+}
+
+impl Code {
+    pub fn named(name: &str) -> Option<Code> {
+        Code::ALL.iter().copied().find(|code| code.name() == name)
+    }
+
+    /// The first line of the explanation.
+    pub fn summary(self) -> &'static str {
+        self.explanation().lines().next().unwrap_or_default()
+    }
+
+    /// The explanation up to its example, on one line.
+    pub fn meaning(self) -> String {
+        let lines = self.explanation().lines().take_while(|line| !line.starts_with("## "));
+        lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+    }
 }
 
 /// Codes sort by name, so that the order of a report does not depend on the registry's.

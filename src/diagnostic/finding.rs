@@ -1,8 +1,9 @@
 //! Something that a person should look at, with its place.
 
+use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
 
-use super::Code;
+use super::{Code, Fix, Passage};
 use crate::syntax::{LineIndex, MAX_ERRORS, Position, Span, SyntaxError, parse_with_recovery};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,23 +29,29 @@ impl Severity {
     }
 }
 
-/// Findings sort by their place.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// Findings sort by their place. Two that say the same at the same place are equal.
+#[derive(Clone, Debug)]
 pub struct Finding {
     pub file: PathBuf,
-    pub position: Position,
-    /// The last line that the finding is about.
-    pub last_line: u32,
+    /// `None` if the finding is about the whole file.
+    pub passage: Option<Box<Passage>>,
     pub severity: Severity,
-    /// A stable name for the kind of finding, such as `unknown-target`.
     pub code: Code,
     pub message: String,
-    /// The line at `position`, or nothing if the finding is about the whole file.
-    pub source_line: String,
     /// What to do about it.
     pub help: Option<String>,
+    pub related: Vec<Related>,
+    pub fix: Option<Box<Fix>>,
     /// The other syntax errors of the file. They travel with the first, and are reported after it.
     pub later_errors: Vec<Finding>,
+}
+
+/// Another place that explains a finding, such as the first of two declarations.
+#[derive(Clone, Debug)]
+pub struct Related {
+    pub file: PathBuf,
+    pub passage: Passage,
+    pub message: String,
 }
 
 impl Finding {
@@ -55,27 +62,39 @@ impl Finding {
         code: Code,
         message: impl Into<String>,
     ) -> Finding {
-        let position = Position { line: 1, column: 1 };
         Finding {
             file: file.into(),
-            position,
-            last_line: 1,
+            passage: None,
             severity,
             code,
             message: message.into(),
-            source_line: String::new(),
             help: None,
+            related: Vec::new(),
+            fix: None,
             later_errors: Vec::new(),
         }
     }
 
-    /// Places the finding at `span` of the file's `text`. Share `lines` between the findings of one file.
+    /// Places the finding at `span` of the file's `text`. Share `lines` between the findings of one
+    /// file.
     pub fn at(self, text: &[u8], lines: &LineIndex, span: Span) -> Finding {
-        const LONGEST_SHOWN: usize = 1000;
-        let line = lines.line_text(text, span.start);
-        let source_line = crate::text::decode(&line[..line.len().min(LONGEST_SHOWN)]);
-        let position = lines.position(text, span.start);
-        Finding { position, last_line: position.line, source_line, ..self }
+        self.at_passage(Passage::new(text, lines, span))
+    }
+
+    pub fn at_passage(self, passage: Passage) -> Finding {
+        Finding { passage: Some(Box::new(passage)), ..self }
+    }
+
+    /// Leaves out the finding's own place, as when one call in a loop declares a name twice.
+    pub fn with_related(mut self, related: impl IntoIterator<Item = Related>) -> Finding {
+        let span = self.passage.as_ref().and_then(|passage| passage.span);
+        let is_elsewhere = |other: &Related| other.file != self.file || other.passage.span != span;
+        self.related.extend(related.into_iter().filter(is_elsewhere));
+        self
+    }
+
+    pub fn with_fix(self, fix: Option<Fix>) -> Finding {
+        Finding { fix: fix.map(Box::new), ..self }
     }
 
     pub fn with_help(self, help: impl Into<String>) -> Finding {
@@ -103,4 +122,33 @@ impl Finding {
     pub fn io(file: &Path, action: &str, error: &std::io::Error) -> Finding {
         Finding::new(file, Severity::Failure, Code::Io, format!("cannot {action}: {error}"))
     }
+
+    /// Where it starts. For a whole file, that is the first character.
+    pub fn position(&self) -> Position {
+        self.passage.as_ref().map_or(Position { line: 1, column: 1 }, |passage| passage.start)
+    }
+
+    fn sort_key(&self) -> impl Ord {
+        (&self.file, self.position(), self.severity, self.code, &self.message, &self.help)
+    }
 }
+
+impl Ord for Finding {
+    fn cmp(&self, other: &Finding) -> Ordering {
+        self.sort_key().cmp(&other.sort_key())
+    }
+}
+
+impl PartialOrd for Finding {
+    fn partial_cmp(&self, other: &Finding) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Finding {
+    fn eq(&self, other: &Finding) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Finding {}

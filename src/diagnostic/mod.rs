@@ -3,7 +3,11 @@
 mod change;
 mod code;
 mod finding;
+mod fix;
+mod passage;
 
 pub use change::{Change, FileVersion};
 pub use code::Code;
-pub use finding::{Finding, Severity};
+pub use finding::{Finding, Related, Severity};
+pub use fix::{Fix, TextEdit};
+pub use passage::Passage;

@@ -65,12 +65,15 @@ impl LineIndex {
         Position { line, column: characters as u32 + 1 }
     }
 
-    /// The line that holds `offset`, without its ending.
-    pub fn line_text<'t>(&self, text: &'t [u8], offset: u32) -> &'t [u8] {
+    /// The line that holds `offset`, without its ending or a byte-order mark.
+    pub fn line_span(&self, text: &[u8], offset: u32) -> Span {
         let line = self.line(offset) as usize;
+        let start = self.starts[line - 1] as usize;
         let end = self.starts.get(line).map_or(text.len(), |&next| next as usize - 1);
-        let found = text.get(self.starts[line - 1] as usize..end).unwrap_or_default();
-        crate::text::without_bom(found.strip_suffix(b"\r").unwrap_or(found))
+        let found = text.get(start..end).unwrap_or_default();
+        let found = found.strip_suffix(b"\r").unwrap_or(found);
+        let end = start + found.len();
+        Span::new(end - crate::text::without_bom(found).len(), end)
     }
 }
 
@@ -83,7 +86,7 @@ mod tests {
         let text = "a\r\nü = \u{20ac}x\n".as_bytes();
         let index = LineIndex::new(text);
         assert_eq!(index.position(text, 11), Position { line: 2, column: 6 });
-        assert_eq!(index.line_text(text, 0), b"a");
+        assert_eq!(index.line_span(text, 0), Span::new(0, 1));
         assert_eq!(index.position(text, text.len() as u32), Position { line: 3, column: 1 });
     }
 }

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use crate::diagnostic::{Code, Finding, Severity};
+use crate::diagnostic::{Code, Finding, Passage, Related, Severity, TextEdit};
 use crate::label::PackagePath;
 use crate::syntax::{LineIndex, Node, NodeId, NodeKind, Span, Tree};
 
@@ -40,6 +40,10 @@ impl SourceFile {
     ) -> Finding {
         Finding::new(&self.path, severity, code, message).at(self.tree.source(), self.lines(), span)
     }
+
+    pub fn edit(&self, span: Span, replacement: String) -> TextEdit {
+        TextEdit::new(self.tree.source(), self.lines(), span, replacement)
+    }
 }
 
 /// A node of a file.
@@ -73,6 +77,12 @@ impl Site {
 
     pub fn finding(&self, severity: Severity, code: Code, message: impl Into<String>) -> Finding {
         self.file.finding(self.node().span(), severity, code, message)
+    }
+
+    /// This site, as a note on a finding elsewhere.
+    pub fn related(&self, message: impl Into<String>) -> Related {
+        let passage = Passage::new(self.file.tree.source(), self.file.lines(), self.node().span());
+        Related { file: self.file.path.clone(), passage, message: message.into() }
     }
 }
 

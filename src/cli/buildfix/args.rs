@@ -125,6 +125,12 @@ pub enum Command {
     },
     /// Edit rules with buildozer's commands
     Edit(EditArgs),
+    /// Say what the code of a finding means, and what to do about it
+    #[command(after_help = "Example:\n  buildfix explain not-visible")]
+    Explain {
+        /// The code, as it stands in brackets after a message. With none, all are listed
+        code: Option<String>,
+    },
 }
 
 #[derive(clap::Args, Debug)]
@@ -186,7 +192,7 @@ mod tests {
     #[test]
     fn the_definition_is_consistent_and_has_every_command() {
         let command = super::Args::command();
-        assert_eq!(command.get_subcommands().count(), 9);
+        assert_eq!(command.get_subcommands().count(), 10);
         command.debug_assert();
     }
 }

@@ -1,6 +1,7 @@
 //! The `buildfix` command.
 
 mod args;
+mod explain;
 mod scope;
 
 use std::ffi::OsString;
@@ -8,7 +9,7 @@ use std::process::ExitCode;
 
 use args::{Args, Command, Output, Targets};
 use clap::CommandFactory;
-use scope::{Place, Scope};
+use scope::{Invocation, Scope};
 
 use super::progress::with_progress;
 use super::report::Report;
@@ -62,12 +63,13 @@ fn run(command: Command) -> Result<Status, String> {
             })
         }
         Command::Edit(args) => Ok(super::buildozer::run_edit(args)),
+        Command::Explain { code } => explain::run(code.as_deref()),
         Command::All { targets, output } => {
             on_targets(&targets, Delivery::changing(Code::All, output), run_all)
         }
         Command::Rename { old, new, alias, output } => in_workspace(
             Delivery::changing(Code::Rename, output),
-            |Place { workspace, here, .. }| {
+            |Invocation { workspace, here, .. }| {
                 let label = |text: &str, context| {
                     workspace
                         .label(text, context)
@@ -79,7 +81,7 @@ fn run(command: Command) -> Result<Status, String> {
         ),
         Command::Relabel { old, new, output } => in_workspace(
             Delivery::changing(Code::Relabel, output),
-            |Place { workspace, here, .. }| {
+            |Invocation { workspace, here, .. }| {
                 Ok(relabel(workspace, &Relabel::parse(workspace, &old, &new, here)?))
             },
         ),
@@ -123,9 +125,9 @@ fn on_targets(
     pass: impl FnOnce(&Workspace, &Scope) -> Outcome,
 ) -> Result<Status, String> {
     let formats = delivery.changes.is_some_and(|changes| changes.code == Code::All);
-    in_workspace(delivery, |place| {
-        let scope = place.scope(targets, formats)?;
-        let mut outcome = pass(&place.workspace, &scope);
+    in_workspace(delivery, |invocation| {
+        let scope = invocation.scope(targets, formats)?;
+        let mut outcome = pass(&invocation.workspace, &scope);
         outcome.findings.extend(scope.selection.failures);
         Ok(outcome)
     })
@@ -133,19 +135,20 @@ fn on_targets(
 
 fn in_workspace(
     delivery: Delivery,
-    pass: impl FnOnce(&Place) -> Result<Outcome, String>,
+    pass: impl FnOnce(&Invocation) -> Result<Outcome, String>,
 ) -> Result<Status, String> {
-    let place = Place::current()?;
-    let outcome = with_progress("packages", || place.workspace.progress(), || pass(&place))?;
+    let invocation = Invocation::current()?;
+    let outcome =
+        with_progress("packages", || invocation.workspace.progress(), || pass(&invocation))?;
     let status = match delivery.changes {
         Some(Changes { mode, code }) => {
-            let (root, command) = (place.workspace.root(), format!("buildfix {code}"));
+            let (root, command) = (invocation.workspace.root(), format!("buildfix {code}"));
             deliver(root, outcome, mode, delivery.format, ChangeKind { code, command: &command })
         }
         None => report(outcome, delivery.format),
     };
     // The process is about to end, which frees a large workspace faster than dropping it would.
-    std::mem::forget(place);
+    std::mem::forget(invocation);
     Ok(status)
 }
 

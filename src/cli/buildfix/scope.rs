@@ -11,7 +11,7 @@ use crate::label::{PackagePath, Pattern, Targets as Named};
 use crate::workspace::{Selection, Workspace};
 
 /// The workspace, and where in it the command was typed.
-pub struct Place {
+pub struct Invocation {
     pub workspace: Workspace,
     pub here: PackagePath,
     folder: PathBuf,
@@ -28,8 +28,8 @@ pub struct Scope {
     changed: Option<Vec<PathBuf>>,
 }
 
-impl Place {
-    pub fn current() -> Result<Place, String> {
+impl Invocation {
+    pub fn current() -> Result<Invocation, String> {
         let folder = Path::new(".")
             .canonicalize()
             .map_err(|error| format!("cannot find the current folder: {error}"))?;
@@ -38,7 +38,7 @@ impl Place {
         )?;
         let here = folder.strip_prefix(root).ok().and_then(PackagePath::of_folder);
         let here = here.ok_or("the name of the current folder cannot be part of a label")?;
-        Ok(Place { workspace: Workspace::open(root.to_owned()), here, folder })
+        Ok(Invocation { workspace: Workspace::open(root.to_owned()), here, folder })
     }
 
     /// With no pattern, the whole workspace is taken if `defaults_to_all` or `--since` says so.

@@ -114,8 +114,8 @@ struct Run<'a> {
     previewer: Previewer<'a>,
 }
 
-/// What there is to tell about a file. Nothing is kept of one that was formatted already.
-enum Told {
+/// What became of a file. Nothing is kept of one that was formatted already.
+enum FileResult {
     /// Its formatted text was asked for.
     Text(Vec<u8>),
     /// It was written, or it would be.
@@ -124,13 +124,13 @@ enum Told {
 }
 
 impl Run<'_> {
-    fn stdin(&self, path: Option<PathBuf>, selection: &Selection) -> Option<Told> {
+    fn stdin(&self, path: Option<PathBuf>, selection: &Selection) -> Option<FileResult> {
         let path = path.unwrap_or_else(|| "<stdin>".into());
         let absolute = self.folder.join(&path);
         let absolute =
             absolute.canonicalize().ok().filter(|_| !absolute.is_symlink()).unwrap_or(absolute);
         match (selection.start(&absolute, false), source::read_stdin()) {
-            (None, Ok(text)) => self.prints_text(true).then_some(Told::Text(text)),
+            (None, Ok(text)) => self.prints_text(true).then_some(FileResult::Text(text)),
             (scope, text) => {
                 let scope = &scope.unwrap_or_else(|| selection.plain_scope(&self.folder));
                 self.file(&Found { path: &path, is_named: true, scope }, text)
@@ -142,15 +142,15 @@ impl Run<'_> {
         is_named && self.mode.is_none() && self.previewer.format == ReportFormat::Text
     }
 
-    fn file(&self, file: &Found<Scope>, text: std::io::Result<Vec<u8>>) -> Option<Told> {
-        self.try_file(file, text).unwrap_or_else(|finding| Some(Told::Failed(finding)))
+    fn file(&self, file: &Found<Scope>, text: std::io::Result<Vec<u8>>) -> Option<FileResult> {
+        self.try_file(file, text).unwrap_or_else(|finding| Some(FileResult::Failed(finding)))
     }
 
     fn try_file(
         &self,
         file: &Found<Scope>,
         text: std::io::Result<Vec<u8>>,
-    ) -> Result<Option<Told>, Box<Finding>> {
+    ) -> Result<Option<FileResult>, Box<Finding>> {
         let path = file.path;
         let config = &file.scope.config.as_ref().map_err(Box::clone)?.format;
         let before = text.map_err(|error| Finding::io(path, "read the file", &error))?;
@@ -158,17 +158,17 @@ impl Run<'_> {
         let style = Style { file_type: FileType::of(path), config, package: package.as_deref() };
         let after = match format(&before, style).map_err(|error| error.to_finding(path, &before))? {
             text if self.prints_text(file.is_named) => {
-                return Ok(Some(Told::Text(text.into_owned())));
+                return Ok(Some(FileResult::Text(text.into_owned())));
             }
             Cow::Borrowed(_) => return Ok(None),
             Cow::Owned(text) => text,
         };
         if self.mode == Some(Mode::Write) {
             write::replace(path, &before, &after).map_err(|error| write::failure(path, &error))?;
-            return Ok(Some(Told::Changed(Preview::default())));
+            return Ok(Some(FileResult::Changed(Preview::default())));
         }
         let change = Change::edit(self.shortened(path), before, after);
-        Ok(Some(Told::Changed(self.previewer.preview(&self.folder, &change))))
+        Ok(Some(FileResult::Changed(self.previewer.preview(&self.folder, &change))))
     }
 
     fn shortened(&self, path: &Path) -> PathBuf {
@@ -178,7 +178,7 @@ impl Run<'_> {
     fn finish(
         &self,
         mut report: Report,
-        results: impl IntoIterator<Item = Result<Told, Trouble>>,
+        results: impl IntoIterator<Item = Result<FileResult, Trouble>>,
         seen: usize,
     ) -> Status {
         let (mut changed, mut failed, mut printed) = (0, 0, 0);
@@ -186,18 +186,18 @@ impl Run<'_> {
         let mut reported = BTreeSet::new();
         for result in results {
             match result {
-                Ok(Told::Text(text)) => {
+                Ok(FileResult::Text(text)) => {
                     printed += 1;
                     report.print(&text);
                 }
-                Ok(Told::Changed(preview)) => {
+                Ok(FileResult::Changed(preview)) => {
                     changed += 1;
                     report.print(&preview.text);
                     for finding in preview.findings {
                         report.finding(&Finding { severity: Severity::Notice, ..finding });
                     }
                 }
-                Ok(Told::Failed(finding)) => {
+                Ok(FileResult::Failed(finding)) => {
                     failed += 1;
                     if reported.insert(finding.clone()) {
                         report

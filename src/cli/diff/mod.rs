@@ -27,9 +27,9 @@ pub struct Diff<'t> {
 
 /// Neighbouring lines that change.
 pub struct Hunk {
-    /// Counted from 1, in the old text. For an insertion, both are the line before it.
-    pub first_line: u32,
-    pub last_line: u32,
+    /// Offsets in the old text. For an insertion, both are that of the line before it.
+    pub first_line_start: u32,
+    pub last_line_start: u32,
     pub replacement: Vec<u8>,
 }
 
@@ -44,17 +44,19 @@ impl<'t> Diff<'t> {
     }
 
     pub fn hunks(&self) -> impl Iterator<Item = Hunk> {
-        self.operations.iter().filter(|operation| operation.tag() != DiffTag::Equal).map(
-            |operation| {
-                let last_line = operation.old_range().end.max(1) as u32;
-                let first_line = last_line.min(operation.old_range().start as u32 + 1);
-                Hunk {
-                    first_line,
-                    last_line,
-                    replacement: self.new[operation.new_range()].concat(),
-                }
-            },
-        )
+        let mut line_starts = vec![0];
+        for (index, line) in self.old.iter().enumerate() {
+            line_starts.push(line_starts[index] + line.len() as u32);
+        }
+        let changes = self.operations.iter().filter(|operation| operation.tag() != DiffTag::Equal);
+        changes.map(move |operation| {
+            let last = operation.old_range().end.saturating_sub(1);
+            Hunk {
+                first_line_start: line_starts[last.min(operation.old_range().start)],
+                last_line_start: line_starts[last],
+                replacement: self.new[operation.new_range()].concat(),
+            }
+        })
     }
 
     pub fn patch(&self, header: &Header, palette: Palette) -> Vec<u8> {
@@ -182,9 +184,12 @@ mod tests {
     #[test]
     fn an_insertion_is_placed_on_the_line_before_it() {
         let lines = |before, after| {
-            Diff::new(before, after).hunks().map(|h| (h.first_line, h.last_line)).collect()
+            Diff::new(before, after)
+                .hunks()
+                .map(|h| (h.first_line_start, h.last_line_start))
+                .collect()
         };
         let found: Vec<_> = lines(b"a\nb\nc\nd\ne\n", b"0\na\nb\n1\nc\n");
-        assert_eq!(found, [(1, 1), (2, 2), (4, 5)]);
+        assert_eq!(found, [(0, 0), (2, 2), (6, 8)]);
     }
 }

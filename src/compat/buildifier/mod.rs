@@ -59,8 +59,8 @@ pub fn one_line(finding: &Finding) -> String {
     format!(
         "{}:{}:{}: {}",
         finding.file.display(),
-        finding.position.line,
-        finding.position.column,
+        finding.position().line,
+        finding.position().column,
         finding.message
     )
 }

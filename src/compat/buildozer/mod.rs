@@ -59,7 +59,8 @@ pub fn problem_message(path: &Path, problem: &Problem) -> String {
 }
 
 pub fn describe(path: &Path, finding: &Finding) -> String {
-    let position = format!(":{}:{}", finding.position.line, finding.position.column);
-    let position = if finding.source_line.is_empty() { "" } else { &position };
+    let shown = finding.passage.as_ref().filter(|passage| passage.excerpt.is_some());
+    let position = shown.map(|passage| format!(":{}:{}", passage.start.line, passage.start.column));
+    let position = position.unwrap_or_default();
     format!("{}{position}: {}", path.display(), finding.message)
 }

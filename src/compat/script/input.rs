@@ -7,8 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::command::{Command, CommandError, USAGE};
 use super::target::Target;
-use crate::diagnostic::{Code, Finding, Severity};
-use crate::syntax::Position;
+use crate::diagnostic::{Code, Finding, Passage, Severity};
 
 /// Commands, each to be run on each of some targets.
 pub struct Step {
@@ -57,8 +56,7 @@ impl ScriptError {
             Code::Script,
             &self.message,
         );
-        let position = Position { line: line.number, column: 1 };
-        Some(Finding { position, last_line: line.number, source_line: text.clone(), ..finding })
+        Some(finding.at_passage(Passage::whole_line(line.number, text)))
     }
 }
 

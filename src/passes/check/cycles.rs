@@ -9,6 +9,8 @@ use crate::workspace::cycles::{Budget, Components, PathSearch, shortest_path};
 use crate::workspace::{Item, Referent, SelectedPackage, TargetRef, Workspace};
 
 const LONGEST_PATH_SHOWN: usize = 30;
+/// Each takes three lines of a report, and the message has the path.
+const MOST_EDGES_QUOTED: usize = 8;
 
 pub fn find(workspace: &Workspace, packages: &[SelectedPackage]) -> Vec<Finding> {
     let roots = || packages.iter().flat_map(|selected| &selected.targets);
@@ -161,16 +163,19 @@ fn report(workspace: &Workspace, cycle: &[&TargetRef], at: usize) -> Option<Find
         names.push(format!("({} more)", cycle.len() - LONGEST_PATH_SHOWN));
     }
     names.push(cycle[at].label.short());
-    let next = cycle[(at + 1) % cycle.len()];
-    let edge = edges(workspace, cycle[at])
-        .filter(|edge| edge.to == *next)
-        .min_by_key(|edge| edge.item.condition.is_some())?;
-    let finding = place(edge.item, &cycle[at].call).finding(
-        Severity::Error,
-        Code::Cycle,
-        format!("dependency cycle: {}", names.join(" -> ")),
-    );
-    Some(finding.with_help(
-        "remove one of these dependencies, or move what they share into a target of its own",
-    ))
+    let edge_at = |step: usize| {
+        let [from, to] = [step, step + 1].map(|step| cycle[(at + step) % cycle.len()]);
+        let edge = edges(workspace, from)
+            .filter(|edge| edge.to == *to)
+            .min_by_key(|edge| edge.item.condition.is_some())?;
+        Some((from, to, place(edge.item, &from.call)))
+    };
+    let others = (1..cycle.len()).take(MOST_EDGES_QUOTED).filter_map(edge_at);
+    let others = others.map(|(from, to, site)| {
+        site.related(format!("{} depends on {}", from.label.short(), to.label.short()))
+    });
+    let (_, _, site) = edge_at(0)?;
+    let message = format!("dependency cycle: {}", names.join(" -> "));
+    let help = "remove one of these dependencies, or move what they share into a target of its own";
+    Some(site.finding(Severity::Error, Code::Cycle, message).with_related(others).with_help(help))
 }

@@ -1,5 +1,6 @@
 //! Checks what a BUILD file declares: its statements, names, outputs and package specifications.
 
+use super::fixes::Fixer;
 use super::place;
 use super::references::check_exists;
 use crate::config::Role;
@@ -46,7 +47,12 @@ pub fn check_package(
     }
 }
 
-pub fn check_target(workspace: &Workspace, target: &Target, findings: &mut Vec<Finding>) {
+pub fn check_target(
+    workspace: &Workspace,
+    target: &Target,
+    fixer: &Fixer,
+    findings: &mut Vec<Finding>,
+) {
     for attribute in target.attributes.iter().filter(|attribute| !attribute.is_guess) {
         for item in &attribute.items {
             let site = place(item, &target.call);
@@ -71,16 +77,18 @@ pub fn check_target(workspace: &Workspace, target: &Target, findings: &mut Vec<F
                 _ => None,
             });
         }
-        for (_, repeat) in repeats(attribute)
+        for (first, repeat) in repeats(attribute)
             .into_iter()
             .filter(|_| target.is_rule() && !target.is("config_setting_group"))
         {
             let message =
                 format!("{:?} is in `{}` of {} twice", repeat.text, attribute.name, target.label);
+            let [first, site] = [first, repeat].map(|item| place(item, &target.call));
             findings.push(
-                place(repeat, &target.call)
-                    .finding(Error, Code::DuplicateLabel, message)
-                    .with_help("remove one of them"),
+                site.finding(Error, Code::DuplicateLabel, message)
+                    .with_related([first.related("it is also here")])
+                    .with_help("remove one of them")
+                    .with_fix(fixer.remove_repeat(target, repeat)),
             );
         }
     }

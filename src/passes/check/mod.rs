@@ -3,6 +3,7 @@
 
 mod cycles;
 mod declarations;
+mod fixes;
 mod references;
 
 use rayon::prelude::*;
@@ -26,10 +27,12 @@ pub fn check(workspace: &Workspace, selection: &Selection) -> Outcome {
 
 fn check_package(workspace: &Workspace, selected: &SelectedPackage) -> Vec<Finding> {
     let mut findings = selected.package.problems.clone();
+    let Some(file) = &selected.package.file else { return findings };
+    let fixer = fixes::Fixer::new(file);
     declarations::check_package(workspace, selected, &mut findings);
     for target in selected.targets.iter().filter(|target| target.is_certain) {
-        declarations::check_target(workspace, target, &mut findings);
-        references::check_target(workspace, target, &mut findings);
+        declarations::check_target(workspace, target, &fixer, &mut findings);
+        references::check_target(workspace, target, &fixer, &mut findings);
     }
     findings
 }

@@ -2,17 +2,23 @@
 
 use std::path::Path;
 
+use super::fixes::Fixer;
 use super::{is_edge, place};
 use crate::config::Role;
 use crate::diagnostic::Severity::{Error, Warning};
-use crate::diagnostic::{Code, Finding};
+use crate::diagnostic::{Code, Finding, Related};
 use crate::label::{Label, PackagePath, PackageSpec, Spelling};
 use crate::workspace::{Answer, EntryKind, Item, Package, Referent, Site, TargetRef, Workspace};
 
 /// Aliases of aliases are followed this far.
 const MAX_ALIASES: usize = 100;
 
-pub fn check_target(workspace: &Workspace, target: &TargetRef, findings: &mut Vec<Finding>) {
+pub fn check_target(
+    workspace: &Workspace,
+    target: &TargetRef,
+    fixer: &Fixer,
+    findings: &mut Vec<Finding>,
+) {
     let package = &target.label.package;
     for attribute in &target.attributes {
         let is_judged = !attribute.is_guess && attribute.role != Role::Outputs;
@@ -34,6 +40,11 @@ pub fn check_target(workspace: &Workspace, target: &TargetRef, findings: &mut Ve
                     .is_some_and(|label| label.is_in(package) && label.name.contains('.'));
                 if finding.code == Code::UnknownTarget && is_data && is_own_file {
                     Finding { severity: Warning, ..finding }
+                } else if finding.code == Code::CrossesPackageBoundary {
+                    let mended = item.label.as_ref().and_then(|it| workspace.across_boundary(it));
+                    // The attribute may have that label already, and would then have it twice.
+                    let mended = mended.filter(|mended| attribute.labels().all(|it| it != mended));
+                    finding.with_fix(mended.and_then(|label| fixer.respell(target, item, &label)))
                 } else {
                     finding
                 }
@@ -140,6 +151,12 @@ fn no_target(
         .with_help(help)
 }
 
+/// The argument of that name, or the whole call if a macro or `**kwargs` supplies it.
+fn argument(call: &Site, name: &str) -> Site {
+    let argument = call.node().as_call().and_then(|call| call.keyword(name));
+    argument.map_or_else(|| call.clone(), |argument| Site::new(&call.file, argument.node))
+}
+
 /// An edge to something that exists, or is not known.
 struct Dependency<'a> {
     workspace: &'a Workspace,
@@ -152,6 +169,35 @@ impl Dependency<'_> {
     fn is_hidden(&self) -> bool {
         !self.target.in_symbolic_macro
             && self.workspace.is_visible(self.label, &self.target.label.package) == Answer::No
+    }
+
+    /// Where the visibility that hides the dependency is set, or would have to be.
+    fn visibility(&self) -> Option<Related> {
+        let (package, own) = match self.workspace.referent(self.label) {
+            Referent::Target(rule) | Referent::Output(rule) => {
+                let is_stated = rule.attribute("visibility").is_some();
+                (rule.package.clone(), Some((rule.call.clone(), is_stated)))
+            }
+            Referent::Source(package) => {
+                let export = package.exports.iter().find(|export| {
+                    let mut files = export.attribute("srcs").into_iter().flat_map(|it| &it.items);
+                    files.any(|file| file.text == self.label.name)
+                });
+                let own = export.map(|export| (export.call.clone(), true));
+                (package, own)
+            }
+            _ => return None,
+        };
+        let defaults = package.defaults.as_ref();
+        let defaults = defaults.filter(|it| it.attribute("default_visibility").is_some());
+        Some(match (own, defaults) {
+            (Some((call, true)), _) => {
+                argument(&call, "visibility").related("its visibility is set here")
+            }
+            (_, Some(defaults)) => argument(&defaults.call, "default_visibility")
+                .related("it has the visibility of its package"),
+            (own, None) => own?.0.related("it has no `visibility`, so it is private"),
+        })
     }
 
     fn check_file(&self, item: &Item) -> Option<Finding> {
@@ -214,6 +260,7 @@ impl Dependency<'_> {
             let help = format!("add \"{}:__pkg__\" to the visibility of {label}", from.package);
             return Some(
                 site.finding(Error, Code::NotVisible, format!("{label} is not visible to {from}"))
+                    .with_related(self.visibility())
                     .with_help(help),
             );
         }

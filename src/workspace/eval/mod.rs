@@ -29,7 +29,7 @@ use rustc_hash::FxHashMap;
 pub use modules::Modules;
 
 use super::{Package, Site, SourceFile, Workspace};
-use crate::diagnostic::{Code, Finding, Severity};
+use crate::diagnostic::{Code, Finding, Related, Severity};
 use crate::label::PackagePath;
 use crate::syntax::{Node, NodeId};
 use scope::Scope;
@@ -172,9 +172,21 @@ impl<'w> Evaluator<'w> {
 
     /// Reports what Bazel would reject, unless the code may not run at all.
     fn reject(&mut self, site: &Site, code: Code, message: String, help: &str) {
+        self.reject_repeat(site, None, code, message, help);
+    }
+
+    /// Like [`Self::reject`], for what may be done only once and was done at `first`.
+    fn reject_repeat(
+        &mut self,
+        site: &Site,
+        first: Option<Related>,
+        code: Code,
+        message: String,
+        help: &str,
+    ) {
         if self.doubts == 0 {
             let finding = self.site_in_file(site).finding(Severity::Error, code, message);
-            self.problems.push(finding.with_help(help));
+            self.problems.push(finding.with_related(first).with_help(help));
         }
     }
 

@@ -304,10 +304,19 @@ impl Evaluator<'_> {
             Name::OutputOf(index) => format!("an output of {}", package.targets[index].label),
             Name::Exported(_) => "an exported file".into(),
         };
-        self.reject(
+        let first = match holder {
+            Name::Target(index) | Name::OutputOf(index) => {
+                package.targets.get(index).map(|target| &target.call)
+            }
+            Name::Exported(index) => package.exports.get(index).map(|export| &export.call),
+        };
+        let first = first.map(|call| call.related("it is first declared here"));
+        let message = format!("the name {name:?} is already taken by {what}");
+        self.reject_repeat(
             site,
+            first,
             Code::DuplicateTarget,
-            format!("the name {name:?} is already taken by {what}"),
+            message,
             "rename or remove one of them",
         );
         false
@@ -362,9 +371,10 @@ impl Evaluator<'_> {
 
     pub(super) fn declare_defaults(&mut self, arguments: &Arguments) -> Option<Value> {
         let package = self.package.as_ref()?;
-        if package.defaults.is_some() {
-            self.reject(
+        if let Some(first) = &package.defaults {
+            self.reject_repeat(
                 &arguments.site,
+                Some(first.call.related("the first call")),
                 Code::PackageTwice,
                 "package() is called a second time".into(),
                 "merge the two calls into one",
