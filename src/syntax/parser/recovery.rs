@@ -19,8 +19,10 @@ pub struct Recovery {
     unbalanced_lines: Vec<Range<usize>>,
     /// The end of the line of the last error. A second error there is usually the same fault.
     quiet_until: usize,
-    /// See [`doubtful_strings_start`].
-    doubtful_from: usize,
+    /// See [`Parser::has_lost_a_long_quote`].
+    ends_in_long_string: bool,
+    /// Whether the current top-level statement has an error.
+    is_statement_broken: bool,
 }
 
 /// Parses a file in which the parser stops at the error `first`.
@@ -32,7 +34,10 @@ pub fn parse(source: Cow<'_, [u8]>, first: SyntaxError) -> Tree<'_> {
         errors: Vec::new(),
         unbalanced_lines: unbalanced_lines(&tokens),
         quiet_until: 0,
-        doubtful_from: doubtful_strings_start(&source, &tokens).unwrap_or(usize::MAX),
+        ends_in_long_string: tokens.iter().any(|&token| {
+            token.kind == TokenKind::UnclosedString && is_long_string(&source, token)
+        }),
+        is_statement_broken: false,
     });
     let (Ok(()), Some(Recovery { mut errors, .. })) = (parser.file(), parser.recovery) else {
         return unreadable(source, first);
@@ -60,34 +65,41 @@ pub fn unreadable(source: Cow<'_, [u8]>, error: SyntaxError) -> Tree<'_> {
     Tree { source, tokens, nodes, children, has_plain_strings, errors: vec![error] }
 }
 
-/// If the last `"""` is never closed, any earlier one may be the one that lacks its partner, and
-/// from there on text and code have changed places. Gives the offset of the first.
-fn doubtful_strings_start(source: &[u8], tokens: &[Token]) -> Option<usize> {
-    let is_long = |token: &&Token| {
-        let text = &source[token.span.range()];
-        let quotes = text.iter().skip_while(|byte| byte.is_ascii_alphabetic()).take(3);
-        matches!(token.kind, TokenKind::String | TokenKind::Bytes | TokenKind::UnclosedString)
-            && (quotes.clone().eq(b"\"\"\"") || quotes.eq(b"'''"))
-    };
-    let mut long_strings = tokens.iter().filter(is_long);
-    long_strings.clone().next_back().filter(|last| last.kind == TokenKind::UnclosedString)?;
-    long_strings.next().map(|first| first.span.start as usize)
+fn is_long_string(source: &[u8], token: Token) -> bool {
+    let text = &source[token.span.range()];
+    let unprefixed = &text[text.iter().take_while(|byte| byte.is_ascii_alphabetic()).count()..];
+    unprefixed.starts_with(b"\"\"\"") || unprefixed.starts_with(b"'''")
 }
 
 impl Parser<'_> {
+    pub(super) fn begin_top_level_statement(&mut self) {
+        if let Some(recovery) = &mut self.recovery {
+            recovery.is_statement_broken = false;
+        }
+    }
+
+    /// Without one `"""`, text and code change places for the rest of the file. Then the last long
+    /// string is never closed, or a word follows one directly, as in `"""Builds`.
+    fn has_lost_a_long_quote(&self) -> bool {
+        let (previous, next) = (self.tokens[self.previous], self.tokens[self.at]);
+        let touches_word =
+            next.kind == TokenKind::Identifier && previous.span.end == next.span.start;
+        touches_word && is_long_string(self.source, previous)
+            || self.recovery.as_ref().is_some_and(|recovery| recovery.ends_in_long_string)
+    }
+
     /// Notes `error`, or hands it back if the parser is to stop at the first.
     pub(super) fn report(&mut self, error: Box<SyntaxError>) -> Parsed {
+        let is_last = self.has_lost_a_long_quote();
         let Some(recovery) = &mut self.recovery else { return Err(error) };
+        recovery.is_statement_broken = true;
         let offset = self.tokens[self.at].span.start as usize;
         if offset < recovery.quiet_until || recovery.errors.len() == MAX_ERRORS {
             return Ok(());
         }
         let line_end =
             memchr::memchr(b'\n', &self.source[offset..]).map(|length| offset + length + 1);
-        recovery.quiet_until = line_end.unwrap_or(usize::MAX);
-        if recovery.quiet_until > recovery.doubtful_from {
-            recovery.quiet_until = usize::MAX;
-        }
+        recovery.quiet_until = line_end.filter(|_| !is_last).unwrap_or(usize::MAX);
         recovery.errors.push(*error);
         Ok(())
     }
@@ -154,7 +166,10 @@ impl Parser<'_> {
     /// Ends a block at a `BadDedent`, and makes an error of the lines that follow it.
     #[cold]
     pub(super) fn skip_misindented(&mut self, error: Box<SyntaxError>) -> Parsed {
-        self.report(error)?;
+        // A broken line may have set the indentation that this one is measured by.
+        if !self.recovery.as_ref().is_some_and(|recovery| recovery.is_statement_broken) {
+            self.report(error)?;
+        }
         self.eat_layout(TokenKind::BadDedent);
         let start = self.start();
         self.skip_lines();

@@ -7,6 +7,7 @@ impl Parser<'_> {
     pub(super) fn file(&mut self) -> Parsed {
         let start = self.start();
         while self.kind != TokenKind::Eof {
+            self.begin_top_level_statement();
             self.statement_or_skip(Self::statement)?;
         }
         self.finish(start, NodeKind::Block);

@@ -117,6 +117,8 @@ fn one_fault_is_one_error() {
         "def f(a, b:\n  c = 1\n  return c",
         "if a\n  b\nelif c:\n  d\nelse:\n  e",
         "if a:\n    b\n  c\n    d\nelse:\n    e",
+        "def f():\n    a\n   if b:\n        c\n    d",
+        "''Some words.\n\nMore words.\n'''",
         "def f():\n  '''Doc.\n  a = 1\ndef g():\n  '''Some words.\n\n  More words.\n  '''",
     ] {
         assert_eq!(recovered(&format!("{fault}\nnext(a = 1)\n")).0.len(), 1, "{fault}");
