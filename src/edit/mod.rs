@@ -1,6 +1,10 @@
 //! The smallest text edits on a tree. Bytes outside an edit do not change.
+//!
+//! An [`Editor`] changes items and attributes. A [`document::Document`] adds, deletes and moves
+//! loads and rules.
 
 mod attribute;
+pub mod document;
 mod erase;
 mod items;
 mod lines;

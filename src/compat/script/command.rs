@@ -4,6 +4,7 @@ use regex::bytes::{Regex, RegexBuilder};
 
 use super::commands::Fix;
 use super::values::is_identifier;
+use crate::edit::document::Symbol;
 
 /// Each command with its arguments, where `[]` marks an optional one and `...` one that may repeat.
 pub const USAGE: [(&str, &str); 30] = [
@@ -111,11 +112,6 @@ pub enum Subject {
     Rule,
     Attribute(String),
     Value { attribute: String, value: String },
-}
-
-pub struct Symbol {
-    pub local: String,
-    pub original: String,
 }
 
 pub enum Extension {

@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use super::batch::Job;
 use super::command::{Action, Command, RuleAction};
-use super::document::{ChunkId, Document, RuleId};
-use super::supply::Probes;
+use super::computed::Probes;
 use super::target::{Input, Place};
 use super::{Attempt, FileReport, Options, Problem, commands};
 use crate::config::{FormatConfig, LabelStyle, Rewrite};
 use crate::diagnostic::{Code, Finding, Severity};
-use crate::edit::{Editor, keep_formatted};
+use crate::edit::Editor;
+use crate::edit::document::{ChunkId, Document, RuleId};
 use crate::format::{FileType, Style, format};
 use crate::label::PackagePath;
 use crate::syntax::{Call, LineIndex, Node};
@@ -178,26 +178,18 @@ impl File<'_> {
     fn finish(&mut self, before: &[u8]) -> Result<Vec<u8>, Box<Finding>> {
         commands::delete_empty_calls(self)
             .map_err(|message| super::failure(&self.report.path, message))?;
-        let edited = self.document.render();
         let style = Style {
             package: Some(self.package.as_str()),
             ..Style::new(self.file_type, self.config)
         };
+        let path = &self.report.path;
         if self.wants_formatting {
-            let formatted = format(&edited, style)
-                .map_err(|error| error.to_finding(&self.report.path, &edited))?;
+            let edited = self.document.render();
+            let formatted =
+                format(&edited, style).map_err(|error| error.to_finding(path, &edited))?;
             return Ok(formatted.into_owned());
         }
-        if edited != before {
-            let unparsable = |error| {
-                super::failure(
-                    &self.report.path,
-                    crate::edit::EditError::Unparsable(error).to_string(),
-                )
-            };
-            crate::syntax::parse(&edited[..]).map_err(unparsable)?;
-        }
-        Ok(keep_formatted(before, edited, style))
+        self.document.finish(before, style).map_err(|error| super::failure(path, error.to_string()))
     }
 }
 

@@ -1,17 +1,16 @@
 //! Scripted edits in buildozer's language: `add deps //c` on `//a:b`.
 //!
 //! A [`Script`] is read whole before anything runs. Its steps are grouped by file, and each file is edited as a
-//! [`document::Document`], on a thread of its own.
+//! [`crate::edit::document::Document`], on a thread of its own.
 
 mod batch;
 mod command;
 mod commands;
-mod document;
+mod computed;
 mod file;
 mod input;
 mod record;
 mod select;
-mod supply;
 mod target;
 mod values;
 

@@ -1,10 +1,10 @@
 //! Finds the rules that a target names in one file.
 
 use super::commands::written_strings;
-use super::document::{Chunk, ChunkId, Key, RuleId, kind_of, written_name};
 use super::file::{Done, File};
 use super::target::Selector;
-use crate::syntax::{Call, NodeKind};
+use crate::edit::document::{ChunkId, Key, RuleId, kind_of, written_name};
+use crate::syntax::Call;
 
 impl File<'_> {
     pub fn select(&mut self, selector: &Selector, except: &[&Selector]) -> Done<Vec<RuleId>> {
@@ -119,19 +119,8 @@ impl File<'_> {
         if let Some(existing) = self.document.find(&Key::Package).next() {
             return Ok(existing);
         }
-        let above = self
-            .document
-            .end_of_leading(|chunk| is_file_header(chunk) || chunk.is_a(NodeKind::Load));
-        let made =
-            self.document.insert_after(above, b"package()\n").map_err(|error| error.message)?;
+        let made = self.document.add_package_call().map_err(|error| error.message)?;
         self.touched.push(made);
         Ok(made)
     }
-}
-
-/// Whether the chunk may stand above the loads: comments, a docstring, or `workspace()`.
-pub fn is_file_header(chunk: &Chunk) -> bool {
-    chunk.statement().is_none()
-        || chunk.is_a(NodeKind::String)
-        || chunk.call_of("workspace").is_some()
 }

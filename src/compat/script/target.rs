@@ -239,7 +239,8 @@ impl Locator<'_> {
             .ok()?;
         let tree = parse(text).ok()?;
         let mut calls = tree.statements().filter_map(|statement| statement.as_call());
-        let call = calls.find(|&call| super::document::written_name(call) == name.as_bytes())?;
+        let call =
+            calls.find(|&call| crate::edit::document::written_name(call) == name.as_bytes())?;
         let label = decode(&call.keyword("build_file")?.value.string()?);
         let label = self
             .workspace

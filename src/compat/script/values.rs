@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
 
-use super::document::Key;
 use super::file::File;
+use crate::edit::document::Key;
 use crate::edit::{NewItem, is_expression};
 use crate::format::FileType;
 use crate::label::Label;
@@ -136,6 +136,6 @@ impl File<'_> {
 
     fn binds(&self, name: &[u8]) -> bool {
         self.document.find(&Key::Variable(name.to_vec())).next().is_some()
-            || self.loader_of(name).is_some()
+            || self.document.loader_of(name).is_some()
     }
 }

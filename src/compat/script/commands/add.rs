@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::comments::{own_line_comments, write_above};
 use super::parts::{Computed, WrittenString, is_list, parts, written_strings};
-use crate::compat::script::document::{ChunkId, Key, RuleId};
+use crate::compat::script::computed::{Supplied, describe};
 use crate::compat::script::file::{Done, Edit, File};
-use crate::compat::script::supply::{Supplied, describe};
 use crate::compat::script::values::{Identity, Value};
+use crate::edit::document::{ChunkId, Key, RuleId};
 use crate::edit::{
     Comments, Editor, NewItem, is_list_directive, is_marked_unsorted, line_indent, select_entries,
     sum_terms,

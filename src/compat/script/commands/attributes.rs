@@ -3,10 +3,10 @@
 
 use super::parts::{Computed, written_strings};
 use crate::compat::script::command::{Attributes, Substitution};
-use crate::compat::script::document::RuleId;
+use crate::compat::script::computed::Supplied;
 use crate::compat::script::file::{Done, File};
-use crate::compat::script::supply::Supplied;
 use crate::compat::script::values::unquoted;
+use crate::edit::document::RuleId;
 use crate::edit::{Comments, Editor};
 use crate::syntax::{Argument, Call, Node};
 use crate::text::decode;

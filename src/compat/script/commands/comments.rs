@@ -2,10 +2,10 @@
 
 use super::parts::written_strings;
 use crate::compat::script::command::Subject;
-use crate::compat::script::document::RuleId;
 use crate::compat::script::file::{Done, File};
 use crate::compat::script::record::{Field, Record};
 use crate::compat::script::values::unquoted;
+use crate::edit::document::RuleId;
 use crate::edit::{Editor, ItemLines, blanks_before, comments_before, comments_in, line_indent};
 use crate::syntax::{Call, Node, NodeKind, Span};
 

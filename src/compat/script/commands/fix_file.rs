@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fix_rule;
 use super::loads::remove_symbols;
-use crate::compat::script::document::{Chunk, Key, RuleId};
 use crate::compat::script::file::{Done, Edit, File};
+use crate::edit::document::{Chunk, Key, RuleId};
 use crate::edit::{ItemLines, NewItem, comments_in};
 use crate::semantic::{BindingKind, Names};
 use crate::syntax::{Call, Node, NodeKind, Span};
@@ -182,5 +182,5 @@ fn move_licenses(file: &mut File) -> Done {
         edit.editor.insert_item(call.node, call.arguments().len(), attribute);
         Ok(())
     })?;
-    super::rules::delete_statement(file, chunk, dropped)
+    file.document.delete_statement(chunk, dropped).map_err(|error| error.message)
 }

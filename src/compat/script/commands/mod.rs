@@ -19,8 +19,8 @@ pub use parts::written_strings;
 pub use rules::delete_empty_calls;
 
 use super::command::{FileAction, RuleAction};
-use super::document::RuleId;
 use super::file::{Done, File};
+use crate::edit::document::RuleId;
 
 pub fn run_on_rule(file: &mut File, rule: RuleId, action: &RuleAction) -> Done {
     use RuleAction::*;

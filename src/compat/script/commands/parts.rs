@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use bstr::BStr;
 
+use crate::compat::script::computed::{Supplied, Supply, describe};
 use crate::compat::script::file::Edit;
-use crate::compat::script::supply::{Supplied, Supply, describe};
 use crate::compat::script::values::Identity;
 use crate::edit::{select_entries, sum_terms};
 use crate::syntax::{Node, NodeKind};

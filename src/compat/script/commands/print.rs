@@ -5,10 +5,10 @@ use std::sync::LazyLock;
 use bstr::ByteSlice;
 
 use super::comments::own_line_comments;
-use crate::compat::script::document::{RuleId, kind_of};
 use crate::compat::script::file::{Done, File};
 use crate::compat::script::record::{Field, Record};
 use crate::config::{FormatConfig, Rewrite};
+use crate::edit::document::{RuleId, kind_of};
 use crate::format::{FileType, Style, format};
 use crate::label::Label;
 use crate::syntax::{Call, Node, NodeKind, parse};

@@ -1,12 +1,9 @@
 //! `new`, `delete` and `set kind`.
 
 use crate::compat::script::command::Side;
-use crate::compat::script::document::{ChunkId, RuleId};
 use crate::compat::script::file::{Done, File};
-use crate::edit::comments_in;
-use crate::format::Switch;
+use crate::edit::document::{Placement, RuleId};
 use crate::syntax::Span;
-use crate::syntax::string::quote;
 
 pub fn new(file: &mut File, kind: &str, name: &str, beside: Option<&(Side, String)>) -> Done {
     if file.rule_named(name).is_some() || name == "__pkg__" {
@@ -14,20 +11,12 @@ pub fn new(file: &mut File, kind: &str, name: &str, beside: Option<&(Side, Strin
     }
     let neighbour =
         beside.and_then(|(side, name)| Some((side, file.rule_for_argument(name)?.chunk)));
-    let document = &mut file.document;
-    let above = match neighbour {
-        Some((Side::Before, chunk)) => document.previous(chunk),
-        Some((Side::After, chunk)) => chunk,
-        None => document.last_of_kind(kind).unwrap_or_else(|| {
-            let mut chunks = document.chunks_backwards();
-            // A file with only comments has a licence, not a footer.
-            chunks
-                .find(|&chunk| document.chunk(chunk).statement().is_some())
-                .unwrap_or(document.previous(ChunkId::TOP))
-        }),
+    let placement = match neighbour {
+        Some((Side::Before, chunk)) => Placement::Before(chunk),
+        Some((Side::After, chunk)) => Placement::After(chunk),
+        None => Placement::WithItsKind,
     };
-    let code = [kind.as_bytes(), b"(name = ", &quote(name.as_bytes()), b")\n"].concat();
-    document.insert_after(above, &code).map(drop).map_err(|error| error.message)
+    file.document.add_rule(kind, name, placement).map(drop).map_err(|error| error.message)
 }
 
 pub fn set_kind(file: &mut File, rule: RuleId, kind: &str) -> Done {
@@ -46,22 +35,7 @@ pub fn delete(file: &mut File, rule: RuleId) -> Done {
         }
         return Ok(());
     }
-    let own = crate::edit::ItemLines::of(call.node).whole();
-    delete_statement(file, rule.chunk, own)
-}
-
-/// Deletes a statement. Its comments stay, except for those inside `dropped`.
-pub fn delete_statement(file: &mut File, chunk: ChunkId, dropped: Span) -> Done {
-    let tree = &file.document.chunk(chunk).tree;
-    let stays =
-        |&comment: &Span| !dropped.contains(comment) || Switch::of(tree.text(comment)).is_some();
-    let comments = comments_in(tree, Span { start: 0, end: u32::MAX }).filter(stays);
-    let text: Vec<u8> = comments.flat_map(|comment| [tree.text(comment), b"\n"].concat()).collect();
-    if !text.is_empty() && !file.document.is_deleted(chunk) {
-        file.document.insert_after(chunk, &text).map_err(|error| error.message)?;
-    }
-    file.document.delete(chunk);
-    Ok(())
+    file.document.delete_rule(rule.chunk).map_err(|error| error.message)
 }
 
 /// Bazel rejects a `package()` with no arguments, and a `use_repo` of nothing is noise.
@@ -72,7 +46,7 @@ pub fn delete_empty_calls(file: &mut File) -> Done {
             chunk.call_of(function).is_some_and(|call| call.arguments().len() == count)
         };
         if has_only("package", 0) || has_only("use_repo", 1) {
-            delete_statement(file, id, Span::default())?;
+            file.document.delete_statement(id, Span::default()).map_err(|error| error.message)?;
         }
     }
     Ok(())

@@ -4,10 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::comments::own_line_comments;
 use crate::compat::script::command::Extension;
-use crate::compat::script::document::{Chunk, ChunkId};
 use crate::compat::script::file::{Done, File};
 use crate::compat::script::values::is_identifier;
 use crate::edit::Comments;
+use crate::edit::document::{Chunk, ChunkId};
 use crate::format::{FileType, compare_list_items};
 use crate::label::{Label, PackagePath, Repository};
 use crate::syntax::string::quote;

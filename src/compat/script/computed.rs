@@ -8,9 +8,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::document::{ChunkId, Key};
 use super::file::File;
 use super::values::Identity;
+use crate::edit::document::{ChunkId, Key};
 use crate::semantic::{Names, Reference};
 use crate::syntax::{Node, NodeKind};
 
@@ -70,7 +70,7 @@ impl File<'_> {
         while let Some(node) = pending.pop() {
             let names = Names::of(node);
             for name in names.unresolved().map(Reference::name).filter(|&name| seen.insert(name)) {
-                loads.extend(self.loader_of(name));
+                loads.extend(self.document.loader_of(name));
                 let earlier = self
                     .document
                     .find(&Key::Variable(name.to_vec()))
@@ -80,13 +80,6 @@ impl File<'_> {
             }
         }
         loads.into_iter().chain(assignments).collect()
-    }
-
-    pub fn loader_of(&self, name: &[u8]) -> Option<ChunkId> {
-        self.document.find(&Key::Load).rfind(|&chunk| {
-            let load = self.document.chunk(chunk).statement().and_then(Node::as_load);
-            load.is_some_and(|load| load.symbols().any(|symbol| symbol.local == name))
-        })
     }
 }
 

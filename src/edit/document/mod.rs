@@ -1,6 +1,12 @@
-//! A file as a linked list of chunks, so that a command costs as much as its rule, not as much as the file.
+//! Adds, deletes and moves whole statements: loads and rules.
+//!
+//! A [`Document`] is a file cut into chunks, each the span of one statement with its comments. A
+//! chunk that is not edited keeps its bytes, and an edit costs as much as its chunk, not as much as
+//! the file. Unlike with an [`super::Editor`], each edit sees those before it.
 
 mod chunk;
+mod loads;
+mod rules;
 mod split;
 
 use std::collections::BTreeSet;
@@ -9,8 +15,12 @@ use bstr::ByteSlice;
 use rustc_hash::FxHashMap;
 
 pub use chunk::{Chunk, Key, Origin, kind_of, written_name};
+pub use loads::Symbol;
+pub use rules::Placement;
 
+use super::{EditError, keep_formatted};
 use crate::config::LineEnding;
+use crate::format::Style;
 use crate::syntax::{Call, LineIndex, NodeKind, Span, SyntaxError, Tree, parse};
 
 /// The chunks that the file started with are numbered in its order, and before any new one.
@@ -113,6 +123,15 @@ impl Document {
         Ok(document)
     }
 
+    /// The edited text, once it has been parsed again. What was formatted in `original` still is.
+    pub fn finish(&self, original: &[u8], style: Style) -> Result<Vec<u8>, EditError> {
+        let edited = self.render();
+        if edited != original {
+            parse(&edited[..]).map_err(EditError::Unparsable)?;
+        }
+        Ok(keep_formatted(original, edited, style))
+    }
+
     pub fn render(&self) -> Vec<u8> {
         let (mut text, mut previous) = (self.head.clone(), ChunkId::TOP);
         for id in self.chunks() {
@@ -212,7 +231,7 @@ impl Document {
     }
 
     /// The last statement that calls `kind`.
-    pub fn last_of_kind(&mut self, kind: &str) -> Option<ChunkId> {
+    fn last_of_kind(&mut self, kind: &str) -> Option<ChunkId> {
         let remembered = self.last_of_kind.get(kind.as_bytes()).copied();
         let last = remembered.or_else(|| {
             self.chunks_backwards().find(|&id| self.chunk(id).call_of(kind).is_some())
@@ -227,9 +246,9 @@ impl Document {
         Ok(self.link(previous, Entry::new(Chunk::new(parse(text)?), State::New)))
     }
 
-    /// Moves a chunk, which gets a new id.
+    /// Moves a statement with its comments. It gets a new id.
     pub fn move_after(&mut self, id: ChunkId, previous: ChunkId) -> ChunkId {
-        self.delete(id);
+        self.unlink(id);
         let Entry { chunk, origins, .. } = &self.entries[id.0];
         self.link(
             previous,
@@ -253,7 +272,7 @@ impl Document {
     }
 
     /// Takes a chunk out of the file. It can still be read and edited.
-    pub fn delete(&mut self, id: ChunkId) {
+    fn unlink(&mut self, id: ChunkId) {
         let Entry { previous, next, state, .. } = self.entries[id.0];
         if state == State::Deleted {
             return;
@@ -309,6 +328,13 @@ mod tests {
 
     use super::*;
 
+    pub fn edited<T>(source: &str, edit: impl FnOnce(&mut Document) -> T) -> String {
+        let source = source.as_bytes();
+        let mut document = Document::parse(source, &LineIndex::new(source)).unwrap();
+        edit(&mut document);
+        String::from_utf8(document.render()).unwrap()
+    }
+
     proptest! {
         #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
@@ -320,7 +346,7 @@ mod tests {
             let added = document.insert_after(*place.get(&chunks), b"added()\n").unwrap();
             let count = |text: &[u8]| parse(text).map(|tree| (tree.statements().len(), tree.comments().count()));
             prop_assert_eq!(count(&document.render()), count(&source).map(|(statements, comments)| (statements + 1, comments)));
-            document.delete(added);
+            document.unlink(added);
             prop_assert_eq!(bstr::BString::from(document.render()), bstr::BString::from(source));
         }
     }
