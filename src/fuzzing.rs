@@ -6,8 +6,7 @@ use std::sync::LazyLock;
 use bstr::ByteSlice;
 
 use crate::config::FormatConfig;
-use crate::config::deps::builtin_languages;
-use crate::deps::scan::{CScanner, GoScanner, JavaScanner, ProtoScanner, PythonScanner, Scanner};
+use crate::deps::facts::scan_file;
 use crate::format::{FileType, FormatError, Style};
 use crate::label::{Label, PackagePath, PackageSpec, Pattern};
 use crate::syntax::generator::program;
@@ -70,16 +69,11 @@ pub fn evaluate(bytes: &[u8]) {
 
 /// Every import has a place in the file.
 pub fn imports(extension: &str, bytes: &[u8]) {
-    let scanner: &dyn Scanner = match extension {
-        "cc" => &CScanner,
-        "go" => &GoScanner,
-        "java" => &JavaScanner,
-        "proto" => &ProtoScanner,
-        "py" => &PythonScanner,
-        _ => &builtin_languages()["example"],
-    };
+    let (languages, path) = (crate::languages::of(&[]), format!("a/b/c.{extension}"));
+    let mut all = languages.all();
+    let language = all.find(|language| language.claims(&path)).unwrap();
     let length = crate::text::ascii_compatible(bytes).len();
-    let scanned = scanner.scan(&format!("a/b/c.{extension}"), bytes);
+    let scanned = scan_file(language, &path, bytes);
     assert!(
         scanned.imports.iter().all(|import| import.offset as usize <= length && import.line > 0)
     );

@@ -11,6 +11,7 @@ mod format;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod label;
+mod languages;
 mod passes;
 mod semantic;
 mod syntax;

@@ -90,6 +90,11 @@ pub fn utf8_or_latin1(bytes: &[u8]) -> String {
     text
 }
 
+/// The same for a piece of a text that has been through [`ascii_compatible`].
+pub fn decode_piece(bytes: &[u8]) -> String {
+    str::from_utf8(bytes).map_or_else(|_| decode(bytes), String::from)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

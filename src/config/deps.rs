@@ -152,34 +152,6 @@ impl TryFrom<ResolveSection> for ResolveRule {
     }
 }
 
-/// One entry of `config/rule-languages.toml`.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct RuleLanguage {
-    pub language: String,
-    pub product: Product,
-    #[serde(default)]
-    pub generates: Vec<String>,
-    #[serde(default)]
-    pub mobile: bool,
-    #[serde(default)]
-    pub extension: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Product {
-    Library,
-    Program,
-    Generated,
-}
-
-pub fn rule_languages() -> &'static FxHashMap<String, RuleLanguage> {
-    static DATA: LazyLock<FxHashMap<String, RuleLanguage>> =
-        LazyLock::new(|| builtin(include_str!("../../config/rule-languages.toml")));
-    &DATA
-}
-
 /// A set that is written as one string of words.
 #[derive(Default, Deserialize)]
 #[serde(from = "String")]
@@ -197,83 +169,12 @@ impl Words {
     }
 }
 
-/// `config/standard-libraries.toml`.
-#[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub struct StandardLibraries {
-    pub c: Words,
-    pub c_system: Words,
-    pub java: Words,
-    pub java_lang: Words,
-    pub python: Words,
-    pub go: Words,
-}
-
-pub fn standard_libraries() -> &'static StandardLibraries {
-    static DATA: LazyLock<StandardLibraries> =
-        LazyLock::new(|| builtin(include_str!("../../config/standard-libraries.toml")));
-    &DATA
-}
-
-/// `config/platforms.toml`.
-#[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub struct Platforms {
-    pub platforms: Vec<Platform>,
-    pub optional_macros: Vec<String>,
-    pub go_processors: Vec<String>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-pub struct Platform {
-    pub constraint: Option<String>,
-    pub macros: Vec<String>,
-    pub go: String,
-    pub go_tags: Vec<String>,
-}
-
-pub fn platforms() -> &'static Platforms {
-    static DATA: LazyLock<Platforms> =
-        LazyLock::new(|| builtin(include_str!("../../config/platforms.toml")));
-    &DATA
-}
-
 /// `config/well-known.toml`.
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct WellKnown {
     pub repositories: FxHashMap<String, Vec<String>>,
-    pub proto: FxHashMap<String, String>,
-    pub go_modules: FxHashMap<String, String>,
-    pub python_distributions: FxHashMap<String, String>,
-    pub java_artifacts: FxHashMap<String, String>,
-    pub python_namespaces: Words,
-    pub headers: FxHashMap<String, HeaderFolder>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct HeaderFolder {
-    package: String,
-    namesakes: Words,
-    libraries: BTreeMap<String, Words>,
-}
-
-impl HeaderFolder {
-    /// The library that has the header of this name, without its `.h`.
-    pub fn label(&self, stem: &str) -> Option<String> {
-        let listed = self
-            .libraries
-            .iter()
-            .find(|(_, headers)| headers.contains(stem))
-            .map(|(name, _)| name.as_str());
-        Some(format!(
-            "{}:{}",
-            self.package,
-            listed.or(self.namesakes.contains(stem).then_some(stem))?
-        ))
-    }
+    pub common_words: Words,
 }
 
 pub fn well_known() -> &'static WellKnown {
@@ -293,10 +194,7 @@ mod tests {
     #[test]
     fn the_builtin_data_is_valid() {
         assert!(builtin_languages().contains_key("example"));
-        assert!(rule_languages()["android_library"].mobile);
-        assert!(standard_libraries().python.contains("typing"));
-        assert!((1..32).contains(&platforms().platforms.len()));
-        assert!(well_known().proto.contains_key("google/protobuf/any.proto"));
+        assert!(well_known().common_words.contains("github"));
     }
 
     #[test]

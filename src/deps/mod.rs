@@ -1,34 +1,23 @@
-//! What sources import, and which target provides it.
+//! What sources import, which target provides it, and what a rule therefore lacks or can lose.
 //!
-//! [`Graph`] holds what BUILD files say. [`Analysis`] adds what sources say, and reads each only when it is asked about
-//! a rule that has it.
+//! The work runs one way, and each stage reads only those before it:
+//!
+//! 1. [`facts`]: what BUILD files and sources say.
+//! 2. [`index`]: where in the workspace each import is.
+//! 3. [`resolution`]: which labels provide an import, and on what evidence.
+//! 4. [`plan`]: the dependencies to add and to remove.
+//!
+//! Every answer is computed on first use, and does not depend on what was asked before. All that
+//! is particular to a language is behind [`Language`].
 
-mod analysis;
-mod choice;
-mod conditions;
-mod cycles;
-mod effects;
-mod external;
-mod graph;
-mod guard;
+pub mod facts;
+pub mod index;
 mod language;
-mod manifests;
-mod names;
-mod plan;
-mod precedent;
-mod providers;
-mod reach;
-mod rule;
-pub mod scan;
-mod unseen;
-mod unused;
+pub mod paths;
+pub mod plan;
+pub mod resolution;
+mod search;
 
-pub use analysis::{Analysis, Use};
-pub use choice::{Obstacle, is_for_tests};
-pub use conditions::{Branches, When};
-pub use cycles::find_cycles;
-pub use graph::{Graph, RuleId};
-pub use language::Language;
-pub use plan::{Addition, Problem};
-pub use rule::{DEPENDENCY_ATTRIBUTES, Rule, Source, can_coincide};
-pub use unused::Removal;
+pub use language::{
+    KeepReason, Kind, LabelFunction, Language, Languages, PerLanguage, Product, Spec, SystemKeys,
+};

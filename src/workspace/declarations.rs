@@ -46,6 +46,11 @@ impl Declarations {
         Declarations::read_following(read, true)
     }
 
+    /// The calls of any of these functions or tags.
+    pub fn calls_of(&self, functions: &[&str]) -> impl Iterator<Item = &RootCall> {
+        self.calls.iter().filter(|call| functions.contains(&call.function.as_str()))
+    }
+
     /// Leaves out the `.bzl` files, which can be many and say nothing of the workspace itself.
     pub(super) fn read_without_loads(read: ReadFile) -> Declarations {
         Declarations::read_following(read, false)

@@ -1,20 +1,20 @@
 //! `buildfix add-deps` and `buildfix remove-deps`.
 
 mod add;
-mod arrival;
 mod entries;
 mod placement;
 mod remove;
 mod report;
 mod request;
 mod spelling;
+mod verification;
 
 pub use add::{AddOptions, add};
 pub use remove::remove;
 
 use super::Outcome;
 use super::edits::edit_file;
-use crate::deps::{Graph, RuleId};
+use crate::deps::facts::{Graph, RuleId};
 use crate::diagnostic::{Change, Finding};
 use crate::syntax::Span;
 use crate::workspace::{Package, Selection, Workspace};

@@ -4,20 +4,24 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::arrival::{Arrival, Comparison, Refusal};
 use super::entries::remove_entries;
 use super::request::Request;
 use super::spelling::Speller;
-use crate::deps::{Branches, Graph, When};
+use super::verification::{Refusal, Verdict, verify};
+use crate::deps::facts::Graph;
+use crate::deps::plan::{Branches, When};
 use crate::edit::{Branch, EditError, Editor};
 use crate::label::Label;
-use crate::syntax::{NodeId, Tree};
+use crate::syntax::{Node, NodeId, Tree};
 use crate::workspace::{Item, Package};
+
+/// Each round tries the next argument of the calls that failed. No macro has more that could serve.
+const MOST_ROUNDS: usize = 12;
 
 pub struct Placed {
     pub text: Option<Vec<u8>>,
     /// For each request.
-    pub results: Vec<Arrival>,
+    pub verdicts: Vec<Verdict>,
 }
 
 /// A request, with the argument that is being tried for it.
@@ -29,9 +33,8 @@ struct Attempt<'a> {
 }
 
 pub fn place(graph: &Graph, package: &Arc<Package>, requests: &[&Request]) -> Placed {
-    const MOST_ROUNDS: usize = 12;
     let mut placed =
-        Placed { text: None, results: vec![Err(Refusal::DoesNotArrive); requests.len()] };
+        Placed { text: None, verdicts: vec![Err(Refusal::DoesNotArrive); requests.len()] };
     let Some(file) = &package.file else { return placed };
     let mut attempts = Vec::new();
     for (index, &request) in requests.iter().enumerate() {
@@ -50,7 +53,7 @@ pub fn place(graph: &Graph, package: &Arc<Package>, requests: &[&Request]) -> Pl
             Err(error) => {
                 return Placed {
                     text: None,
-                    results: vec![Err(Refusal::Unwritable(error.to_string())); requests.len()],
+                    verdicts: vec![Err(Refusal::Unwritable(error.to_string())); requests.len()],
                 };
             }
         };
@@ -62,20 +65,20 @@ pub fn place(graph: &Graph, package: &Arc<Package>, requests: &[&Request]) -> Pl
             break;
         };
         let tried: Vec<_> = attempts.iter().map(|attempt| attempt.request).collect();
-        let results = Comparison::new(graph, package, &after, &tried).judge(&tried);
-        if results.iter().all(Result::is_ok) {
+        let verdicts = verify(graph, package, &after, &tried);
+        if verdicts.iter().all(Result::is_ok) {
             attempts
                 .iter()
-                .zip(results)
-                .for_each(|(attempt, result)| placed.results[attempt.index] = result);
+                .zip(verdicts)
+                .for_each(|(attempt, result)| placed.verdicts[attempt.index] = result);
             return Placed { text: Some(text), ..placed };
         }
-        let mut results = results.into_iter();
+        let mut verdicts = verdicts.into_iter();
         attempts.retain_mut(|attempt| {
-            let Some(Err(refusal)) = results.next() else { return true };
+            let Some(Err(refusal)) = verdicts.next() else { return true };
             // The first argument that gets the label there at all has the most telling refusal.
-            if matches!(placed.results[attempt.index], Err(Refusal::DoesNotArrive)) {
-                placed.results[attempt.index] = Err(refusal);
+            if matches!(placed.verdicts[attempt.index], Err(Refusal::DoesNotArrive)) {
+                placed.verdicts[attempt.index] = Err(refusal);
             }
             attempt.keywords.pop();
             !attempt.keywords.is_empty()
@@ -104,7 +107,7 @@ impl<'a> NewEntries<'a> {
         lists
             .iter_mut()
             .zip(keys)
-            .filter(|(_, key)| key.1)
+            .filter(|(_, key)| key.is_chosen)
             .for_each(|(list, _)| drop(list.replace(text.clone())));
     }
 
@@ -134,7 +137,7 @@ fn write(
     let (mut editor, speller) =
         (Editor::new(tree, &package.config.format), Speller::new(graph, package));
     let mut arguments: IndexMap<(NodeId, &str), NewEntries> = IndexMap::new();
-    let (mut replaced, mut external) = (Vec::new(), IndexSet::new());
+    let (mut replaced, mut functions) = (Vec::new(), IndexMap::new());
     for Attempt { request, keywords, .. } in attempts {
         let call = &graph[request.rule].target.call;
         let entries = arguments
@@ -154,23 +157,24 @@ fn write(
             item.site.is_in(&call.file) && call.node().span().contains(item.site.node().span())
         };
         replaced.extend(request.replaces.filter(is_in_call).map(|item| item.site.id));
-        if graph[request.rule].language == Some(crate::deps::Language::Python)
-            && !request.label.is_local()
-        {
-            external.insert(&request.label);
+        let language = graph[request.rule].language.filter(|_| is_dependency);
+        if let Some(function) = language.and_then(|it| it.label_function(&request.label)) {
+            functions.insert(&request.label, function);
         }
     }
     if !replaced.is_empty() {
-        remove_entries(&mut editor, &replaced, |keyword, _| {
-            keyword.text().starts_with(b"implementation_deps")
-        });
+        let is_private = |keyword: Node| {
+            let specs = graph.languages.built_in().map(|language| language.spec());
+            let mut names = specs.filter_map(|spec| spec.private_dependencies.as_ref());
+            names.any(|name| keyword.text().starts_with(name.as_bytes()))
+        };
+        remove_entries(&mut editor, &replaced, |keyword, _| is_private(keyword));
     }
     for ((call, keyword), entries) in arguments {
         let Some(call) = tree.node(call).as_call() else { continue };
         let always: Vec<_> = entries.always.iter().map(|text| text.clone().into_bytes()).collect();
         editor.add_to_attribute(call, keyword, &always, &entries.selects(&speller));
     }
-    let requirements: Vec<_> =
-        external.into_iter().filter_map(|label| speller.requirement(tree, label)).collect();
-    speller.write_requirements(editor.finish()?, &requirements)
+    let calls = functions.into_iter().filter_map(|(label, it)| speller.as_call(tree, label, it));
+    speller.write_calls(editor.finish()?, &calls.collect::<Vec<_>>())
 }

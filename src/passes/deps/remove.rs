@@ -14,16 +14,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::entries::remove_entries;
 use super::{change, dependencies, start};
-use crate::deps::{Analysis, Graph, Removal};
+use crate::deps::facts::Graph;
+use crate::deps::plan::{Edge, Removal, unused};
+use crate::deps::resolution::Resolver;
 use crate::diagnostic::{Change, Code, Finding, Severity};
 use crate::edit::{Editor, ItemLines, Parents, comments_in};
+use crate::languages;
 use crate::passes::Outcome;
+use crate::passes::verify::{Differences, Pairing};
 use crate::syntax::{Node, NodeId, NodeKind, Span};
 use crate::workspace::{Package, Selection, Site, Workspace};
 
 pub fn remove(workspace: &Workspace, selection: &Selection) -> Outcome {
     let packages = workspace.all_packages();
-    let graph = Graph::new(workspace, &packages);
+    let languages = languages::of(&packages);
+    let graph = Graph::new(workspace, &packages, &languages);
     let (rules, mut outcome) = start(&graph, selection);
     let selected: FxHashMap<_, _> =
         rules.iter().map(|&id| graph[id].package).map(|it| (&it.build_file, it)).collect();
@@ -33,7 +38,7 @@ pub fn remove(workspace: &Workspace, selection: &Selection) -> Outcome {
         editable.get(&site.file.path).is_some_and(|strings| strings.contains(&site.id))
     };
     let mut by_file: IndexMap<_, Vec<_>> = IndexMap::new();
-    for removal in Analysis::new(&graph).unused(&rules, may_edit) {
+    for removal in unused(&Resolver::new(&graph), &rules, may_edit) {
         by_file.entry(&removal.site.file.path).or_default().push(removal);
     }
     by_file.sort_keys();
@@ -57,7 +62,7 @@ pub fn remove(workspace: &Workspace, selection: &Selection) -> Outcome {
 }
 
 fn notes(graph: &Graph, removal: &Removal) -> Vec<String> {
-    let note = |&(from, to): &(_, _)| {
+    let note = |&Edge { from, to }: &Edge| {
         let [from, to] = [from, to].map(|id| graph[id].label().short());
         format!("{:?}: nothing in {from} imports from {to}: removed it", removal.site)
     };
@@ -133,19 +138,25 @@ fn edit(
     let text = editor.finish().map_err(|error| refuse(error.to_string()))?;
     let after =
         workspace.with_changes([(package.build_file.clone(), text.clone())]).package(&package.path);
-    let shape = |package: &Package| {
-        (
-            package.targets.len(),
-            package.problems.len(),
-            package.targets.iter().flat_map(|it| it.dependencies()).count(),
-        )
-    };
-    let (targets, problems, edges) = shape(package);
-    let removed: usize = removals.iter().map(|removal| removal.edges.len()).sum();
-    match after.map(|after| shape(&after)) {
-        Some(after) if after.0 == targets && after.1 <= problems && after.2 + removed == edges => {
-            change(workspace, package, text)
-        }
+    match after {
+        Some(after) if loses_only(package, &after, removals) => change(workspace, package, text),
         _ => Err(refuse("without them a macro does something else".into())),
     }
+}
+
+/// Whether the package has lost just the dependencies that were removed, and gained none.
+fn loses_only(before: &Package, after: &Package, removals: &[Removal]) -> bool {
+    let differences = Differences::between(before, after, Pairing::ByName);
+    let mut lost = 0;
+    for pair in differences.attributes() {
+        let changes = pair.items();
+        if pair.became_unknown || changes.gained.iter().any(|item| item.label.is_some()) {
+            return false;
+        }
+        lost += changes.lost.iter().filter(|item| item.label.is_some()).count();
+    }
+    lost == removals.iter().map(|removal| removal.edges.len()).sum::<usize>()
+        && differences.targets.gained.is_empty()
+        && differences.targets.lost.is_empty()
+        && differences.new_problems().is_empty()
 }

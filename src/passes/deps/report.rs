@@ -2,15 +2,15 @@
 
 use std::io;
 use std::path::Path;
-use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::add::{AddOptions, Setback};
-use super::arrival::Refusal;
+use super::add::{AddOptions, Failure};
 use super::dependencies;
-use crate::deps::scan::{Form, Need};
-use crate::deps::{Addition, Graph, Language, Obstacle, Problem, RuleId, Source, Use, When};
+use super::verification::Refusal;
+use crate::deps::facts::{Form, Graph, Need, RuleId};
+use crate::deps::index::{UnreadableSource, Use};
+use crate::deps::plan::{Addition, Blocked, Obstacle, Problem, Unmet, WayBack, When};
 use crate::diagnostic::{Code, Finding, Severity};
 use crate::label::Label;
 use crate::passes::{Outcome, counted};
@@ -52,11 +52,10 @@ impl<'a> Report<'a> {
     }
 
     /// "includes c/c.h"
-    fn import(&self, rule: RuleId, used: &Use) -> String {
+    fn import(used: &Use) -> String {
         let verb = match used.import().form {
-            _ if self.graph[rule].language == Some(Language::C) => "includes",
             Form::Simple | Form::Qualified => "uses",
-            _ => "imports",
+            _ => used.language().spec().verb(),
         };
         format!("{verb} {}", used.import().name.escape_debug())
     }
@@ -84,7 +83,7 @@ impl<'a> Report<'a> {
             path,
             severity,
             code,
-            format!("{} {}{rest}", self.name(rule), self.import(rule, used)),
+            format!("{} {}{rest}", self.name(rule), Self::import(used)),
         );
         let start = used.import().offset;
         self.outcome
@@ -102,7 +101,7 @@ impl<'a> Report<'a> {
         })
     }
 
-    pub fn problem(&mut self, rule: RuleId, used: &Use<'a>, problem: &Problem) {
+    pub fn unmet(&mut self, rule: RuleId, Unmet { used, problem }: &Unmet<'a>) {
         if !self.reported.insert((rule, used.import().name.clone())) {
             return;
         }
@@ -132,7 +131,7 @@ impl<'a> Report<'a> {
                 )
             }
             Problem::Blocked(all) => {
-                let (code, help) = match all.iter().map(|entry| entry.1).min() {
+                let (code, help) = match all.iter().map(|blocked| blocked.obstacle).min() {
                     Some(Obstacle::Invisible) => (
                         Code::InvisibleProvider,
                         "widen its visibility, by hand or with --widen-visibility",
@@ -144,7 +143,9 @@ impl<'a> Report<'a> {
                 };
                 let reasons: Vec<_> = all
                     .iter()
-                    .map(|(label, obstacle)| format!("{} {}", label.short(), describe(*obstacle)))
+                    .map(|Blocked { label, obstacle }| {
+                        format!("{} {}", label.short(), describe(*obstacle))
+                    })
                     .collect();
                 (Some(Severity::Warning), code, format!(", but {}", reasons.join(", and ")), help)
             }
@@ -175,8 +176,8 @@ impl<'a> Report<'a> {
             .for_each(|severity| self.find(rule, used, severity, code, rest.clone(), help));
     }
 
-    pub fn unreadable(&mut self, rule: RuleId, sources: &[(&Source, Arc<io::Error>)]) {
-        for (source, error) in sources {
+    pub fn unreadable(&mut self, rule: RuleId, sources: &[UnreadableSource]) {
+        for UnreadableSource { source, error } in sources {
             self.outcome.findings.push(if error.kind() == io::ErrorKind::NotFound {
                 let severity =
                     if self.options.strict { Severity::Warning } else { Severity::Notice };
@@ -192,11 +193,11 @@ impl<'a> Report<'a> {
         }
     }
 
-    pub fn addition(&mut self, rule: RuleId, addition: &Addition<'a>, setback: Option<&Setback>) {
+    pub fn addition(&mut self, rule: RuleId, addition: &Addition<'a>, failure: Option<&Failure>) {
         let (used, label) = (&addition.reason, addition.label.short());
-        match setback {
+        match failure {
             None => self.added(rule, addition),
-            Some(Setback::Cycle(from, way_back)) => {
+            Some(Failure::Cycle { rule: from, way_back }) => {
                 // An import for types alone is the usual way to live with a cycle.
                 let severity = if used.import().need == Need::TypesOnly {
                     self.on_request(false)
@@ -209,7 +210,7 @@ impl<'a> Report<'a> {
                     self.find(rule, used, severity, Code::DependencyCycle, rest.clone(), help)
                 });
             }
-            Some(Setback::Refused(edited, attribute, refusal)) => {
+            Some(Failure::Refused { rule: edited, attribute, refusal }) => {
                 let call = &self.graph[*edited].target.call;
                 let rest = format!(
                     " from {label}, but the `{attribute}` of {} cannot be edited at {call:?}: {}",
@@ -230,8 +231,7 @@ impl<'a> Report<'a> {
 
     fn added(&mut self, rule: RuleId, addition: &Addition) {
         let (used, label) = (&addition.reason, addition.label.short());
-        let place =
-            format!("{}:{} {}", used.source.path, used.import().line, self.import(rule, used));
+        let place = format!("{}:{} {}", used.source.path, used.import().line, Self::import(used));
         let mut note = format!("{place}: added {label} to {}", self.name(rule));
         if addition.attribute != "deps" {
             note += &format!(" in {}", addition.attribute);
@@ -246,11 +246,11 @@ impl<'a> Report<'a> {
         self.outcome.notes.push(note);
     }
 
-    fn cycle(&self, from: RuleId, way_back: &[RuleId]) -> String {
+    fn cycle(&self, from: RuleId, way_back: &WayBack) -> String {
         const SHOWN_AT_EACH_END: usize = 10;
-        if way_back.is_empty() {
+        let WayBack::Found(way_back) = way_back else {
             return "may close a cycle that is too long to trace".into();
-        }
+        };
         let is_shown =
             |index: usize| index < SHOWN_AT_EACH_END || index + SHOWN_AT_EACH_END >= way_back.len();
         let shown = way_back

@@ -2,11 +2,15 @@
 
 use std::path::Path;
 
-use crate::deps::{Addition, Graph, Rule, RuleId, When};
+use crate::deps::facts::{Graph, Rule, RuleId};
+use crate::deps::plan::{Addition, When};
 use crate::label::Label;
-use crate::syntax::{Call, NodeKind};
+use crate::syntax::{Call, View};
 use crate::text::decode;
 use crate::workspace::Item;
+
+/// Loads stand at the top, and a generated file has too many rules to read for each of them.
+const STATEMENTS_WITH_LOADS: usize = 1000;
 
 pub struct Request<'w> {
     pub rule: RuleId,
@@ -85,7 +89,7 @@ impl<'w> Request<'w> {
         let feeds = |(_, span): &(String, crate::syntax::Span)| {
             own_items().any(|item| span.contains(item.site.node().span()))
         };
-        let feeding: Vec<_> = written.by_ref().filter(feeds).map(|entry| entry.0).collect();
+        let feeding: Vec<_> = written.by_ref().filter(feeds).map(|(name, _)| name).collect();
         let names = call
             .arguments()
             .filter_map(|argument| argument.name.map(decode))
@@ -108,14 +112,8 @@ impl<'w> Request<'w> {
 
 /// The parameters of the function that `call` calls, if the file that it is loaded from defines it.
 fn parameters(graph: &Graph, rule: &Rule, call: Call) -> Option<Vec<String>> {
-    let loads = call
-        .node
-        .tree()
-        .root()
-        .children()
-        .map_while(|statement| Some(statement.as_load()))
-        .take(1000)
-        .flatten();
+    let statements = call.node.tree().root().children().take(STATEMENTS_WITH_LOADS);
+    let loads = statements.filter_map(|statement| statement.as_load());
     let mut symbols =
         loads.flat_map(|load| load.symbols().map(move |symbol| (load.module, symbol)));
     let (module, symbol) = symbols.find(|(_, symbol)| *symbol.local == *call.callee.text())?;
@@ -125,15 +123,10 @@ fn parameters(graph: &Graph, rule: &Rule, call: Call) -> Option<Vec<String>> {
         .ok()
         .filter(Label::is_local)?;
     let file = graph.workspace.source(Path::new(&label.path())).ok()?;
-    let mut functions =
-        file.tree.root().children().filter(|statement| statement.kind() == NodeKind::Def);
-    let function = functions
-        .find(|function| function.child(0).is_some_and(|name| *name.text() == *symbol.original))?;
-    Some(
-        function
-            .child(2)?
-            .children()
-            .map(|it| decode(file.tree.text(file.tree.token(it.first_token()).span)))
-            .collect(),
-    )
+    let function = file.tree.root().children().find_map(|statement| match statement.view() {
+        View::Def(function) if *function.name.text() == *symbol.original => Some(function),
+        _ => None,
+    })?;
+    let named = function.parameters().filter(|it| !it.node.text().starts_with(b"*"));
+    Some(named.filter_map(|parameter| Some(decode(parameter.name?.text()))).collect())
 }

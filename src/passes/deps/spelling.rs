@@ -3,12 +3,16 @@
 use rustc_hash::FxHashMap;
 
 use crate::config::LabelStyle;
-use crate::deps::{DEPENDENCY_ATTRIBUTES, Graph};
+use crate::deps::LabelFunction;
+use crate::deps::facts::Graph;
 use crate::edit::{EditError, Editor};
 use crate::label::Label;
 use crate::syntax::string::quote;
 use crate::syntax::{NodeKind, Tree, parse};
 use crate::workspace::{Item, Package};
+
+/// So many uses of a label show how it is spelt, and a popular one has thousands.
+const SAMPLE: usize = 15;
 
 /// The habits of one BUILD file.
 pub struct Speller<'a> {
@@ -20,8 +24,9 @@ pub struct Speller<'a> {
     is_absolute: bool,
 }
 
-/// A label of a pip hub, to be written as a call of the hub's `requirement`.
-pub struct Requirement {
+/// A label that is to be written as a call, such as `requirement("six")`.
+pub struct LabelCall {
+    function: &'static str,
     label: String,
     call: Vec<u8>,
     /// The file to load the function from, unless it is loaded.
@@ -30,10 +35,11 @@ pub struct Requirement {
 
 impl<'a> Speller<'a> {
     pub fn new(graph: &'a Graph, package: &'a Package) -> Speller<'a> {
+        let attributes = graph.languages.dependency_attributes();
         let items = package
             .targets
             .iter()
-            .flat_map(|target| DEPENDENCY_ATTRIBUTES.iter().flat_map(|name| target.items(name)));
+            .flat_map(|target| attributes.iter().flat_map(|name| target.items(name)));
         let written = items
             .filter(|item| item.site.file.path == package.build_file && item.site.is_literal());
         let local = written.filter_map(|item| {
@@ -49,12 +55,9 @@ impl<'a> Speller<'a> {
 
     /// Some of the places where other rules depend on the label.
     fn precedents(&self, label: &'a Label) -> impl Iterator<Item = &'a Item> {
-        const SAMPLE: usize = 15;
         let rules = self.graph.dependents(label).iter().take(SAMPLE).map(|&id| &self.graph[id]);
-        rules
-            .flat_map(|rule| rule.declared())
-            .filter(move |entry| entry.2 == label)
-            .map(|entry| entry.1)
+        let entries = rules.flat_map(|rule| rule.entries());
+        entries.filter(move |entry| entry.label == label).map(|entry| entry.item)
     }
 
     pub fn plain(&self, label: &Label) -> String {
@@ -80,14 +83,19 @@ impl<'a> Speller<'a> {
         }
     }
 
-    /// Set if this file, or else most rules that use the label, write it as `requirement("name")`.
-    pub fn requirement(&self, tree: &Tree, label: &'a Label) -> Option<Requirement> {
-        let module = format!("@{}//:requirements.bzl", label.repository.name()?);
-        let loads = || tree.root().children().filter_map(|statement| statement.as_load());
-        let binding =
-            loads().find(|load| load.symbols().any(|symbol| *symbol.local == *b"requirement"));
+    /// Set if this file loads the function, or else most rules that use the label call it.
+    pub fn as_call(
+        &self,
+        tree: &Tree,
+        label: &'a Label,
+        function: LabelFunction,
+    ) -> Option<LabelCall> {
+        let LabelFunction { module, name, argument } = function;
+        let mut loads = tree.root().children().filter_map(|statement| statement.as_load());
+        let binding = loads.find(|load| load.symbols().any(|it| *it.local == *name.as_bytes()));
+        let start = format!("{name}(\"");
         let as_call = |item: &'a Item| {
-            Some(item.site.node().text()).filter(|text| text.starts_with(b"requirement(\""))
+            Some(item.site.node().text()).filter(|text| text.starts_with(start.as_bytes()))
         };
         let usual = most_common(self.precedents(label).map(as_call)).flatten();
         let load = match binding {
@@ -95,14 +103,12 @@ impl<'a> Speller<'a> {
             None if usual.is_some() => Some(module),
             _ => return None,
         };
-        let by_name = || {
-            [b"requirement(", &quote(label.package.as_str().replace('_', "-").as_bytes())[..], b")"]
-                .concat()
-        };
+        let by_name = || [name.as_bytes(), b"(", &quote(argument.as_bytes()), b")"].concat();
         let text = self.dependency(label);
         let is_written_plainly =
             tree.nodes().any(|node| node.string().is_some_and(|it| it == text.as_bytes()));
-        (!is_written_plainly).then(|| Requirement {
+        (!is_written_plainly).then(|| LabelCall {
+            function: name,
             label: text,
             call: usual.map_or_else(by_name, <[u8]>::to_vec),
             load,
@@ -110,24 +116,21 @@ impl<'a> Speller<'a> {
     }
 
     /// Turns the labels, which `text` has only where they were just added, into calls.
-    pub fn write_requirements(
-        &self,
-        text: Vec<u8>,
-        requirements: &[Requirement],
-    ) -> Result<Vec<u8>, EditError> {
-        if requirements.is_empty() {
+    pub fn write_calls(&self, text: Vec<u8>, calls: &[LabelCall]) -> Result<Vec<u8>, EditError> {
+        if calls.is_empty() {
             return Ok(text);
         }
         let tree = parse(text).map_err(EditError::Unparsable)?;
         let mut editor = Editor::new(&tree, &self.package.config.format);
         // A file can load the function from only one hub.
-        let module = requirements.iter().find_map(|it| it.load.as_ref());
+        let first_load = calls.iter().find_map(|it| Some((it.load.as_ref()?, it.function)));
+        let module = first_load.map(|(module, _)| module);
         for node in tree.nodes() {
-            let is_it = |it: &&Requirement| {
+            let is_it = |it: &&LabelCall| {
                 it.load.as_ref() == module
                     && node.string().is_some_and(|text| text == it.label.as_bytes())
             };
-            requirements
+            calls
                 .iter()
                 .find(is_it)
                 .into_iter()
@@ -135,10 +138,9 @@ impl<'a> Speller<'a> {
         }
         let first_code =
             tree.root().children().find(|statement| statement.kind() != NodeKind::String);
-        if let Some((module, first)) = module.zip(first_code) {
-            let load =
-                [b"load(", &quote(module.as_bytes())[..], b", \"requirement\")", editor.newline()]
-                    .concat();
+        if let Some(((module, function), first)) = first_load.zip(first_code) {
+            let (module, function) = (quote(module.as_bytes()), quote(function.as_bytes()));
+            let load = [b"load(", &module[..], b", ", &function, b")", editor.newline()].concat();
             let lines = crate::edit::ItemLines::of(first);
             editor.insert(
                 if first.kind() == NodeKind::Load { first.span().start } else { lines.above.start },
@@ -157,5 +159,5 @@ fn most_common<T: Ord + std::hash::Hash>(values: impl Iterator<Item = T>) -> Opt
         .into_iter()
         .map(|(value, count)| (std::cmp::Reverse(count), value))
         .min()
-        .map(|entry| entry.1)
+        .map(|(_, value)| value)
 }

@@ -1,0 +1,79 @@
+//! What the text of one source file says.
+
+use super::Guard;
+use crate::deps::Language;
+use crate::syntax::Span;
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct FileFacts {
+    pub imports: Vec<Import>,
+    /// The package that the file says it is in.
+    pub namespace: String,
+    /// The top-level names that it defines there.
+    pub definitions: Vec<String>,
+    /// It also loads code by a name that is computed, so its imports are not all that it needs.
+    pub has_hidden_imports: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Import {
+    pub name: String,
+    pub form: Form,
+    pub need: Need,
+    pub guard: Guard,
+    /// Where it stands in the text that [`crate::text::ascii_compatible`] gives.
+    pub offset: u32,
+    /// Filled in by [`scan_file`].
+    pub line: u32,
+}
+
+/// How an import is written, where that changes what it can mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Form {
+    Plain,
+    /// `#include <name>`: never relative to the file.
+    Angled,
+    /// `import public`: the file's importers get it too.
+    Public,
+    /// `import option`: only the file's options use it.
+    ForOptions,
+    /// `from a import b`, named `a.b`: a module, or something inside `a`.
+    Member,
+    /// `import a.*;`, named `a`.
+    Wildcard,
+    /// A name with no package, which may be of the file's package or of a wildcard import.
+    Simple,
+    /// Dotted words in the code that look like a name with its package.
+    Qualified,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Need {
+    Required,
+    /// The code copes with its absence.
+    Optional,
+    /// Only a type checker reads it.
+    TypesOnly,
+}
+
+impl Import {
+    pub fn new(name: &[u8], form: Form, offset: usize) -> Import {
+        let (name, offset) = (crate::text::decode_piece(name), Span::new(offset, offset).start);
+        Import { name, form, need: Need::Required, guard: Guard::ALWAYS, offset, line: 0 }
+    }
+}
+
+/// Scans a file as it was saved, in any encoding.
+pub fn scan_file(language: &dyn Language, path: &str, bytes: &[u8]) -> FileFacts {
+    let text = crate::text::ascii_compatible(bytes);
+    let mut facts = language.scan(path, &text);
+    facts.imports.retain(|import| import.guard != Guard::NEVER && !import.name.is_empty());
+    facts.imports.sort_by_key(|import| import.offset);
+    let (mut line, mut counted) = (1, 0);
+    for import in &mut facts.imports {
+        let passed = text.get(counted..import.offset as usize).unwrap_or_default();
+        line += memchr::memchr_iter(b'\n', passed).count() as u32;
+        (import.line, counted) = (line, import.offset as usize);
+    }
+    facts
+}

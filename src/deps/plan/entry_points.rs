@@ -1,0 +1,34 @@
+//! Libraries that bring a `main`, such as `gtest_main`. A program can have only one.
+
+use crate::deps::Product;
+use crate::deps::facts::{Graph, Rule};
+use crate::deps::resolution::{Resolution, is_entry_point};
+use crate::label::Label;
+
+/// Whether the rule is a library, or a program that has its `main` already.
+pub fn has_no_use_for_main(graph: &Graph, rule: &Rule) -> bool {
+    let mut supplied = rule.declared().flat_map(|label| graph.supplied_by(label));
+    rule.product != Product::Program
+        || has_main(graph, rule)
+        || supplied.any(|label| {
+            is_entry_point(label) || graph.rule(label).is_some_and(|it| has_main(graph, it))
+        })
+}
+
+fn has_main(graph: &Graph, rule: &Rule) -> bool {
+    rule.declared().any(is_entry_point)
+        || rule.sources.iter().any(|source| source.language.defines_main(graph, source))
+}
+
+/// The providers without their `main`, as far as such libraries are known to exist.
+pub fn plain_twins(graph: &Graph, resolution: &Resolution) -> Vec<Label> {
+    let plain = |label: &Label| Label {
+        name: label.name.trim_end_matches("_main").into(),
+        ..label.clone()
+    };
+    let is_known = |label: &Label| {
+        resolution.alternatives.contains(label) || !graph.dependents(label).is_empty()
+    };
+    let twins = resolution.providers.iter().map(plain);
+    twins.filter(|twin| !is_entry_point(twin) && is_known(twin)).collect()
+}

@@ -1,0 +1,24 @@
+//! What a language tells of the code of other repositories, with nothing fetched.
+
+use super::{Evidence, Resolution, Verdict};
+use crate::deps::facts::Rule;
+use crate::label::Label;
+
+/// Names are those of [`crate::deps::Language::lookup_name`].
+pub trait Manifests: Send + Sync {
+    /// The labels that lock files and declarations give for a name that `importer` imports.
+    fn listed(&self, _importer: &Rule, _name: &str) -> Vec<Label> {
+        Vec::new()
+    }
+
+    /// For a name that is not listed: sets what precedent says against what is widely true of a
+    /// declared library.
+    fn weigh(&self, _name: &str, precedent: Verdict) -> Resolution {
+        precedent.on(Evidence::Precedent)
+    }
+}
+
+/// For a language that has none.
+pub struct NoManifests;
+
+impl Manifests for NoManifests {}

@@ -1,0 +1,160 @@
+//! Which labels provide an import, and on what evidence.
+//!
+//! [`Resolver::resolve`] is a pure query: what it needs is learnt on first use, from the whole
+//! workspace, so its answer does not depend on which rules were asked about.
+
+mod lessons;
+mod manifests;
+mod precedent;
+
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+use lessons::Lessons;
+pub use manifests::{Manifests, NoManifests};
+pub use precedent::{Verdict, is_entry_point, label_words, words};
+
+use super::facts::{Graph, Rule, RuleId};
+use super::index::{Index, Origin, Use};
+use super::{Language, PerLanguage};
+use crate::label::Label;
+use crate::workspace::Cache;
+
+/// Why a label is believed to provide an import.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Evidence {
+    /// A rule of the workspace has the file.
+    Workspace,
+    ResolveRule,
+    /// A lock file, or the declaration of a repository.
+    Manifest,
+    /// It is widely true of a library that the workspace declares.
+    WellKnown,
+    /// Other rules with the import have the label.
+    Precedent,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Resolution {
+    /// Any one of these will do. None if nothing is known to provide it.
+    pub providers: Vec<Label>,
+    /// Labels that are not added, but with which a rule is taken to have the import.
+    pub alternatives: Vec<Label>,
+    pub evidence: Evidence,
+}
+
+impl Resolution {
+    /// All labels that satisfy the import.
+    pub fn labels(&self) -> impl Iterator<Item = &Label> + Clone {
+        self.providers.iter().chain(&self.alternatives)
+    }
+}
+
+pub struct Resolver<'w> {
+    pub graph: &'w Graph<'w>,
+    pub index: Index<'w>,
+    languages: PerLanguage<'w, Outside<'w>>,
+}
+
+/// What is known of one language's imports from outside.
+#[derive(Default)]
+struct Outside<'w> {
+    manifests: OnceLock<Box<dyn Manifests + 'w>>,
+    /// Android's rules and the others are no precedent for each other.
+    mobile: Dialect,
+    usual: Dialect,
+}
+
+/// Rules whose precedent holds for each other.
+#[derive(Default)]
+struct Dialect {
+    lessons: OnceLock<Lessons>,
+    /// By name, for the imports that no manifest lists.
+    unlisted: Cache<String, Arc<Resolution>>,
+}
+
+impl<'w> Resolver<'w> {
+    pub fn new(graph: &'w Graph<'w>) -> Resolver<'w> {
+        Resolver { graph, index: Index::new(graph), languages: PerLanguage::new(graph.languages) }
+    }
+
+    pub fn resolve(&self, importer: &Rule, used: &Use<'w>) -> Arc<Resolution> {
+        let resolution = |providers, alternatives, evidence| {
+            Arc::new(Resolution { providers, alternatives, evidence })
+        };
+        match &used.origin {
+            Origin::Outside | Origin::PerhapsOutside => self.resolve_outside(importer, used),
+            Origin::Named(label) => resolution(vec![label.clone()], vec![], Evidence::ResolveRule),
+            Origin::Local(all) | Origin::Incidental(all) => {
+                let is_needed = matches!(used.origin, Origin::Local(_));
+                let labels = |is_added| {
+                    let some = all.iter().filter(|it| (it.is_public && is_needed) == is_added);
+                    some.map(|it| self.graph[it.rule].label().clone()).collect()
+                };
+                resolution(labels(true), labels(false), Evidence::Workspace)
+            }
+            Origin::Own | Origin::Standard | Origin::Unowned => {
+                resolution(vec![], vec![], Evidence::Workspace)
+            }
+        }
+    }
+
+    /// The providers of an import from outside that the manifests give. If there are any, they are
+    /// those of [`Resolver::resolve`], and finding them reads no other rule's sources.
+    pub fn listed(&self, importer: &Rule, used: &Use<'w>) -> Vec<Label> {
+        self.manifests(used.language()).listed(importer, used.lookup_name())
+    }
+
+    fn resolve_outside(&self, importer: &Rule, used: &Use<'w>) -> Arc<Resolution> {
+        let (language, name) = (used.language(), used.lookup_name());
+        let dialect = self.dialect(language, importer.is_mobile());
+        let precedent = || {
+            let learn = || Lessons::learn(self, language, importer.is_mobile());
+            dialect.lessons.get_or_init(learn).verdict(language, name)
+        };
+        let providers = self.listed(importer, used);
+        let Some(first) = providers.first() else {
+            let weigh = || Arc::new(self.manifests(language).weigh(name, precedent()));
+            return dialect.unlisted.get(name, weigh);
+        };
+        // The same code can come from a wrapper or a module of its own, but not from the same hub
+        // under two names.
+        let is_dotted = language.spec().has_dotted_names;
+        let may_hold_it =
+            |label: &Label| label.is_local() || is_dotted && label.repository != first.repository;
+        let learnt = precedent();
+        let learnt = learnt.alternatives.into_iter().chain(learnt.providers);
+        let alternatives = learnt.filter(may_hold_it).collect();
+        Arc::new(Resolution { providers, alternatives, evidence: Evidence::Manifest })
+    }
+
+    fn manifests(&self, language: &'w dyn Language) -> &dyn Manifests {
+        &**self.languages.get(language).manifests.get_or_init(|| language.manifests(self.graph))
+    }
+
+    fn dialect(&self, language: &dyn Language, is_mobile: bool) -> &Dialect {
+        let outside = self.languages.get(language);
+        if is_mobile { &outside.mobile } else { &outside.usual }
+    }
+
+    /// Reads, on all threads, the sources that precedent for `rules` is likely to be learnt from.
+    /// It changes no answer: learning itself runs on one thread, while the others wait for it.
+    pub fn read_ahead(&self, rules: &[RuleId]) {
+        let is_unlisted = |id: RuleId, used: &Use<'w>| {
+            used.is_outside() && self.listed(&self.graph[id], used).is_empty()
+        };
+        let has_unlisted = |&id: &RuleId| self.index.uses(id).iter().any(|it| is_unlisted(id, it));
+        let unexplained: Vec<_> = rules.par_iter().copied().filter(has_unlisted).collect();
+        let mut languages = Vec::new();
+        for language in unexplained.into_iter().filter_map(|id| self.graph[id].language) {
+            if !languages.contains(&language) {
+                languages.push(language);
+            }
+        }
+        let peers = languages.into_iter().flat_map(|language| self.graph.rules_in(language));
+        peers.map(|(id, _)| id).collect::<Vec<_>>().into_par_iter().for_each(|id| {
+            self.index.imports(id);
+        });
+    }
+}

@@ -1,0 +1,199 @@
+//! Java classes. Only a file's text gives its package, so the index holds file names, and a lookup
+//! reads the few files that are named as the class is.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::proto_classes::{GeneratedClasses, generated_classes};
+use super::{DATA, Java, last_word};
+use crate::deps::Product;
+use crate::deps::facts::{FileFacts, Form, Graph, Import, Rule, RuleId, Source};
+use crate::deps::index::{Finder, Names, Origin, Providers};
+use crate::deps::paths::{file_name, folder, prefixes, split_extension, stem};
+use crate::languages::proto::compiled_protos;
+use crate::text::ascii_compatible;
+use crate::workspace::Cache;
+
+/// A set of files that is read together.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Group {
+    /// `money/Euro`: the file's name, in a folder named as its package's last word.
+    Conventional(String),
+    Named(String),
+    InFolder(String),
+    InFoldersNamed(String),
+}
+
+#[derive(Clone, Copy)]
+struct OwnedFile<'w> {
+    owner: RuleId,
+    source: &'w Source<'w>,
+}
+
+pub struct Classes<'w> {
+    graph: &'w Graph<'w>,
+    files: FxHashMap<Group, Vec<OwnedFile<'w>>>,
+    /// The classes and packages of each group that was read.
+    read: Cache<Group, Arc<Names>>,
+    generated: OnceLock<Names>,
+}
+
+impl<'w> Classes<'w> {
+    pub fn new(graph: &'w Graph<'w>) -> Classes<'w> {
+        let mut files: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        let rules = graph.rules_in(&Java).filter(|(_, rule)| rule.product != Product::Generated);
+        for (owner, rule) in rules {
+            for source in &rule.sources {
+                let (folder, stem) = (folder(&source.path), stem(&source.path));
+                let groups = [
+                    Group::Conventional(format!("{}/{stem}", file_name(folder))),
+                    Group::Named(stem.into()),
+                    Group::InFolder(folder.into()),
+                    Group::InFoldersNamed(file_name(folder).into()),
+                ];
+                for group in groups {
+                    files.entry(group).or_default().push(OwnedFile { owner, source });
+                }
+            }
+        }
+        Classes { graph, files, read: Cache::default(), generated: OnceLock::new() }
+    }
+
+    fn in_group(&self, group: Group) -> Option<Arc<Names>> {
+        let files = self.files.get(&group)?;
+        Some(self.read.get(&group, || {
+            let mut names = Names::default();
+            files.iter().for_each(|&file| self.add_file(&mut names, file));
+            Arc::new(names)
+        }))
+    }
+
+    fn add_file(&self, names: &mut Names, OwnedFile { owner, source }: OwnedFile) {
+        let path = split_extension(&source.path).0;
+        let Some(Ok(file)) = (!source.is_generated).then(|| self.graph.scan(source)) else {
+            // With no text to go by, its package is some end of its path.
+            for ending in std::iter::successors(Some(path), |path| Some(path.split_once('/')?.1)) {
+                names.add(ending.replace('/', "."), owner, source.is_public);
+            }
+            return;
+        };
+        names.add(&file.namespace, owner, source.is_public);
+        for class in file.definitions.iter().map(String::as_str).chain([file_name(path)]) {
+            names.add(qualified(&file.namespace, class), owner, source.is_public);
+        }
+    }
+
+    fn generated(&self) -> &Names {
+        self.generated.get_or_init(|| {
+            let mut names = Names::default();
+            let rules = self.graph.rules_in(&Java);
+            for (id, rule) in rules.filter(|(_, rule)| rule.product == Product::Generated) {
+                self.add_generated(&mut names, id, rule);
+            }
+            names
+        })
+    }
+
+    fn add_generated(&self, names: &mut Names, id: RuleId, rule: &Rule) {
+        let makes_services = rule.listed.is_some_and(|kind| !kind.generates.is_empty());
+        for path in compiled_protos(self.graph, rule).map(|proto| &proto.source.path) {
+            let Ok(bytes) = self.graph.workspace.read(path) else { continue };
+            let GeneratedClasses { package, classes } =
+                generated_classes(path, &ascii_compatible(&bytes));
+            for class in classes.iter().filter(|class| class.ends_with("Grpc") == makes_services) {
+                names.add(qualified(&package, class), id, true);
+            }
+            names.add(package, id, true);
+        }
+    }
+}
+
+impl Providers for Classes<'_> {
+    fn finder(&self, importer: RuleId) -> Box<dyn Finder + '_> {
+        Box::new(ClassFinder { classes: self, importer })
+    }
+}
+
+struct ClassFinder<'a, 'w> {
+    classes: &'a Classes<'w>,
+    importer: RuleId,
+}
+
+fn qualified(package: &str, class: &str) -> String {
+    if package.is_empty() { class.into() } else { format!("{package}.{class}") }
+}
+
+impl ClassFinder<'_, '_> {
+    fn in_group(&self, group: Group, name: &str) -> Option<Origin> {
+        self.classes.in_group(group)?.origin(name, self.importer)
+    }
+
+    fn class(&self, package: &str, class: &str) -> Option<Origin> {
+        let name = qualified(package, class);
+        self.in_group(Group::Conventional(format!("{}/{class}", last_word(package))), &name)
+            .or_else(|| self.in_group(Group::Named(class.into()), &name))
+            .or_else(|| self.classes.generated().origin(&name, self.importer))
+    }
+
+    /// A class that the file names with no package.
+    fn simple(&self, source: &Source, file: &FileFacts, class: &str) -> Option<Origin> {
+        let mut packages = std::iter::once(&*file.namespace).chain(wildcards(file));
+        if let Some(origin) = packages.find_map(|package| self.class(package, class)) {
+            return Some(origin);
+        }
+        // A name in capitals is a constant or a type variable.
+        if !class.contains(char::is_lowercase) {
+            return None;
+        }
+        // A class that is not public may be in a file of any name.
+        let neighbours = Group::InFolder(folder(&source.path).into());
+        self.in_group(neighbours, &qualified(&file.namespace, class))
+    }
+
+    /// Its classes are found where they are used. If none is, the compiler still wants the package
+    /// to exist.
+    fn wildcard(&self, file: &FileFacts, package: &str) -> Option<Origin> {
+        let mut mentioned = file.imports.iter().filter(|import| import.form == Form::Simple);
+        if mentioned.any(|class| self.class(package, &class.name).is_some()) {
+            return Some(Origin::Own);
+        }
+        self.in_group(Group::InFoldersNamed(last_word(package).into()), package)
+            .or_else(|| self.classes.generated().origin(package, self.importer))
+    }
+
+    fn origin(&self, source: &Source, file: &FileFacts, import: &Import) -> Option<Origin> {
+        let name = &*import.name;
+        let (package, class) = name.rsplit_once('.').unwrap_or(("", name));
+        let local = match import.form {
+            _ if name.starts_with("java.") => None,
+            Form::Simple => return self.simple(source, file, name),
+            Form::Wildcard => self.wildcard(file, name),
+            _ => self.class(package, class),
+        };
+        if local.is_some() {
+            return local;
+        }
+        if prefixes(name, '.').any(|prefix| DATA.standard.contains(prefix)) {
+            return Some(Origin::Standard);
+        }
+        if import.form != Form::Qualified {
+            return Some(Origin::Outside);
+        }
+        // `a.B` is far more often a field of a variable.
+        package.contains('.').then_some(Origin::PerhapsOutside)
+    }
+}
+
+fn wildcards(file: &FileFacts) -> impl Iterator<Item = &str> {
+    let written =
+        file.imports.iter().take_while(|it| matches!(it.form, Form::Plain | Form::Wildcard));
+    let packages = written.filter(|it| it.form == Form::Wildcard).map(|it| &*it.name);
+    packages.filter(|package| !package.starts_with("java."))
+}
+
+impl Finder for ClassFinder<'_, '_> {
+    fn find(&self, source: &Source, file: &FileFacts, import: &Import) -> Vec<Origin> {
+        Vec::from_iter(self.origin(source, file, import))
+    }
+}

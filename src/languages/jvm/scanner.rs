@@ -1,0 +1,158 @@
+//! Java's imports, the class names that its code uses without one, and the classes that a file defines.
+
+use rustc_hash::FxHashSet;
+
+use super::DATA;
+use crate::deps::facts::{FileFacts, Form, Import};
+use crate::languages::shared::tokens::{Token, Tokens};
+use crate::text::decode_piece;
+
+pub fn scan(text: &[u8]) -> FileFacts {
+    let mut file = File::default();
+    let (mut tokens, mut depth, mut previous) = (Tokens::new(text), 0_usize, Token::Symbol(b';'));
+    while let Some((offset, token)) = tokens.next() {
+        match token {
+            Token::Symbol(b'{') => depth += 1,
+            Token::Symbol(b'}') => depth = depth.saturating_sub(1),
+            // A member of what an expression gives.
+            Token::Word(_) if previous == Token::Symbol(b'.') => {}
+            Token::Word(b"package") => {
+                file.facts.namespace = decode_piece(&dotted_name(&mut tokens).join(&b'.'))
+            }
+            Token::Word(b"import") => file.import(&mut tokens, offset),
+            Token::Word(b"class" | b"interface" | b"enum" | b"record") => {
+                file.define(&mut tokens, depth == 0)
+            }
+            Token::Word(word) => file.mention(word, previous, &mut tokens, offset),
+            _ => {}
+        }
+        previous = token;
+    }
+    let File { mut facts, bound, .. } = file;
+    facts
+        .imports
+        .retain(|import| import.form != Form::Simple || !bound.contains(import.name.as_bytes()));
+    facts
+}
+
+#[derive(Default)]
+struct File<'t> {
+    facts: FileFacts,
+    /// Simple names that the file imports or declares.
+    bound: FxHashSet<&'t [u8]>,
+    mentioned: FxHashSet<Vec<u8>>,
+}
+
+fn dotted_name<'t>(tokens: &mut Tokens<'t>) -> Vec<&'t [u8]> {
+    tokens.word().map(|first| tokens.dotted(first)).unwrap_or_default()
+}
+
+fn is_capitalized(word: &[u8]) -> bool {
+    word.first().is_some_and(u8::is_ascii_uppercase)
+}
+
+impl<'t> File<'t> {
+    fn import(&mut self, tokens: &mut Tokens<'t>, offset: usize) {
+        let is_static = tokens.eat(Token::Word(b"static"));
+        let mut words = dotted_name(tokens);
+        let is_wildcard = tokens.eat(Token::Symbol(b'*'));
+        if !is_wildcard {
+            self.bound.extend(words.last());
+            words.truncate(words.len().saturating_sub(usize::from(is_static)));
+        }
+        let class = words.iter().position(|word| is_capitalized(word));
+        words.truncate(class.map_or(words.len(), |class| class + 1));
+        let form =
+            if is_wildcard && !is_static && class.is_none() { Form::Wildcard } else { Form::Plain };
+        self.facts.imports.push(Import::new(&words.join(&b'.'), form, offset));
+    }
+
+    fn define(&mut self, tokens: &mut Tokens<'t>, is_top_level: bool) {
+        let Some(name) = tokens.word() else { return };
+        self.bound.insert(name);
+        if is_top_level {
+            self.facts.definitions.push(decode_piece(name));
+        }
+    }
+
+    fn mention(&mut self, word: &'t [u8], previous: Token, tokens: &mut Tokens<'t>, offset: usize) {
+        let words = tokens.dotted(word);
+        self.facts.has_hidden_imports |=
+            matches!(words[..], [b"Class", b"forName", ..] | [b"ServiceLoader", _, ..]);
+        let (name, form) = match words.iter().position(|word| is_capitalized(word)) {
+            Some(0) if words.len() == 1 && is_declared_here(previous, tokens.peek()) => {
+                self.bound.insert(word);
+                return;
+            }
+            Some(0) if !DATA.implicit.contains(&String::from_utf8_lossy(word)) => {
+                (word.to_vec(), Form::Simple)
+            }
+            Some(class @ 1..) if !matches!(word, b"this" | b"super") => {
+                (words[..=class].join(&b'.'), Form::Qualified)
+            }
+            _ => return,
+        };
+        if !self.mentioned.contains(&name) {
+            self.facts.imports.push(Import::new(&name, form, offset));
+            self.mentioned.insert(name);
+        }
+    }
+}
+
+/// Whether the word between these tokens is a variable that is given a value, or a bounded type parameter.
+fn is_declared_here(previous: Token, next: Option<Token>) -> bool {
+    match next {
+        Some(Token::Symbol(b'=')) => {
+            matches!(previous, Token::Word(_) | Token::Symbol(b'>' | b']'))
+        }
+        Some(Token::Word(b"extends")) => true,
+        _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::deps::facts::scan_file;
+    use crate::languages::jvm::Java;
+    use crate::languages::shared::imported_names;
+
+    #[test]
+    fn an_import_names_its_top_level_class() {
+        let text = b"import a.B.Inner; import static c.D.round; import static e.F.*; import g.h.*;";
+        let found: Vec<_> =
+            scan_file(&Java, "A", text).imports.into_iter().map(|it| (it.name, it.form)).collect();
+        let plain = |name: &str| (name.to_string(), Form::Plain);
+        assert_eq!(
+            found,
+            [plain("a.B"), plain("c.D"), plain("e.F"), ("g.h".into(), Form::Wildcard)]
+        );
+    }
+
+    #[test]
+    fn code_names_classes_without_an_import() {
+        let text = "package p; import q.Known; @Marker class A<T extends Base> { Known k; Peer.Inner i; Nested n; T t;
+                    int MAX = x.y.Far.make().Field; String s = \"No\" + '\"' + \"\"\"\n\" No\"\"\"; /* No */
+                    Object o = A.class; class Nested {} }";
+        assert_eq!(imported_names(&Java, text), ["q.Known", "Marker", "Base", "Peer", "x.y.Far"]);
+    }
+
+    #[test]
+    fn the_package_and_its_top_level_classes_are_found() {
+        let facts = scan_file(
+            &Java,
+            "A",
+            b"package a.b; public class A { enum In {} } record B() {} @interface C {}",
+        );
+        assert_eq!(facts.namespace, "a.b");
+        assert_eq!(facts.definitions, ["A", "B", "C"]);
+    }
+
+    #[test]
+    fn reflection_is_noticed() {
+        assert!(
+            scan_file(&Java, "A", b"class A { Object o = Class.forName(name); }")
+                .has_hidden_imports
+        );
+    }
+}

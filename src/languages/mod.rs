@@ -1,0 +1,24 @@
+//! The languages whose imports are understood: one folder for each, and the list of them.
+
+mod cc;
+mod go;
+mod jvm;
+mod pattern;
+mod proto;
+mod python;
+mod shared;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use crate::deps::{Language, Languages};
+use crate::workspace::Package;
+
+/// Where two of them claim a kind or a file, the earlier wins.
+static BUILT_IN: &[&dyn Language] = &[&cc::Cc, &proto::Proto, &jvm::Java, &python::Python, &go::Go];
+
+/// The built-in languages, and those that the settings of `packages` define.
+pub fn of(packages: &[Arc<Package>]) -> Languages {
+    Languages::new(BUILT_IN, packages.iter().map(|package| &package.config), pattern::define)
+}
