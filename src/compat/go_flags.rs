@@ -1,4 +1,5 @@
-//! Flags as a Go program reads them: one dash or two, `=` or a space before a value, and none after the first word.
+//! Flags as a Go program reads them: one dash or two, `=` or a space before a value, and none after
+//! the first word.
 
 use std::ffi::OsString;
 

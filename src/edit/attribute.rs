@@ -55,8 +55,8 @@ impl Editor<'_> {
         self.insert_item(call.node, index, [name.as_bytes(), b" = ", value].concat());
     }
 
-    /// Adds `always` to the attribute's list, and each of `selects` under its conditions. Nothing outside the call
-    /// changes: a variable gets a list added to it.
+    /// Adds `always` to the attribute's list, and each of `selects` under its conditions. Nothing
+    /// outside the call changes: a variable gets a list added to it.
     pub fn add_to_attribute(
         &mut self,
         call: Call,
@@ -113,7 +113,8 @@ impl Editor<'_> {
         self.insert(value.span().end, [b" + ", term].concat());
     }
 
-    /// Removes the operands of `sum` that `is_removed` picks, with their comments. One must be left.
+    /// Removes the operands of `sum` that `is_removed` picks, with their comments. One must be
+    /// left.
     pub fn remove_terms(&mut self, sum: Node, is_removed: impl Fn(Node) -> bool) {
         let (mut previous_end, mut is_leading) = (sum.span().start, true);
         for term in sum.children() {
@@ -157,7 +158,8 @@ impl Editor<'_> {
             sum_terms(entry.value).into_iter().find(|term| term.kind() == NodeKind::List)
         };
         let filled = branches.iter().filter(|branch| !branch.values.is_empty());
-        // The default branch means "none of the others", so it is the same only beside the same others.
+        // The default branch means "none of the others", so it is the same only beside the same
+        // others.
         let needs_same_keys = filled.clone().any(|branch| branch.key == b"//conditions:default");
         let has_same_keys = || {
             dict.children().len() == branches.len()

@@ -1,4 +1,5 @@
-//! Inserts and removes the items of a list, dict, call or load, in the layout that their neighbours have.
+//! Inserts and removes the items of a list, dict, call or load, in the layout that their neighbours
+//! have.
 
 use std::collections::BTreeMap;
 
@@ -160,7 +161,8 @@ impl Layout<'_, '_, '_> {
         [self.editor.newline, &self.lines(new, &indent), &indent].concat()
     }
 
-    /// Brackets left with one item or none close up around it, as the formatter would write them afresh.
+    /// Brackets left with one item or none close up around it, as the formatter would write them
+    /// afresh.
     fn shrink_to_one_line(
         &mut self,
         removed: &BTreeMap<usize, Comments>,
@@ -176,8 +178,8 @@ impl Layout<'_, '_, '_> {
         }
         let (tree, interior) = (self.editor.tree, self.interior());
         let kept_code = kept.first().map(|&index| self.items[index].span());
-        let dropped =
-            removed.iter().filter(|removal| *removal.1 == Comments::Drop).map(|(&index, _)| {
+        let dropped = removed.iter().filter(|&(_, &comments)| comments == Comments::Drop).map(
+            |(&index, _)| {
                 let lines = ItemLines::of(self.items[index]);
                 let is_emptied = kept.is_empty() && added.is_empty();
                 if is_emptied {
@@ -185,7 +187,8 @@ impl Layout<'_, '_, '_> {
                 } else {
                     Span { start: lines.own_above(tree).start, ..lines.whole() }
                 }
-            });
+            },
+        );
         let accounted_for: usize =
             dropped.chain(kept_code).map(|span| comments_in(tree, span).count()).sum();
         if accounted_for < comments_in(tree, interior).count() {

@@ -4,8 +4,8 @@ use super::Editor;
 use super::lines::{ItemLines, next_line};
 use crate::syntax::{Node, Span, Tree};
 
-/// For each top-level statement: its whole lines, with the comment lines directly above and the line ending.
-/// Statements that share a line share a chunk.
+/// For each top-level statement: its whole lines, with the comment lines directly above and the
+/// line ending. Statements that share a line share a chunk.
 pub fn statement_chunks(tree: &Tree) -> Vec<Span> {
     let mut chunks: Vec<Span> = Vec::new();
     for statement in tree.statements() {
@@ -25,7 +25,8 @@ pub fn statement_chunks(tree: &Tree) -> Vec<Span> {
 }
 
 impl Editor<'_> {
-    /// Adds a top-level statement below `statement`, after a blank line. Lines of `text` end in `\n`.
+    /// Adds a top-level statement below `statement`, after a blank line. Lines of `text` end in
+    /// `\n`.
     pub fn insert_statement_after(&mut self, statement: Node, text: &[u8]) {
         let source = self.tree.source();
         let at = next_line(source, statement.span().end);

@@ -8,7 +8,8 @@ use super::statement_chunks;
 use crate::format::{Style, Switch, format};
 use crate::syntax::{Node, Span, Tree, View, parse};
 
-/// Formats all of `edited` if `original` was formatted, and otherwise each changed statement that was.
+/// Formats all of `edited` if `original` was formatted, and otherwise each changed statement that
+/// was.
 pub fn keep_formatted(original: &[u8], edited: Vec<u8>, style: Style) -> Vec<u8> {
     if edited == original {
         return edited;
@@ -58,7 +59,7 @@ fn tidy_statements(original: &[u8], edited: &[u8], style: Style) -> Option<Vec<u
         .collect();
     let is_switched_off = |span: Span| {
         let passed = switches.partition_point(|(comment, _)| comment.start < span.end);
-        passed > 0 && switches[passed - 1].1 == Switch::Off
+        matches!(switches[..passed], [.., (_, Switch::Off)])
     };
     let (mut text, mut copied) = (Vec::with_capacity(edited.len()), 0);
     for statement in changed_from_formatted(&statements(&before), &statements(&after), style) {
@@ -101,7 +102,8 @@ fn changed_from_formatted<'t>(
             false => renamed.push(was_formatted(statement)),
         }
     }
-    // Statements that changed their identity pair up in order, unless some were added or deleted as well.
+    // Statements that changed their identity pair up in order, unless some were added or deleted as
+    // well.
     let pairs_up = old.len() == new.len();
     let all_were_formatted = !renamed.contains(&false);
     let mut follows_formatted = |statement: &Statement<'t>| {

@@ -1,4 +1,5 @@
-//! The formatter's working copy of a tree. Rewrites change it freely; the tree stays as it was parsed.
+//! The formatter's working copy of a tree. Rewrites change it freely; the tree stays as it was
+//! parsed.
 
 use std::borrow::Cow;
 use std::ops::{Index, IndexMut, Range};
@@ -35,7 +36,8 @@ pub enum Shape {
     Compact,
     /// Brackets on their own lines, around no more than one item or a comprehension.
     Expanded,
-    /// A `Block` that stands as a statement, for the code between `# buildfmt: off` and `# buildfmt: on`.
+    /// A `Block` that stands as a statement, for the code between `# buildfmt: off` and
+    /// `# buildfmt: on`.
     Verbatim,
 }
 
@@ -233,7 +235,8 @@ impl<'t> Draft<'t> {
         (self[id].kind == NodeKind::Ident).then(|| self.source_text(id))
     }
 
-    /// The callee of a call, as it is written: `cc_library`, `native.genrule`. Empty for anything else.
+    /// The callee of a call, as it is written: `cc_library`, `native.genrule`. Empty for anything
+    /// else.
     pub fn callee(&self, id: NodeId) -> &'t [u8] {
         if self[id].kind == NodeKind::Call { self.source_text(self.object(id)) } else { b"" }
     }
@@ -300,7 +303,8 @@ impl<'t> Draft<'t> {
         memchr::memchr_iter(b'\n', between).nth(1).is_some()
     }
 
-    /// Whether each of `items` starts on the line where the last one ended, beginning at offset `open`.
+    /// Whether each of `items` starts on the line where the last one ended, beginning at offset
+    /// `open`.
     pub fn is_unbroken(&self, open: u32, items: &[NodeId], close: Option<u32>) -> bool {
         let mut end = open;
         items.iter().all(|&item| {

@@ -35,13 +35,15 @@ impl FileType {
         }
     }
 
-    /// Whether the file declares things, and so gets one fixed layout and sorted arguments and lists.
+    /// Whether the file declares things, and so gets one fixed layout and sorted arguments and
+    /// lists.
     pub(crate) fn is_declarative(self) -> bool {
         matches!(self, FileType::Build | FileType::Workspace | FileType::Module)
     }
 }
 
-/// Whether a walk takes a file of this name for Starlark. Letter case matters: `build` is usually a script.
+/// Whether a walk takes a file of this name for Starlark. Letter case matters: `build` is usually a
+/// script.
 pub fn is_starlark_name(name: &[u8]) -> bool {
     is_buildifier_name(name)
         || matches!(name, b"WORKSPACE.bzlmod" | b"REPO.bazel" | b"VENDOR.bazel")

@@ -1,4 +1,5 @@
-//! Formatting: a tree becomes a draft, comments are attached to it, rewrites change it, and the printer lays it out.
+//! Formatting: a tree becomes a draft, comments are attached to it, rewrites change it, and the
+//! printer lays it out.
 
 mod comments;
 mod draft;
@@ -24,7 +25,8 @@ use crate::config::FormatConfig;
 use crate::diagnostic::{Code, Finding, Severity};
 use crate::syntax::{SyntaxError, Tree, parse};
 
-/// One layout can enable a rewrite or move a comment, so text is formatted until it settles. Two rounds are usual.
+/// One layout can enable a rewrite or move a comment, so text is formatted until it settles. Two
+/// rounds are usual.
 const MAX_ROUNDS: usize = 8;
 
 /// How to format one file.
@@ -84,7 +86,8 @@ impl fmt::Display for Fault {
     }
 }
 
-/// Formats `source`. The result is borrowed exactly when nothing changed, and has passed the self-check otherwise.
+/// Formats `source`. The result is borrowed exactly when nothing changed, and has passed the
+/// self-check otherwise.
 pub fn format<'s>(source: &'s [u8], style: Style) -> Result<Cow<'s, [u8]>, FormatError> {
     let original = parse(source).map_err(FormatError::Syntax)?;
     let mut text = format_once(&original, style);

@@ -32,14 +32,14 @@ fn compare_in_group(a: &[u8], b: &[u8]) -> Ordering {
 /// The order of loads: other repositories, this repository's packages, then the file's own package.
 pub fn compare_loaded_files(a: &[u8], b: &[u8]) -> Ordering {
     let (a, b) = (LoadedFile::new(a), LoadedFile::new(b));
-    (a.place, a.repository)
-        .cmp(&(b.place, b.repository))
+    (a.group, a.repository)
+        .cmp(&(b.group, b.repository))
         .then_with(|| compare_paths(a.package, b.package))
         .then_with(|| compare_paths(a.name, b.name))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Place {
+enum LoadGroup {
     NamedRepository,
     ThisRepository,
     ThisPackage,
@@ -47,7 +47,7 @@ enum Place {
 
 /// A load's label, split leniently: the formatter also meets labels that Bazel would reject.
 struct LoadedFile<'a> {
-    place: Place,
+    group: LoadGroup,
     repository: &'a [u8],
     package: &'a [u8],
     name: &'a [u8],
@@ -57,12 +57,12 @@ impl<'a> LoadedFile<'a> {
     fn new(label: &'a [u8]) -> LoadedFile<'a> {
         let without_leading =
             |mark| &label[label.iter().take_while(|&&byte| byte == mark).count()..];
-        let (place, absolute) = match label {
-            [b'@', ..] => (Place::NamedRepository, without_leading(b'@')),
-            [b'/', b'/', ..] => (Place::ThisRepository, label),
+        let (group, absolute) = match label {
+            [b'@', ..] => (LoadGroup::NamedRepository, without_leading(b'@')),
+            [b'/', b'/', ..] => (LoadGroup::ThisRepository, label),
             _ => {
                 return LoadedFile {
-                    place: Place::ThisPackage,
+                    group: LoadGroup::ThisPackage,
                     repository: b"",
                     package: b"",
                     name: without_leading(b':'),
@@ -70,11 +70,11 @@ impl<'a> LoadedFile<'a> {
             }
         };
         let Some((repository, path)) = absolute.split_once_str("//") else {
-            return LoadedFile { place, repository: absolute, package: b"", name: absolute };
+            return LoadedFile { group, repository: absolute, package: b"", name: absolute };
         };
         let implied_name = path.rsplit_str("/").next().unwrap_or(path);
         let (package, name) = path.split_once_str(":").unwrap_or((path, implied_name));
-        LoadedFile { place, repository, package, name }
+        LoadedFile { group, repository, package, name }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Checks that formatted text has the comments and the meaning of the original.
 //!
-//! The meaning is a hash of the tree that is blind to just what formatting may change. It is computed from the
-//! two parsed texts alone, so a mistake in a rewrite or in the printer cannot hide itself.
+//! The meaning is a hash of the tree that ignores just what formatting may change. It is computed
+//! from the two parsed texts alone, so a mistake in a rewrite or in the printer cannot hide itself.
 
 use std::borrow::Cow;
 use std::hash::{BuildHasher, Hash};
@@ -63,7 +63,8 @@ struct Meaning<'c> {
 }
 
 impl Meaning<'_> {
-    /// Loads may move, so they count by what each statement sees of them, and by what is bound in the end.
+    /// Loads may move, so they count by what each statement sees of them, and by what is bound in
+    /// the end.
     fn of_file(mut self, tree: &Tree) -> u64 {
         self.hashes.reserve(tree.nodes().len());
         for node in tree.nodes() {
@@ -161,7 +162,8 @@ impl Meaning<'_> {
                     return ordered(node.kind() as u64, node.children().map(item));
                 }
                 let is_string = |child: &Node| {
-                    joined_strings(*child).1 == child.without_parens().children().len().max(1)
+                    let (_, count) = joined_strings(*child);
+                    count == child.without_parens().children().len().max(1)
                 };
                 let mut strings: Vec<_> = node.children().filter(is_string).map(item).collect();
                 ordered(
@@ -191,7 +193,8 @@ impl Meaning<'_> {
         hash(shortened(label, self.style).as_deref().unwrap_or(label))
     }
 
-    /// A docstring counts without its white space, and without the backslashes that white space can affect.
+    /// A docstring counts without its white space, and without the backslashes that white space can
+    /// affect.
     fn of_def(&self, def: Node) -> u64 {
         let header = def.children().take(4).map(|child| self.known(child));
         let body = def.as_def().into_iter().flat_map(|def| def.body.children()).enumerate().map(
@@ -227,7 +230,8 @@ fn of_operands<'t>(binary: Node<'t>, first: usize, of_operand: impl Fn(Node<'t>)
     mix(ordered(5, operators), ordered(6, binary.children().skip(first).map(of_operand)))
 }
 
-/// A lone string, or the parts of a label that are added up at the start of `node`, as one, and how many they are.
+/// A lone string, or the parts of a label that are added up at the start of `node`, as one, and how
+/// many they are.
 fn joined_strings(node: Node<'_>) -> (Cow<'_, [u8]>, usize) {
     let node = node.without_parens();
     let Some(binary) = node.as_binary() else {

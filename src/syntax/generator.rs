@@ -1,4 +1,5 @@
-//! Valid Starlark for property tests and fuzzing, with odd spacing and comments in the gaps between tokens.
+//! Valid Starlark for property tests and fuzzing, with odd spacing and comments in the gaps between
+//! tokens.
 
 /// The program that `choices` stand for. Fewer and smaller choices give a simpler one.
 pub fn program(choices: &[u8]) -> String {
@@ -15,7 +16,7 @@ pub fn program(choices: &[u8]) -> String {
 const MAX_DEPTH: usize = 5;
 const NAMES: &[&str] = &["a", "b", "c", "long_name", "True"];
 const CALLEES: &[&str] =
-    &["f", "cc_library", "glob", "genrule", "use_repo", "bazel_dep", "use_extension", "a.tag"];
+    &["f", "filegroup", "glob", "genrule", "use_repo", "bazel_dep", "use_extension", "a.tag"];
 const ATTRIBUTES: &[&str] =
     &["deps", "name", "srcs", "actual", "visibility", "version", "src", "alwayslink"];
 const NUMBERS: &[&str] = &["1", "0", "0755", "0x1F", "0o17", "1.5", ".5", "1.0E+05", "1e3", "2."];
@@ -29,7 +30,7 @@ const STRINGS: &[&str] = &[
     "\"//a:a\"",
     "\"//b/c:d\"",
     "'@r//:r'",
-    "\"a.cc\"",
+    "\"a.in\"",
     "\"\"",
     "'say \"x\"'",
     "'it\\'s'",

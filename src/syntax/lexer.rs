@@ -1,5 +1,5 @@
-//! Bytes to tokens. Never fails: the gaps between tokens hold only white space, line continuations and a
-//! leading byte-order mark, whatever the input.
+//! Bytes to tokens. Never fails: the gaps between tokens hold only white space, line continuations
+//! and a leading byte-order mark, whatever the input.
 
 use memchr::{memchr, memchr2, memchr3};
 
@@ -88,7 +88,8 @@ impl Lexer<'_> {
         self.take(kind, self.at);
     }
 
-    /// Moves past blank lines and comment lines to the next statement. False at the end of the file.
+    /// Moves past blank lines and comment lines to the next statement. False at the end of the
+    /// file.
     fn start_statement(&mut self) -> bool {
         let (mut width, mut has_spaces) = (0u32, false);
         loop {

@@ -24,5 +24,6 @@ pub use views::*;
 /// The largest file that is parsed, in bytes.
 pub const MAX_FILE_SIZE: usize = 256 << 20;
 
-/// How deep brackets, blocks and operators may nest. Chains such as `a + b + c` and `a.b().c()` do not nest.
+/// How deep brackets, blocks and operators may nest. Chains such as `a + b + c` and `a.b().c()` do
+/// not nest.
 pub const MAX_NESTING: u32 = 256;

@@ -34,7 +34,8 @@ impl BinaryOp {
     /// How tightly the prefix `not` binds: between `and` and the comparisons.
     pub const NOT_PRECEDENCE: u8 = 4;
 
-    /// The operator that starts with a token of kind `first`. `second` gives the kind of the token after it.
+    /// The operator that starts with a token of kind `first`. `second` gives the kind of the token
+    /// after it.
     #[inline]
     pub(super) fn starting_with(
         first: TokenKind,
@@ -118,7 +119,8 @@ impl BinaryOp {
 }
 
 impl<'t> Node<'t> {
-    /// The first token after the node that is not a comment: the `=` or `+=` after a target, the comma after an item.
+    /// The first token after the node that is not a comment: the `=` or `+=` after a target, the
+    /// comma after an item.
     pub fn next_token(self) -> Token {
         self.tree().token(self.tree().token_after(self.last_token()))
     }

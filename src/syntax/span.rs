@@ -24,7 +24,8 @@ impl Span {
     }
 }
 
-/// A line and a column, both counted from 1. Columns count characters; a byte that is not UTF-8 counts as one.
+/// A line and a column, both counted from 1. Columns count characters; a byte that is not UTF-8
+/// counts as one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
     pub line: u32,

@@ -68,7 +68,8 @@ impl<'s> Literal<'s> {
         })
     }
 
-    /// The bytes that the literal denotes. As the specification says, a line ending in it is always `\n`.
+    /// The bytes that the literal denotes. As the specification says, a line ending in it is always
+    /// `\n`.
     pub fn value(self) -> Cow<'s, [u8]> {
         if memchr::memchr2(b'\\', b'\r', self.body).is_none() {
             return Cow::Borrowed(self.body);

@@ -6,7 +6,8 @@ use std::fmt;
 use super::string::Literal;
 use super::{Span, SyntaxError, Token, TokenId, TokenKind};
 
-/// The index of a node. Children have smaller indexes than their parent, and the root has the largest.
+/// The index of a node. Children have smaller indexes than their parent, and the root has the
+/// largest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub u32);
 
@@ -47,10 +48,11 @@ pub enum NodeKind {
     /// `x: int`: target, type.
     Typed,
 
-    /// Callee, then the arguments. Like `Dot`, `Index` and `Slice` it nests to the left without limit:
-    /// follow [`Node::chain`] and do not recurse on the first child.
+    /// Callee, then the arguments. Like `Dot`, `Index` and `Slice` it nests to the left without
+    /// limit: follow [`Node::chain`] and do not recurse on the first child.
     Call,
-    /// `name = value` in a call, a load or parameters: `Name` (in parameters `Ident` or `Typed`), value.
+    /// `name = value` in a call, a load or parameters: `Name` (in parameters `Ident` or `Typed`),
+    /// value.
     Keyword,
     /// `*x`, or no child for a bare `*`.
     Star,
@@ -90,7 +92,8 @@ pub enum NodeKind {
 
     /// A variable.
     Ident,
-    /// A word that is not a variable's use: an attribute, a keyword argument's name, a function's own name.
+    /// A word that is not a variable's use: an attribute, a keyword argument's name, a function's
+    /// own name.
     Name,
     Int,
     Float,
@@ -142,7 +145,8 @@ impl Tree<'_> {
         &self.source[span.range()]
     }
 
-    /// Whether the source has no backslash and no CR, so that each string is just what stands between its quotes.
+    /// Whether the source has no backslash and no CR, so that each string is just what stands
+    /// between its quotes.
     pub fn has_plain_strings(&self) -> bool {
         self.has_plain_strings
     }
@@ -273,7 +277,8 @@ impl<'t> Node<'t> {
             .filter(|child| child.kind() != NodeKind::Absent)
     }
 
-    /// Where `child` stands among the children. They are numbered in order, so a long list is searched by halves.
+    /// Where `child` stands among the children. They are numbered in order, so a long list is
+    /// searched by halves.
     pub fn index_of(self, child: Node) -> usize {
         self.child_ids().partition_point(|&id| id < child.id)
     }

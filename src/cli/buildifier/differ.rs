@@ -58,7 +58,8 @@ impl Differ {
         if files.is_empty() {
             return Ok(());
         }
-        // The command is shell text. The names are arguments, so the shell never reads them as text.
+        // The command is shell text. The names are arguments, so the shell never reads them as
+        // text.
         #[cfg(unix)]
         let status = {
             let script = format!("{} \"$@\"", self.command);

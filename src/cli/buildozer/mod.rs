@@ -95,7 +95,8 @@ impl Console {
     }
 }
 
-/// Says whether the file was changed. As with buildozer, a failure in one file does not hold back another.
+/// Says whether the file was changed. As with buildozer, a failure in one file does not hold back
+/// another.
 fn save(root: &Path, report: &mut FileReport) -> bool {
     let Some(after) =
         report.after.as_ref().filter(|&after| *after != report.before && !report.is_stdin)

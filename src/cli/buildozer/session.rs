@@ -19,7 +19,8 @@ pub enum Unreadable {
 }
 
 impl Session {
-    /// With `files`, the `arguments` are what a `*` in them stands for. Outside a workspace, `folder` is the root.
+    /// With `files`, the `arguments` are what a `*` in them stands for. Outside a workspace,
+    /// `folder` is the root.
     pub fn open(
         folder: &Path,
         arguments: &[String],

@@ -89,7 +89,8 @@ impl Flags {
         })
     }
 
-    /// The defaults from the file that `-config` or the environment names, or else from the nearest above `folder`.
+    /// The defaults from the file that `-config` or the environment names, or else from the nearest
+    /// above `folder`.
     pub fn defaults(&self, folder: &Path) -> Result<Flags, String> {
         let named = Some(self.config.as_str()).filter(|name| !name.is_empty()).map(PathBuf::from);
         let path = named.or_else(|| std::env::var_os("BUILDIFIER_CONFIG").map(PathBuf::from));
@@ -146,7 +147,8 @@ impl Flags {
             "" | "off" => {}
             lint @ ("warn" | "fix") => {
                 return Err(format!(
-                    "-lint={lint} is not supported: this is buildfmt, which has no linter; use -lint=off"
+                    "-lint={lint} is not supported: this is buildfmt, which has no linter; \
+                     use -lint=off"
                 ));
             }
             other => return Err(unrecognized("lint mode", other, "modes are warn and fix")),

@@ -1,4 +1,5 @@
-//! Records as a `devtools.buildozer.Output` message: in JSON, and in the protocol buffer wire format.
+//! Records as a `devtools.buildozer.Output` message: in JSON, and in the protocol buffer wire
+//! format.
 
 use crate::compat::script::{Field, Record};
 
@@ -30,14 +31,15 @@ pub fn json(records: &[Record]) -> Vec<u8> {
     (repeated("records", records.iter().map(record).collect()) + "\n").into_bytes()
 }
 
-/// The field numbers of `Output.Record.Field`. Each other message has only a repeated field, numbered 1.
+/// The field numbers of `Output.Record.Field`. Each other message has only a repeated field,
+/// numbered 1.
 const TEXT: u8 = 1;
 const NUMBER: u8 = 2;
 const ERROR: u8 = 3;
 const LIST: u8 = 5;
 const QUOTE_WHEN_PRINTING: u8 = 7;
 
-pub fn proto(records: &[Record]) -> Vec<u8> {
+pub fn wire_format(records: &[Record]) -> Vec<u8> {
     let field = |field: &Field| match field {
         Field::Text(text) => bytes_field(TEXT, text),
         Field::String(text) => {

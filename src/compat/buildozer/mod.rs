@@ -27,8 +27,8 @@ pub enum Exit {
 
 /// What the `print` commands gave, in the format that the flags ask for.
 pub fn output(flags: &Flags, records: &[Record]) -> Vec<u8> {
-    if flags.output_proto {
-        messages::proto(records)
+    if flags.output_wire_format {
+        messages::wire_format(records)
     } else if flags.output_json {
         messages::json(records)
     } else {

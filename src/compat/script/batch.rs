@@ -1,4 +1,5 @@
-//! Joins the commands that fill or empty one list, so that a rule is not parsed again for each value.
+//! Joins the commands that fill or empty one list, so that a rule is not parsed again for each
+//! value.
 
 use std::sync::Arc;
 
@@ -23,25 +24,32 @@ enum Direction {
     Remove,
 }
 
-fn list_change(command: &Command) -> Option<(Direction, &str, &[String])> {
+struct ListChange<'c> {
+    direction: Direction,
+    attribute: &'c str,
+    values: &'c [String],
+}
+
+fn list_change(command: &Command) -> Option<ListChange<'_>> {
     match &command.action {
         Action::Rule(RuleAction::Add { attribute, values }) => {
-            Some((Direction::Add, attribute, values))
+            Some(ListChange { direction: Direction::Add, attribute, values })
         }
         Action::Rule(RuleAction::RemoveValues {
             attributes: Attributes::Named(attribute),
             values,
-        }) => Some((Direction::Remove, attribute, values)),
+        }) => Some(ListChange { direction: Direction::Remove, attribute, values }),
         _ => None,
     }
 }
 
 impl<'s> Job<'s> {
-    /// The rule's name, if the job only adds to its lists or only removes from them. A run of jobs with one
-    /// direction gives the same result when it is grouped by rule.
+    /// The rule's name, if the job only adds to its lists or only removes from them. A run of jobs
+    /// with one direction gives the same result when it is grouped by rule.
     fn direction(&self) -> Option<(Direction, &'s str)> {
         let Selector::Named(name) = &self.target.selector else { return None };
-        let mut directions = self.commands.iter().map(|command| Some(list_change(command)?.0));
+        let mut directions =
+            self.commands.iter().map(|command| Some(list_change(command)?.direction));
         let first = directions.next()??;
         (name != "all" && self.except.is_empty() && directions.all(|other| other == Some(first)))
             .then_some((first, name))
@@ -70,7 +78,7 @@ pub fn merge(jobs: Vec<Job>) -> Vec<Job> {
 fn join_commands(job: Job) -> Job {
     let mut by_attribute: IndexMap<&str, Vec<&Arc<Command>>> = IndexMap::new();
     for command in &job.commands {
-        let attribute = list_change(command).map(|change| change.1).unwrap_or_default();
+        let attribute = list_change(command).map(|change| change.attribute).unwrap_or_default();
         by_attribute.entry(attribute).or_default().push(command);
     }
     let join = |(attribute, commands): (&str, Vec<&Arc<Command>>)| {
@@ -78,10 +86,10 @@ fn join_commands(job: Job) -> Job {
             return only.clone();
         }
         let changes = || commands.iter().filter_map(|command| list_change(command));
-        let values: Vec<_> = changes().flat_map(|change| change.2).cloned().collect();
+        let values: Vec<_> = changes().flat_map(|change| change.values).cloned().collect();
         let (words, attribute) =
             (format!("{attribute} {}", values.join(" ")), attribute.to_owned());
-        let (name, action) = match changes().any(|change| change.0 == Direction::Add) {
+        let (name, action) = match changes().any(|change| change.direction == Direction::Add) {
             true => ("add", RuleAction::Add { attribute, values }),
             false => (
                 "remove",

@@ -337,10 +337,8 @@ fn symbol(word: &str) -> Result<Symbol, CommandError> {
 
 /// A key may start with a colon, as a label does. Any other colon in it is escaped.
 fn dict_entry(command: &str, word: &str) -> Result<(String, String), CommandError> {
-    let colon = word
-        .match_indices(':')
-        .map(|found| found.0)
-        .find(|&at| at > 0 && !word[..at].ends_with('\\'));
+    let colon =
+        word.match_indices(':').map(|(at, _)| at).find(|&at| at > 0 && !word[..at].ends_with('\\'));
     let colon =
         colon.ok_or_else(|| Invalid(format!("no colon in {command} argument {word:?} found")))?;
     Ok((word[..colon].replace("\\:", ":"), word[colon + 1..].replace("\\:", ":")))

@@ -1,6 +1,8 @@
-//! Finds out what the parts of a value that are not written out supply: variables, globs, comprehensions.
+//! Finds the strings in the parts of a value that are not written out: variables, globs,
+//! comprehensions.
 //!
-//! The part is evaluated in a small BUILD file that holds only it and the statements that it needs, as they are now.
+//! The part is evaluated in a small BUILD file that holds only it and the statements that it needs,
+//! as they are now.
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -15,38 +17,42 @@ use crate::semantic::{Names, Reference};
 use crate::syntax::{Node, NodeKind};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Supplied {
+pub enum Presence {
     /// In a branch of a `select()`.
     Sometimes,
     Always,
 }
 
-pub type Supply = Rc<FxHashMap<Identity, Supplied>>;
+/// The strings that a part is known to hold.
+pub type KnownStrings = Rc<FxHashMap<Identity, Presence>>;
 
 /// What each small file gave, by its text.
 #[derive(Default)]
-pub struct Probes(RefCell<FxHashMap<Vec<u8>, Supply>>);
+pub struct EvaluationCache {
+    by_text: RefCell<FxHashMap<Vec<u8>, KnownStrings>>,
+}
 
 impl File<'_> {
-    /// What `list` is known to hold. It is the code of `part`, a node of the chunk `user`, perhaps in brackets.
-    pub fn supply(&self, user: ChunkId, part: Node, list: &[u8]) -> Supply {
+    /// What `list` is known to hold. It is the code of `part`, a node of the chunk `user`, perhaps
+    /// in brackets.
+    pub fn known_strings(&self, user: ChunkId, part: Node, list: &[u8]) -> KnownStrings {
         let definitions = self.definitions(user, part).into_iter();
         let mut text: Vec<u8> = definitions
             .flat_map(|chunk| self.document.chunk(chunk).tree.source())
             .copied()
             .collect();
         text.extend([b"filegroup(name = \"probe\", tags = ", list, b")\n"].concat());
-        self.probes
-            .0
+        self.evaluations
+            .by_text
             .borrow_mut()
             .entry(text)
             .or_insert_with_key(|text| Rc::new(self.evaluate(text.clone())))
             .clone()
     }
 
-    fn evaluate(&self, text: Vec<u8>) -> FxHashMap<Identity, Supplied> {
+    fn evaluate(&self, text: Vec<u8>) -> FxHashMap<Identity, Presence> {
         let package = self.workspace.evaluate_text(&self.package, text);
-        let mut supply = FxHashMap::default();
+        let mut strings = FxHashMap::default();
         for item in package
             .targets
             .last()
@@ -54,12 +60,12 @@ impl File<'_> {
             .map(|probe| probe.items("tags"))
             .unwrap_or_default()
         {
-            let supplied =
-                if item.condition.is_some() { Supplied::Sometimes } else { Supplied::Always };
-            let known = supply.entry(self.identity(item.text.as_bytes())).or_insert(supplied);
-            *known = supplied.max(*known);
+            let presence =
+                if item.condition.is_some() { Presence::Sometimes } else { Presence::Always };
+            let known = strings.entry(self.identity(item.text.as_bytes())).or_insert(presence);
+            *known = presence.max(*known);
         }
-        supply
+        strings
     }
 
     /// The loads and assignments that `part` depends on, in the order in which they run.

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::batch::Job;
 use super::command::{Action, Command, RuleAction};
-use super::computed::Probes;
-use super::target::{Input, Place};
+use super::computed::EvaluationCache;
+use super::target::{Files, Input};
 use super::{Attempt, FileReport, Options, Problem, commands};
 use crate::config::{FormatConfig, LabelStyle, Rewrite};
 use crate::diagnostic::{Code, Finding, Severity};
@@ -33,7 +33,7 @@ pub struct File<'a> {
     pub package: PackagePath,
     pub shortens_labels: bool,
     pub document: Document,
-    pub probes: Probes,
+    pub evaluations: EvaluationCache,
     /// Calls that are deleted at the end if they have nothing to say by then.
     pub touched: Vec<ChunkId>,
     pub wants_formatting: bool,
@@ -95,7 +95,7 @@ fn try_edit(
         shortens_labels: options.shorten_labels && settings.label_style == LabelStyle::Short,
         document: Document::parse(&before, &lines)
             .map_err(|error| Finding::syntax(shown, &before, &error))?,
-        probes: Probes::default(),
+        evaluations: EvaluationCache::default(),
         touched: Vec::new(),
         wants_formatting: false,
         warnings: Vec::new(),
@@ -116,7 +116,7 @@ fn try_edit(
 
 /// When `...` reaches into another workspace, labels there start at its own root.
 fn nested_workspace(outer: &Workspace, file: &Path, jobs: &[Job]) -> Option<Workspace> {
-    let is_in_tree = jobs.iter().any(|job| matches!(job.target.place, Place::Tree(_)));
+    let is_in_tree = jobs.iter().any(|job| matches!(job.target.files, Files::Tree(_)));
     let root = find_root(file.parent().filter(|_| is_in_tree)?)?;
     (root != outer.root()).then(|| Workspace::open(root.to_owned()))
 }
@@ -221,7 +221,8 @@ impl Runner<'_, '_> {
                 self.settle(command, None, done)
             }
             Action::Rule(action) => rules.iter().all(|&rule| {
-                if action.may_add_attribute() && self.file.is_bystander(&job.target.selector, rule)
+                if action.may_add_attribute()
+                    && self.file.is_selected_non_rule(&job.target.selector, rule)
                 {
                     return true;
                 }

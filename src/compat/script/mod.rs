@@ -1,7 +1,7 @@
 //! Scripted edits in buildozer's language: `add deps //c` on `//a:b`.
 //!
-//! A [`Script`] is read whole before anything runs. Its steps are grouped by file, and each file is edited as a
-//! [`crate::edit::document::Document`], on a thread of its own.
+//! A [`Script`] is read whole before anything runs. Its steps are grouped by file, and each file is
+//! edited as a [`crate::edit::document::Document`], on a thread of its own.
 
 mod batch;
 mod command;
@@ -108,7 +108,8 @@ fn failure(file: &Path, message: impl Into<String>) -> Box<Finding> {
     Box::new(Finding::new(file, Severity::Failure, Code::Edit, message))
 }
 
-/// Runs the script from the absolute `folder`. `stdin` is the text of the package `-`. Reports are ordered by path.
+/// Runs the script from the absolute `folder`. `stdin` is the text of the package `-`. Reports are
+/// ordered by path.
 pub fn run(
     workspace: &Workspace,
     folder: &Path,
@@ -118,25 +119,25 @@ pub fn run(
 ) -> Vec<FileReport> {
     let locator = Locator { workspace, folder, reach: options.reach };
     let (mut located, mut reports) = (FxHashMap::default(), Vec::new());
-    let mut inputs = |place| {
+    let mut inputs = |files| {
         let locate = || {
             locator
-                .inputs(place)
+                .inputs(files)
                 .map_err(|finding| reports.push((*finding).into()))
                 .unwrap_or_default()
         };
-        located.entry(place).or_insert_with(locate).clone()
+        located.entry(files).or_insert_with(locate).clone()
     };
     let mut jobs: BTreeMap<Input, Vec<Job>> = BTreeMap::new();
     for step in &script.steps {
         let mut excluded: FxHashMap<Input, Vec<&Selector>> = FxHashMap::default();
         for target in &step.excluded {
-            inputs(&target.place)
+            inputs(&target.files)
                 .into_iter()
                 .for_each(|input| excluded.entry(input).or_default().push(&target.selector));
         }
         for target in step.targets.iter().map(|target| locator.interpret(target)) {
-            for input in inputs(&target.place) {
+            for input in inputs(&target.files) {
                 let except = excluded.get(&input).cloned().unwrap_or_default();
                 if !except
                     .iter()

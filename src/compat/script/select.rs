@@ -18,7 +18,8 @@ impl File<'_> {
         let is_wanted =
             |call| kinds.is_empty() || kinds.iter().any(|kind| kind.as_bytes() == kind_of(call));
         rules.retain(|&rule| self.document.call(rule).is_some_and(is_wanted));
-        // A call that a command empties goes. One that was empty before is not the script's business.
+        // A call that a command empties goes. One that was empty before is not the script's
+        // business.
         let may_be_emptied = |rule: &&RuleId| {
             self.document
                 .chunk(rule.chunk)
@@ -54,8 +55,9 @@ impl File<'_> {
         })
     }
 
-    /// Whether `selector` took the call only because it takes every rule, and Bazel would not count it as one.
-    pub fn is_bystander(&self, selector: &Selector, rule: RuleId) -> bool {
+    /// Whether `selector` took the call only because it takes every rule, and Bazel would not count
+    /// it as one.
+    pub fn is_selected_non_rule(&self, selector: &Selector, rule: RuleId) -> bool {
         let means_rules = match selector {
             Selector::Named(name) => name == "all" && self.rule_named(name).is_none(),
             other => *other == Selector::Rules,
@@ -88,7 +90,8 @@ impl File<'_> {
         })
     }
 
-    /// As in Pants, a file's only call without a name is named after the folder, if that name is free.
+    /// As in Pants, a file's only call without a name is named after the folder, if that name is
+    /// free.
     fn implied_name(&self) -> Option<(&str, ChunkId)> {
         let folder = self.path.parent()?.file_name()?.to_str()?;
         let mut unnamed = self.document.find(&Key::Rule(Vec::new()));
@@ -114,7 +117,8 @@ impl File<'_> {
         })
     }
 
-    /// The call of `package()`. A missing one is put below the loads, and goes again unless it gets an attribute.
+    /// The call of `package()`. A missing one is put below the loads, and goes again unless it gets
+    /// an attribute.
     pub fn package_call(&mut self) -> Done<ChunkId> {
         if let Some(existing) = self.document.find(&Key::Package).next() {
             return Ok(existing);

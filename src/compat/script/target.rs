@@ -14,14 +14,16 @@ const BUILD_FILES: [&str; 3] = ["BUILD.bazel", "BUILD", "BUCK"];
 pub struct Target {
     /// As it was written.
     pub text: String,
-    pub place: Place,
+    pub files: Files,
     pub selector: Selector,
-    /// For `a/b`, which is a rule of the current package to buildozer: what it is to Bazel, if `a/b` is a package.
+    /// For `a/b`, which is a rule of the current package to buildozer: what it is to Bazel, if
+    /// `a/b` is a package.
     as_package: Option<Box<Target>>,
 }
 
+/// The files that a target names.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Place {
+pub enum Files {
     Stdin,
     /// A package or a file.
     Path(Location),
@@ -71,31 +73,31 @@ impl Target {
         let last_segment = path.rsplit(std::path::is_separator).next().unwrap_or(path);
         let location = |path: &str| Location { path: path.into(), starts_at_root: local.is_some() };
         let mut as_package = None;
-        let (place, implied) = if local.is_none() && path.starts_with('@') {
+        let (files, implied) = if local.is_none() && path.starts_with('@') {
             let repository = path.trim_start_matches('@').split('/').next().unwrap_or_default();
-            (Place::Repository(repository.into()), last_segment.trim_start_matches('@'))
+            (Files::Repository(repository.into()), last_segment.trim_start_matches('@'))
         } else if path == "-" {
-            (Place::Stdin, "*")
+            (Files::Stdin, "*")
         } else if last_segment == "..." {
-            (Place::Tree(location(path.trim_end_matches('.'))), "...")
+            (Files::Tree(location(path.trim_end_matches('.'))), "...")
         } else if BUILD_FILES.contains(&last_segment) {
-            (Place::Path(location(path)), "__pkg__")
+            (Files::Path(location(path)), "__pkg__")
         } else if local.is_none() && name.is_none() {
             as_package = Some(Box::new(Target::parse(&format!("{path}:{last_segment}"))));
-            (Place::Path(location("")), path)
+            (Files::Path(location("")), path)
         } else {
-            (Place::Path(location(path)), last_segment)
+            (Files::Path(location(path)), last_segment)
         };
         Target {
             text: text.into(),
-            place,
+            files,
             selector: Selector::parse(name.unwrap_or(implied)),
             as_package,
         }
     }
 
     pub fn is_stdin(&self) -> bool {
-        self.place == Place::Stdin
+        self.files == Files::Stdin
     }
 }
 
@@ -139,10 +141,10 @@ impl Locator<'_> {
     }
 
     /// A package that does not exist gives the file that it lacks, which then cannot be read.
-    pub fn inputs(&self, place: &Place) -> Result<Vec<Input>, Box<Finding>> {
-        Ok(match place {
-            Place::Stdin => vec![Input::Stdin],
-            Place::Path(location) => {
+    pub fn inputs(&self, files: &Files) -> Result<Vec<Input>, Box<Finding>> {
+        Ok(match files {
+            Files::Stdin => vec![Input::Stdin],
+            Files::Path(location) => {
                 let path = self.absolute(location);
                 let file = if path.is_file() { Some(path.clone()) } else { build_file_in(&path) };
                 // Scripts write `a/BUILD` whatever the file's name is.
@@ -154,12 +156,12 @@ impl Locator<'_> {
                 };
                 vec![Input::File(file.or_else(named_loosely).unwrap_or_else(|| path.join("BUILD")))]
             }
-            Place::Tree(location) => self
+            Files::Tree(location) => self
                 .build_files_under(&self.absolute(location))?
                 .into_iter()
                 .map(Input::File)
                 .collect(),
-            Place::Repository(name) => {
+            Files::Repository(name) => {
                 vec![Input::File(self.build_file_of_repository(name).ok_or_else(|| {
                     let message = format!(
                         "@{name} is another repository, and WORKSPACE names no build_file for it"

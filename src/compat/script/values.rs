@@ -1,4 +1,5 @@
-//! Turns the words of a command into Starlark values, and tells when two strings are the same label.
+//! Turns the words of a command into Starlark values, and tells when two strings are the same
+//! label.
 
 use std::sync::LazyLock;
 
@@ -19,6 +20,7 @@ use crate::syntax::{Node, NodeKind, parse};
 pub struct AttributeTypes {
     pub label_lists: FxHashSet<String>,
     string_lists: FxHashSet<String>,
+    pub option_lists: Vec<String>,
     pub strings: FxHashSet<String>,
 }
 
@@ -121,7 +123,8 @@ impl File<'_> {
         self.options.list_attributes.get(attribute).copied().or(built_in)
     }
 
-    /// For an attribute of unknown type: whether `word` is meant as code. `a/b.txt` parses, but is not.
+    /// For an attribute of unknown type: whether `word` is meant as code. `a/b.txt` parses, but is
+    /// not.
     pub fn is_code(&self, word: &str, old: Option<Node>) -> bool {
         let is_word_part = |c: char| c.is_alphanumeric() || c == '_';
         let (first, rest) = word.split_at(word.find(|c| !is_word_part(c)).unwrap_or(word.len()));

@@ -99,7 +99,8 @@ impl Document {
             newline,
         };
         for piece in pieces {
-            // Every chunk ends its line, so that no edit has to care. Rendering takes the ending off again.
+            // Every chunk ends its line, so that no edit has to care. Rendering takes the ending
+            // off again.
             let text = tree.text(piece);
             let chunk = Chunk::new(parse(
                 [text, if text.ends_with(b"\n") { b"" } else { newline }].concat(),

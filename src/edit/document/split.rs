@@ -4,8 +4,8 @@ use crate::edit::{ItemLines, comments_in, next_line};
 use crate::syntax::{Node, Span, Tree};
 use crate::text::without_bom;
 
-/// Each top-level statement with the comments that touch it, and each block of comments that stands alone.
-/// Only blank lines lie between them, or the semicolon between two statements on one line.
+/// Each top-level statement with the comments that touch it, and each block of comments that stands
+/// alone. Only blank lines lie between them, or the semicolon between two statements on one line.
 pub fn pieces(tree: &Tree) -> Vec<Span> {
     let source = tree.source();
     let mut splitter = Splitter { tree, pieces: Vec::new(), done: preamble_end(source) };

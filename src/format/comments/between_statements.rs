@@ -1,7 +1,8 @@
 //! Attaches the comments that stand on their own lines between statements.
 //!
-//! A run of such lines belongs to the statement directly below it, or else to the one directly above it, or else
-//! stands alone. At the end of a block, a comment stays inside while it is indented as far as the block.
+//! A run of such lines belongs to the statement directly below it, or else to the one directly
+//! above it, or else stands alone. At the end of a block, a comment stays inside while it is
+//! indented as far as the block.
 
 use super::{Switch, line_before};
 use crate::format::draft::{Draft, Shape};
@@ -79,7 +80,8 @@ impl<'d> Placer<'d, '_> {
         self.draft.set_children(block, &placed);
     }
 
-    /// Whether a comment after the last statement belongs to the block whose first item starts at `first`.
+    /// Whether a comment after the last statement belongs to the block whose first item starts at
+    /// `first`.
     fn stays_inside(&self, comment: Span, first: u32, limit: u32, trailing: Trailing) -> bool {
         comment.start < limit
             && (trailing == Trailing::All || self.column(comment.start) >= self.column(first))
@@ -134,7 +136,8 @@ impl<'d> Placer<'d, '_> {
         }
     }
 
-    /// Makes one item of all from the `off` comment that is next to the `on` comment, or to the end of the block.
+    /// Makes one item of all from the `off` comment that is next to the `on` comment, or to the end
+    /// of the block.
     fn verbatim_region(&mut self, rest: &mut &[NodeId], limit: u32, trailing: Trailing) -> NodeId {
         let (mut span, first) = (self.comments[0], self.draft[rest[0]].span.start);
         let mut inside = Vec::new();

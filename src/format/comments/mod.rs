@@ -17,7 +17,8 @@ pub struct Comments {
     pub after: Vec<Span>,
     /// On lines of their own, above the closing bracket.
     pub closing: Vec<Span>,
-    /// At the end of the line, after an operand. These speak of the whole expression so far, not of the operand.
+    /// At the end of the line, after an operand. These speak of the whole expression so far, not of
+    /// the operand.
     pub after_operand: Vec<Span>,
 }
 

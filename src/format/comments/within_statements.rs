@@ -1,7 +1,8 @@
 //! Attaches the comments that stand inside a statement or at the end of its line.
 //!
-//! One that follows code belongs to the outermost node that ends last before it. One on its own line, or just
-//! after an opening bracket, belongs to the outermost node that starts next, or to the next closing bracket.
+//! One that follows code belongs to the outermost node that ends last before it. One on its own
+//! line, or just after an opening bracket, belongs to the outermost node that starts next, or to
+//! the next closing bracket.
 
 use super::line_before;
 use crate::format::draft::{Draft, Shape};

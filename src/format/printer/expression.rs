@@ -141,7 +141,8 @@ impl Printer<'_> {
         }
     }
 
-    /// Prints a prefix operator and its operand. Prefixes never pile up: `not -x` becomes `not (-x)`.
+    /// Prints a prefix operator and its operand. Prefixes never pile up: `not -x` becomes
+    /// `not (-x)`.
     fn prefixed(&mut self, prefix: &str, operand: NodeId) {
         let kind = self.draft[operand].kind;
         if prefix == "not "
@@ -183,7 +184,8 @@ impl Printer<'_> {
         }
     }
 
-    /// Prints `a.b(c)[d]` from the inside out, in a loop: a chain can be longer than the stack is deep.
+    /// Prints `a.b(c)[d]` from the inside out, in a loop: a chain can be longer than the stack is
+    /// deep.
     fn chain(&mut self, outermost: NodeId) {
         let draft = self.draft;
         let (mut inner_links, mut base) = (Vec::new(), draft.object(outermost));
@@ -233,7 +235,8 @@ impl Printer<'_> {
                 self.brackets(index, Brackets::None, draft.children(index));
                 self.comments_behind(index);
             }
-            // An absent step has the span of the token before it, which is a second colon if there is one.
+            // An absent step has the span of the token before it, which is a second colon if there
+            // is one.
             [_, end, step]
                 if draft[step].kind == NodeKind::Absent
                     && draft[step].span.end == draft[end].span.end =>

@@ -1,4 +1,5 @@
-//! Lays out a draft. There is no line width: item counts, comments and the author's line breaks decide.
+//! Lays out a draft. There is no line width: item counts, comments and the author's line breaks
+//! decide.
 
 mod brackets;
 mod expression;
@@ -111,7 +112,8 @@ impl Printer<'_> {
         if self.is_line_empty() {
             self.out.truncate(self.out.len() - self.column());
             self.out.resize(self.out.len() + self.margin, b' ');
-            // After a backslash, comments can still be waiting. They must not join the first of these.
+            // After a backslash, comments can still be waiting. They must not join the first of
+            // these.
             if first.start != first.end && !self.line_end_comments.is_empty() {
                 self.flush_comments();
             }

@@ -28,7 +28,8 @@ pub fn blank_line_between(draft: &Draft, first: NodeId, second: NodeId, in_block
     }
 }
 
-/// The groups of MODULE.bazel: like dependencies, a dependency and its override, includes, one extension's uses.
+/// The groups of MODULE.bazel: like dependencies, a dependency and its override, includes, one
+/// extension's uses.
 fn belong_together(draft: &Draft, first: NodeId, second: NodeId) -> bool {
     let argument = |call, name: &str| {
         let found = draft

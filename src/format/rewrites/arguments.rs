@@ -1,6 +1,7 @@
 //! Orders the arguments of calls.
 //!
-//! `f(deps = d, name = n)` becomes `f(name = n, deps = d)`, and `f(**k, a = 1)` becomes `f(a = 1, **k)`.
+//! `f(deps = d, name = n)` becomes `f(name = n, deps = d)`, and `f(**k, a = 1)` becomes
+//! `f(a = 1, **k)`.
 
 use crate::format::draft::{Draft, Shape};
 use crate::syntax::{NodeId, NodeKind};

@@ -4,7 +4,7 @@
 
 use bstr::ByteSlice;
 
-use super::{Place, for_each_attribute, for_each_part, quotes};
+use super::{PositionInSum, for_each_attribute, for_each_part, quotes};
 use crate::format::Style;
 use crate::format::draft::Draft;
 use crate::syntax::string::Literal;
@@ -14,15 +14,15 @@ pub fn join_and_shorten(draft: &mut Draft) {
     for_each_attribute(draft, |draft, rule, attribute, argument| {
         let value = draft.value(argument);
         if draft.style.config.holds_labels(rule, attribute) && !draft[value].left_alone {
-            for_each_part(draft, value, Place::Last, &mut fix_part);
+            for_each_part(draft, value, PositionInSum::Last, &mut fix_part);
         }
     });
 }
 
-fn fix_part(draft: &mut Draft, part: NodeId, place: Place) {
+fn fix_part(draft: &mut Draft, part: NodeId, position: PositionInSum) {
     if !matches!(draft[part].kind, NodeKind::List | NodeKind::Set) {
         join(draft, part);
-        return if place == Place::Last {
+        return if position == PositionInSum::Last {
             shorten(draft, part)
         };
     }

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
 
-use super::{Place, for_each_attribute, for_each_part};
+use super::{PositionInSum, for_each_attribute, for_each_part};
 use crate::config::Rewrite;
 use crate::format::comments::Directive::{DoNotSort, KeepSorted};
 use crate::format::draft::Draft;
@@ -61,7 +61,7 @@ pub fn sort_use_repo(draft: &mut Draft) {
 }
 
 fn sort_parts(draft: &mut Draft, value: NodeId) {
-    for_each_part(draft, value, Place::Last, &mut |draft, part, _| {
+    for_each_part(draft, value, PositionInSum::Last, &mut |draft, part, _| {
         if draft[part].kind == NodeKind::List {
             sort_list(draft, part);
         }
@@ -88,7 +88,8 @@ fn sort_list(draft: &mut Draft, list: NodeId) {
     }
 }
 
-/// Sorts each run of strings among the children of `parent`. A comment line starts a new run, and stays at its top.
+/// Sorts each run of strings among the children of `parent`. A comment line starts a new run, and
+/// stays at its top.
 fn sort_runs(draft: &mut Draft, parent: NodeId) {
     let compare = match draft.style.config.strip_leading_slashes {
         true => order::compare_stripped_labels,
@@ -110,19 +111,27 @@ fn sort_runs(draft: &mut Draft, parent: NodeId) {
         draft.children(parent).chunk_by(continues_run).map(<[_]>::to_vec).collect();
     let mut sorted = Vec::new();
     for run in runs {
-        let mut keyed: Vec<_> =
-            run.iter().map(|&id| (draft.string(id).unwrap_or_default().into_owned(), id)).collect();
-        keyed.sort_by(|a, b| compare(&a.0, &b.0));
-        if keyed[0].1 != run[0] && !draft.comments(run[0]).before.is_empty() {
+        let keyed = |&id: &NodeId| SortedString {
+            value: draft.string(id).unwrap_or_default().into_owned(),
+            id,
+        };
+        let mut strings: Vec<_> = run.iter().map(keyed).collect();
+        strings.sort_by(|a, b| compare(&a.value, &b.value));
+        if strings[0].id != run[0] && !draft.comments(run[0]).before.is_empty() {
             let heading = std::mem::take(&mut draft.comments_mut(run[0]).before);
-            draft.comments_mut(keyed[0].1).before = heading;
+            draft.comments_mut(strings[0].id).before = heading;
         }
-        for repeats in keyed.chunk_by(|a, b| a.0 == b.0) {
-            sorted.push(repeats[0].1);
-            repeats[1..].iter().for_each(|repeat| inherit_suffix(draft, repeats[0].1, repeat.1));
+        for repeats in strings.chunk_by(|a, b| a.value == b.value) {
+            sorted.push(repeats[0].id);
+            repeats[1..].iter().for_each(|repeat| inherit_suffix(draft, repeats[0].id, repeat.id));
         }
     }
     draft.set_children(parent, &sorted);
+}
+
+struct SortedString {
+    value: Vec<u8>,
+    id: NodeId,
 }
 
 /// Drops repeated strings among the children of `parent`, and keeps the order.
@@ -152,7 +161,8 @@ fn drop_repeats(draft: &mut Draft, parent: NodeId) {
     draft.set_children(parent, &kept);
 }
 
-/// Gives `heir` the end-of-line comments of `dropped`: beside it if there is room, or else above it.
+/// Gives `heir` the end-of-line comments of `dropped`: beside it if there is room, or else above
+/// it.
 pub fn inherit_suffix(draft: &mut Draft, heir: NodeId, dropped: NodeId) {
     for comment in draft.comments(dropped).suffix.clone() {
         let comments = draft.comments_mut(heir);

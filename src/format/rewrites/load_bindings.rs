@@ -1,4 +1,5 @@
-//! Which names the statements at the top of a file bind and use. A load moves only where that changes nothing.
+//! Which names the statements at the top of a file bind and use. A load moves only where that
+//! changes nothing.
 
 use std::borrow::Cow;
 

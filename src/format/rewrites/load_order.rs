@@ -82,7 +82,8 @@ pub fn merge(draft: &mut Draft) {
     draft.set_children(draft.root, &kept);
 }
 
-/// What stood around the dropped load goes around the kept one. What stood on its line stays with its symbols.
+/// What stood around the dropped load goes around the kept one. What stood on its line stays with
+/// its symbols.
 fn hand_over_comments(draft: &mut Draft, dropped: NodeId, kept: NodeId) {
     let &[module, first_symbol, ..] = draft.children(dropped) else { return };
     inherit_suffix(draft, first_symbol, module);
@@ -106,12 +107,16 @@ pub fn sort(draft: &mut Draft) {
         if run.is_sorted_by(|a, b| compare(a, b).is_le()) {
             continue;
         }
-        let rivals = rivals(draft, run);
-        let mut rivals_as_written =
-            run.iter().copied().filter(|id| rivals.contains(id)).collect::<Vec<_>>().into_iter();
+        let conflicting = conflicting_loads(draft, run);
+        let mut conflicting_as_written = run
+            .iter()
+            .copied()
+            .filter(|id| conflicting.contains(id))
+            .collect::<Vec<_>>()
+            .into_iter();
         run.sort_by(compare);
-        for place in run.iter_mut().filter(|id| rivals.contains(id)) {
-            *place = rivals_as_written.next().unwrap_or(*place);
+        for place in run.iter_mut().filter(|id| conflicting.contains(id)) {
+            *place = conflicting_as_written.next().unwrap_or(*place);
         }
         is_changed = true;
     }
@@ -120,16 +125,17 @@ pub fn sort(draft: &mut Draft) {
     }
 }
 
-/// The loads that bind a name which another of them binds differently. The last one wins, so they keep their order.
-/// So do the other loads of their files, which would otherwise creep past them one place a round.
-fn rivals(draft: &Draft, loads: &[NodeId]) -> FxHashSet<NodeId> {
+/// The loads that bind a name which another of them binds differently. The last one wins, so they
+/// keep their order. So do the other loads of their files, which would otherwise creep past them
+/// one place a round.
+fn conflicting_loads(draft: &Draft, loads: &[NodeId]) -> FxHashSet<NodeId> {
     let mut binders: FxHashMap<_, Vec<_>> = FxHashMap::default();
     for &load in loads {
         bindings(draft, load)
             .for_each(|(name, origin)| binders.entry(name).or_default().push((origin, load)));
     }
     let contested =
-        binders.into_values().filter(|all| all.iter().any(|(origin, _)| *origin != all[0].0));
+        binders.into_values().filter(|all| all.chunk_by(|(a, _), (b, _)| a == b).count() > 1);
     let files: FxHashSet<_> = contested.flatten().map(|(_, load)| module(draft, load)).collect();
     loads.iter().copied().filter(|&load| files.contains(&module(draft, load))).collect()
 }

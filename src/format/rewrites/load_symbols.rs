@@ -17,7 +17,8 @@ pub fn sort(draft: &mut Draft) {
         if all.is_sorted_by(|a, b| key(a) < key(b)) {
             continue;
         }
-        // Of two symbols with one name the later wins. Sorting must not let a renamed one overtake it.
+        // Of two symbols with one name the later wins. Sorting must not let a renamed one overtake
+        // it.
         let winners: FxHashMap<_, _> =
             all.iter().map(|symbol| (symbol.local.clone(), symbol.clone())).collect();
         all.sort_by(|a, b| key(a).cmp(&key(b)));

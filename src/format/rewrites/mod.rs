@@ -31,7 +31,8 @@ enum Scope {
 
 type Apply = fn(&mut Draft);
 
-/// Order matters: labels get their final spelling before lists are sorted, and loads move before they merge.
+/// Order matters: labels get their final spelling before lists are sorted, and loads move before
+/// they merge.
 const REWRITES: [(Rewrite, Scope, Apply); 18] = [
     (Rewrite::RemoveParens, Scope::Declarative, parens::remove),
     (Rewrite::SortArguments, Scope::Declarative, arguments::sort_named),
@@ -82,7 +83,8 @@ fn mark_left_alone(draft: &mut Draft) {
     }
 }
 
-/// Calls `visit` for each named argument of a call that is not left alone, with the rule's and attribute's names.
+/// Calls `visit` for each named argument of a call that is not left alone, with the rule's and
+/// attribute's names.
 fn for_each_attribute(draft: &mut Draft, mut visit: impl FnMut(&mut Draft, &[u8], &[u8], NodeId)) {
     for call_index in 0..draft.calls.len() {
         let call = draft.calls[call_index];
@@ -99,20 +101,21 @@ fn for_each_attribute(draft: &mut Draft, mut visit: impl FnMut(&mut Draft, &[u8]
 
 /// Where a part stands in an attribute's value.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Place {
+enum PositionInSum {
     Last,
     /// Something is added after it, so a string here may be only the start of a label.
     Continued,
 }
 
-/// Calls `visit` for `value`, and then for the operands of its sums and the branches of its selects.
+/// Calls `visit` for `value`, and then for the operands of its sums and the branches of its
+/// selects.
 fn for_each_part(
     draft: &mut Draft,
     value: NodeId,
-    place: Place,
-    visit: &mut impl FnMut(&mut Draft, NodeId, Place),
+    position: PositionInSum,
+    visit: &mut impl FnMut(&mut Draft, NodeId, PositionInSum),
 ) {
-    visit(draft, value, place);
+    visit(draft, value, position);
     match (draft[value].kind, draft.children(value)) {
         (NodeKind::Binary, operands) => {
             let count = operands.len();
@@ -122,15 +125,15 @@ fn for_each_part(
                 .take_while(|&&id| draft[id].operator == Some(BinaryOp::Add))
                 .count();
             for index in (if added == count - 1 { 0 } else { count - added })..count {
-                let place = if index + 1 == count { place } else { Place::Continued };
-                for_each_part(draft, draft.children(value)[index], place, visit);
+                let position = if index + 1 == count { position } else { PositionInSum::Continued };
+                for_each_part(draft, draft.children(value)[index], position, visit);
             }
         }
         (NodeKind::Call, &[_, branches, ..])
             if draft.callee(value) == b"select" && draft[branches].kind == NodeKind::Dict =>
         {
             for index in 0..draft.children(branches).len() {
-                for_each_part(draft, draft.value(draft.children(branches)[index]), place, visit);
+                for_each_part(draft, draft.value(draft.children(branches)[index]), position, visit);
             }
         }
         _ => {}

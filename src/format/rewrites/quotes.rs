@@ -1,4 +1,5 @@
-//! Writes strings in double quotes, unless they hold one, and escapes a backslash that starts no escape.
+//! Writes strings in double quotes, unless they hold one, and escapes a backslash that starts no
+//! escape.
 //!
 //! `'a'` becomes `"a"`, and `"\d"` becomes `"\\d"`. Text past ASCII stays as it is written.
 
@@ -51,8 +52,8 @@ fn has_lone_backslash(literal: Literal) -> bool {
     // `\8` and `\9` pass for escapes, as they do with buildifier.
     let pieces = || literal.pieces();
     literal.has_escapes()
-        && pieces().zip(pieces().skip(1)).any(|pair| {
-            pair.0 == Piece::LoneBackslash && !matches!(pair.1, Piece::Text([b'8' | b'9', ..]))
+        && pieces().zip(pieces().skip(1)).any(|(piece, next)| {
+            piece == Piece::LoneBackslash && !matches!(next, Piece::Text([b'8' | b'9', ..]))
         })
 }
 

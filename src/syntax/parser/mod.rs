@@ -1,6 +1,7 @@
 //! Tokens to a tree, by recursive descent. `recovery` carries it on after an error.
 //!
-//! Like buildifier, it lets harmless slips through, such as a doubled comma, so that formatting can mend them.
+//! Like buildifier, it lets harmless mistakes through, such as a doubled comma, so that formatting
+//! can mend them.
 
 mod brackets;
 mod expression;
@@ -205,7 +206,8 @@ impl<'p> Parser<'p> {
         Ok(())
     }
 
-    /// Runs `parse` one level deeper. Every cycle in the grammar passes through here, which bounds the stack.
+    /// Runs `parse` one level deeper. Every cycle in the grammar passes through here, which bounds
+    /// the stack.
     #[inline]
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
         if self.depth >= MAX_NESTING {

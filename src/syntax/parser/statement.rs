@@ -112,7 +112,7 @@ impl Parser<'_> {
             self.expression()?;
             self.suite()?;
             self.finish(branch, NodeKind::Branch);
-            // `else if` is a slip for `elif`.
+            // `else if` is a common mistake for `elif`.
             if self.kind != TokenKind::Elif
                 && (self.kind, self.second()) != (TokenKind::Else, TokenKind::If)
             {

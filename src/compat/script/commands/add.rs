@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::comments::{own_line_comments, write_above};
-use super::parts::{Computed, WrittenString, is_list, parts, written_strings};
-use crate::compat::script::computed::{Supplied, describe};
+use super::parts::{Computed, Holder, WrittenString, is_list, parts, written_strings};
+use crate::compat::script::computed::{Presence, describe};
 use crate::compat::script::file::{Done, Edit, File};
 use crate::compat::script::values::{Identity, Value};
 use crate::edit::document::{ChunkId, Key, RuleId};
@@ -24,7 +24,8 @@ use crate::syntax::{Node, NodeKind};
 pub enum Order {
     /// Where the formatter would sort it to.
     Formatter,
-    /// Before the first string that is greater, with `//` labels last. Lists that are not sorted get this.
+    /// Before the first string that is greater, with `//` labels last. Lists that are not sorted
+    /// get this.
     Alphabetical,
     End,
 }
@@ -38,7 +39,8 @@ impl Order {
         }
     }
 
-    /// Follows the comments in `list`. Code and comment lines divide it, and the formatter sorts only each piece.
+    /// Follows the comments in `list`. Code and comment lines divide it, and the formatter sorts
+    /// only each piece.
     fn within(self, list: Node) -> Order {
         let has_heading = |item| {
             own_line_comments(item).iter().any(|&line| !is_list_directive(list.tree().text(line)))
@@ -172,8 +174,8 @@ pub fn add_to_value(
     edit.warnings.len() == earlier_warnings
 }
 
-/// The values that `value` does not always hold. Bazel rejects a label that is there twice, so each is taken
-/// out of any branches that have it.
+/// The values that `value` does not always hold. Bazel rejects a label that is there twice, so each
+/// is taken out of any branches that have it.
 fn take_missing(edit: &mut Edit, value: Node, attribute: &str, values: Vec<Value>) -> Vec<Value> {
     let computed = Computed::of(edit, value);
     let mut written: FxHashMap<Identity, Vec<WrittenString>> = FxHashMap::default();
@@ -186,15 +188,23 @@ fn take_missing(edit: &mut Edit, value: Node, attribute: &str, values: Vec<Value
         let twins = written.get(&identity).map_or(&[][..], Vec::as_slice);
         let constant_twin =
             twins.first().filter(|first| first.list.select.is_none() || is_in_every_branch(twins));
-        match (constant_twin, computed.supplier(&identity)) {
-            (Some(&WrittenString { node, .. }), _) | (None, Some((node, Supplied::Always))) => {
-                write_above(&mut edit.editor, node, &[new.item.above, Vec::from_iter(new.item.beside)].concat());
+        match (constant_twin, computed.holder(&identity)) {
+            (Some(&WrittenString { node, .. }), _)
+            | (None, Some(Holder { part: node, presence: Presence::Always })) => {
+                write_above(
+                    &mut edit.editor,
+                    node,
+                    &[new.item.above, Vec::from_iter(new.item.beside)].concat(),
+                );
             }
-            (None, Some((part, Supplied::Sometimes))) => edit.warnings.push(format!(
-                "cannot add {} to `{attribute}`: {} has it in some configurations, which would get it twice",
-                BStr::new(&new.item.code),
-                describe(part),
-            )),
+            (None, Some(Holder { part, presence: Presence::Sometimes })) => {
+                edit.warnings.push(format!(
+                    "cannot add {} to `{attribute}`: {} has it in some configurations, \
+                 which would get it twice",
+                    BStr::new(&new.item.code),
+                    describe(part),
+                ))
+            }
             (None, None) => {
                 for twin in twins {
                     new.item.inherit_comments(twin.node);

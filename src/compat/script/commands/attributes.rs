@@ -1,9 +1,9 @@
-//! Commands on whole attributes, and on their strings where they stand: `remove ATTR`, `remove_if_equal`,
-//! `rename`, `replace` and `substitute`.
+//! Commands on whole attributes, and on their strings where they stand: `remove ATTR`,
+//! `remove_if_equal`, `rename`, `replace` and `substitute`.
 
 use super::parts::{Computed, written_strings};
 use crate::compat::script::command::{Attributes, Substitution};
-use crate::compat::script::computed::Supplied;
+use crate::compat::script::computed::Presence;
 use crate::compat::script::file::{Done, File};
 use crate::compat::script::values::unquoted;
 use crate::edit::document::RuleId;
@@ -85,8 +85,8 @@ pub fn replace(file: &mut File, rule: RuleId, which: &Attributes, old: &str, new
             // Bazel rejects a label that is there twice.
             let holds_labels =
                 unwanted != wanted && file.config.holds_labels(call.callee.text(), name.as_bytes());
-            let is_supplied =
-                computed.supplier(&wanted).is_some_and(|supplier| supplier.1 == Supplied::Always);
+            let is_computed =
+                computed.holder(&wanted).is_some_and(|holder| holder.presence == Presence::Always);
             let twins: Vec<_> = written_strings(value)
                 .filter(|string| file.identity(&string.value) == wanted)
                 .collect();
@@ -96,7 +96,7 @@ pub fn replace(file: &mut File, rule: RuleId, which: &Attributes, old: &str, new
                 let twin = twins
                     .iter()
                     .find(|twin| twin.list.select.is_none() || twin.list.node == string.list.node);
-                if holds_labels && (is_supplied || twin.is_some()) {
+                if holds_labels && (is_computed || twin.is_some()) {
                     edit.editor.remove_item(string.list.node, string.index, Comments::Keep);
                 } else {
                     edit.editor.set_string(string.node, &new);

@@ -1,5 +1,6 @@
 //! The fixes that concern one rule.
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use bstr::ByteSlice;
@@ -44,6 +45,13 @@ pub fn sort_exported_files(edit: &mut Edit, call: Call) {
     }
 }
 
+#[derive(Clone)]
+struct ListItem<'t> {
+    index: usize,
+    node: Node<'t>,
+    string: Option<Cow<'t, [u8]>>,
+}
+
 /// Sorts each run of strings and drops repeats, unless a comment line may be explaining the order.
 fn sort(edit: &mut Edit, list: Node) {
     let Some(first) = list.items().next().filter(|_| list.kind() == NodeKind::List) else { return };
@@ -54,32 +62,38 @@ fn sort(edit: &mut Edit, list: Node) {
     if is_marked_unsorted(first) || !is_asked_for && list.children().any(has_comment_line) {
         return;
     }
-    let items: Vec<_> =
-        list.children().enumerate().map(|(index, node)| (index, node, node.string())).collect();
-    for run in items.chunk_by(|a, b| a.2.is_some() && b.2.is_some() && !has_comment_line(b.1)) {
+    let items: Vec<_> = list
+        .children()
+        .enumerate()
+        .map(|(index, node)| ListItem { index, node, string: node.string() })
+        .collect();
+    for run in
+        items.chunk_by(|a, b| a.string.is_some() && b.string.is_some() && !has_comment_line(b.node))
+    {
         let mut sorted = run.to_vec();
         sorted.sort_by(|a, b| {
             compare_list_items(
-                a.2.as_deref().unwrap_or_default(),
-                b.2.as_deref().unwrap_or_default(),
+                a.string.as_deref().unwrap_or_default(),
+                b.string.as_deref().unwrap_or_default(),
             )
         });
-        let distinct = || sorted.chunk_by(|a, b| a.2 == b.2);
-        if distinct().map(|repeats| repeats[0].0).eq(run.iter().map(|item| item.0)) {
+        let distinct = || sorted.chunk_by(|a, b| a.string == b.string);
+        if distinct().map(|repeats| repeats[0].index).eq(run.iter().map(|item| item.index)) {
             continue;
         }
-        run.iter().for_each(|item| edit.editor.remove_item(list, item.0, Comments::Drop));
+        run.iter().for_each(|item| edit.editor.remove_item(list, item.index, Comments::Drop));
         for repeats in distinct() {
-            let mut item = NewItem::from(repeats[0].1.text().to_vec());
-            repeats.iter().for_each(|repeat| item.inherit_comments(repeat.1));
-            edit.editor.insert_item(list, run[0].0, item);
+            let mut item = NewItem::from(repeats[0].node.text().to_vec());
+            repeats.iter().for_each(|repeat| item.inherit_comments(repeat.node));
+            edit.editor.insert_item(list, run[0].index, item);
         }
     }
 }
 
-/// `copts = ["-a -b"]` becomes `copts = ["-a", "-b"]`. Quotes and `$(...)` can hold a space that must stay.
+/// `copts = ["-a -b"]` becomes `copts = ["-a", "-b"]`. Quotes and `$(...)` can hold a space that
+/// must stay.
 pub fn split_options(edit: &mut Edit, call: Call) {
-    for string in plain_strings(call, "copts").chain(plain_strings(call, "linkopts")) {
+    for string in TYPES.option_lists.iter().flat_map(|name| plain_strings(call, name)) {
         let words = || string.value.fields_with(|c| c.is_ascii_whitespace());
         let is_open = |word: &[u8]| word.contains_str("$(") && !word.contains(&b')');
         let is_plain = string.value.find_byteset(b"\"'\\").is_none() && !words().any(is_open);

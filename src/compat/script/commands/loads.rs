@@ -14,7 +14,8 @@ pub fn add(file: &mut File, module: &str, symbols: &[Symbol]) -> Done {
 }
 
 pub fn replace(file: &mut File, module: &str, symbols: &[Symbol]) -> Done {
-    // A load of nothing but these symbols only needs its file changed, and keeps its place and its comments.
+    // A load of nothing but these symbols only needs its file changed, and keeps its place and its
+    // comments.
     let is_all_wanted =
         |load: Load| load.symbols().all(|loaded| symbols.iter().any(|symbol| symbol.is(&loaded)));
     let reusable =
@@ -23,8 +24,8 @@ pub fn replace(file: &mut File, module: &str, symbols: &[Symbol]) -> Done {
         edit_module(file, chunk, |_| Some(module.into()))?;
     }
     remove_symbols(file, |load, loaded| {
-        let mut rivals = symbols.iter().filter(|symbol| loaded.local == symbol.local.as_bytes());
-        rivals.any(|symbol| !(symbol.is(loaded) && is_of(load, module)))
+        let mut same_name = symbols.iter().filter(|symbol| loaded.local == symbol.local.as_bytes());
+        same_name.any(|symbol| !(symbol.is(loaded) && is_of(load, module)))
     })?;
     add(file, module, symbols)
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use bstr::BStr;
 
-use crate::compat::script::computed::{Supplied, Supply, describe};
+use crate::compat::script::computed::{KnownStrings, Presence, describe};
 use crate::compat::script::file::Edit;
 use crate::compat::script::values::Identity;
 use crate::edit::{select_entries, sum_terms};
@@ -55,7 +55,16 @@ pub fn written_strings(value: Node<'_>) -> impl Iterator<Item = WrittenString<'_
 }
 
 /// What a value holds besides its written strings.
-pub struct Computed<'t>(Vec<(Part<'t>, Supply)>);
+pub struct Computed<'t> {
+    parts: Vec<(Part<'t>, KnownStrings)>,
+}
+
+/// A part that holds a string without having it written out.
+#[derive(Clone, Copy)]
+pub struct Holder<'t> {
+    pub part: Node<'t>,
+    pub presence: Presence,
+}
 
 impl<'t> Computed<'t> {
     pub fn of(edit: &Edit, value: Node<'t>) -> Computed<'t> {
@@ -65,32 +74,35 @@ impl<'t> Computed<'t> {
         for part in parts(value) {
             if is_list(part.node) {
                 let items = part.node.children().filter(is_computed);
-                let supply = |node: Node| {
-                    edit.file.supply(edit.chunk, node, &[b"[", node.text(), b"]"].concat())
+                let strings = |node: Node| {
+                    edit.file.known_strings(edit.chunk, node, &[b"[", node.text(), b"]"].concat())
                 };
-                found.extend(items.map(|node| (Part { node, ..part }, supply(node))));
+                found.extend(items.map(|node| (Part { node, ..part }, strings(node))));
             } else if is_computed(&part.node)
                 && !matches!(part.node.ident(), Some(b"True" | b"False" | b"None"))
             {
-                found.push((part, edit.file.supply(edit.chunk, part.node, part.node.text())));
+                found
+                    .push((part, edit.file.known_strings(edit.chunk, part.node, part.node.text())));
             }
         }
-        Computed(found)
+        Computed { parts: found }
     }
 
-    /// The part that most surely supplies a value.
-    pub fn supplier(&self, identity: &Identity) -> Option<(Node<'t>, Supplied)> {
-        let suppliers = self.0.iter().filter_map(|(part, supply)| {
-            let supplied = *supply.get(identity)?;
-            Some((part.node, if part.select.is_some() { Supplied::Sometimes } else { supplied }))
+    /// The part that most surely holds a value.
+    pub fn holder(&self, identity: &Identity) -> Option<Holder<'t>> {
+        let holders = self.parts.iter().filter_map(|(part, strings)| {
+            let presence = *strings.get(identity)?;
+            let presence = if part.select.is_some() { Presence::Sometimes } else { presence };
+            Some(Holder { part: part.node, presence })
         });
-        suppliers.max_by_key(|supplier| supplier.1)
+        holders.max_by_key(|holder| holder.presence)
     }
 
     /// Warns if a command that should `verb` the value `text` leaves it in `attribute`.
     pub fn report_leftover(&self, edit: &mut Edit, verb: &str, attribute: &str, text: &[u8]) {
         let identity = edit.file.identity(text);
-        // A function that is not known, such as `if_cuda(["//a"])`, most likely passes its strings on.
+        // A function that is not known, such as `if_cuda(["//a"])`, most likely passes its strings
+        // on.
         let mentions = |part: &Node| {
             let is_it = |node: Node| {
                 node.string().is_some_and(|string| edit.file.identity(&string) == identity)
@@ -100,9 +112,9 @@ impl<'t> Computed<'t> {
                 && part.kind() != NodeKind::Comprehension
                 && lists.any(|list| list.children().any(is_it))
         };
-        let supplier = self.supplier(&identity).map(|supplier| supplier.0);
+        let holder = self.holder(&identity).map(|holder| holder.part);
         if let Some(part) =
-            supplier.or_else(|| self.0.iter().map(|(part, _)| part.node).find(mentions))
+            holder.or_else(|| self.parts.iter().map(|(part, _)| part.node).find(mentions))
         {
             let (text, source) = (BStr::new(text), describe(part));
             edit.warnings

@@ -99,7 +99,8 @@ impl Removal {
         self.counts.get(&container.id()).copied().unwrap_or_default() == container.children().len()
     }
 
-    /// Whether it takes the last items of `term`. A `select()` with no default still rejects other configurations.
+    /// Whether it takes the last items of `term`. A `select()` with no default still rejects other
+    /// configurations.
     pub fn empties(&self, term: Node) -> bool {
         let Some(dict) = select_entries(term) else {
             return self.counts.contains_key(&term.id()) && self.leaves_nothing_in(term);
@@ -111,7 +112,8 @@ impl Removal {
             && branches().any(|branch| self.counts.contains_key(&branch.id()))
     }
 
-    /// Whether each comment in `span`, which is around `node`, goes with an item or only speaks of their order.
+    /// Whether each comment in `span`, which is around `node`, goes with an item or only speaks of
+    /// their order.
     pub fn accounts_for(&self, node: Node, span: Span) -> bool {
         let tree = node.tree();
         comments_in(tree, span).all(|comment| {

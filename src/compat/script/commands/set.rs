@@ -1,4 +1,5 @@
-//! `set`, `set_select` and `copy`, which give an attribute a new value. An item that stays keeps its comments.
+//! `set`, `set_select` and `copy`, which give an attribute a new value. An item that stays keeps
+//! its comments.
 
 use std::collections::VecDeque;
 

@@ -91,7 +91,10 @@ fn variables(file: &File, command: &str, extension: &Extension) -> Done<Vec<Vec<
                 is_for_development,
             });
             Some(found).filter(|found| !found.is_empty()).ok_or_else(|| {
-                format!("{command}: no use_extension assignment found for extension {name:?} defined in {path:?}")
+                format!(
+                    "{command}: no use_extension assignment found \
+                     for extension {name:?} defined in {path:?}"
+                )
             })
         }
     }
@@ -136,8 +139,8 @@ pub fn add(file: &mut File, extension: &Extension, repositories: &[String]) -> D
         arguments.filter_map(|argument| Some(argument.value.string()?.into_owned())).collect();
     let mut missing: Vec<_> = repositories.iter().map(|word| with_alias(word)).collect();
     missing.retain(|(_, name)| present.insert(name.as_bytes().to_vec()));
-    missing.sort_by(|a, b| {
-        a.0.cmp(&b.0).then_with(|| compare_list_items(a.1.as_bytes(), b.1.as_bytes()))
+    missing.sort_by(|(a_alias, a), (b_alias, b)| {
+        a_alias.cmp(b_alias).then_with(|| compare_list_items(a.as_bytes(), b.as_bytes()))
     });
     let chunk = match calls.last() {
         Some(&(chunk, _)) => chunk,
