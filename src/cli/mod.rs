@@ -1,4 +1,4 @@
-//! Arguments, the file walk, reports and writing.
+//! Arguments, reports and writing.
 
 mod args;
 mod buildfix;
@@ -15,7 +15,6 @@ mod report;
 mod source;
 mod terminal;
 pub mod threads;
-mod walk;
 mod write;
 
 use std::ffi::OsString;

@@ -34,10 +34,9 @@ pub fn prepare_for_writing() {
     }
 }
 
-/// Sets up rayon, and waits while its workers run `work`.
-pub fn in_pool(work: impl FnOnce() + Send) {
+/// Sets up rayon, unless that has been done.
+pub fn start_pool() {
     start(ThreadPoolBuilder::new());
-    rayon::scope(|_| work());
 }
 
 /// `RAYON_NUM_THREADS` sets the number of workers.

@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use super::format::FormatSection;
 use super::{FormatConfig, Rewrite};
 use crate::diagnostic::{Code, Finding, Passage, Severity};
+use crate::files::{FileSystem, RealFiles};
 use crate::syntax::Position;
 
 /// The keys of `.buildifier.json` that steer formatting.
@@ -36,7 +37,15 @@ struct Tables {
 }
 
 pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, Box<Finding>> {
-    let bytes = std::fs::read(path).map_err(|error| Finding::io(path, "read the file", &error))?;
+    read_json_from(&RealFiles, path)
+}
+
+pub(super) fn read_json_from<T: DeserializeOwned>(
+    files: &dyn FileSystem,
+    path: &Path,
+) -> Result<T, Box<Finding>> {
+    let bytes =
+        files.read_file(path).map_err(|error| Finding::io(path, "read the file", &error))?;
     serde_json::from_str(&crate::text::decode(&bytes)).map_err(|error| {
         let position =
             Position { line: error.line().max(1) as u32, column: error.column().max(1) as u32 };
@@ -48,6 +57,14 @@ pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, Box<Finding>> {
 impl BuildifierSettings {
     /// Table files are looked for in `folder` and above it.
     pub fn format_config(&self, folder: &Path) -> Result<FormatConfig, Box<Finding>> {
+        self.format_config_from(&RealFiles, folder)
+    }
+
+    pub(super) fn format_config_from(
+        &self,
+        files: &dyn FileSystem,
+        folder: &Path,
+    ) -> Result<FormatConfig, Box<Finding>> {
         let mut config = if self.tables.is_empty() {
             FormatConfig::builtin().clone()
         } else {
@@ -55,8 +72,9 @@ impl BuildifierSettings {
         };
         for name in [&self.tables, &self.add_tables].into_iter().filter(|name| !name.is_empty()) {
             let found =
-                folder.ancestors().map(|above| above.join(name)).find(|path| path.is_file());
-            read_json::<Tables>(&found.unwrap_or_else(|| name.into()))?.add_to(&mut config);
+                folder.ancestors().map(|above| above.join(name)).find(|path| files.is_file(path));
+            read_json_from::<Tables>(files, &found.unwrap_or_else(|| name.into()))?
+                .add_to(&mut config);
         }
         let disable: Vec<_> =
             self.buildifier_disable.iter().filter_map(|name| rewrite_named(name)).collect();

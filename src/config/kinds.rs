@@ -33,7 +33,17 @@ pub struct Kind {
     outputs: Vec<String>,
     /// Patterns for the files that every target of the kind can generate.
     pub implicit: Vec<String>,
+    pub implied_by_name: Option<ImpliedAttribute>,
     loaded_from: Vec<String>,
+}
+
+/// An attribute whose default is derived from the target's name.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ImpliedAttribute {
+    pub attribute: String,
+    /// The file among `srcs` that the default is, as a pattern with `{name}`.
+    pub source: Option<String>,
 }
 
 #[derive(Default, Deserialize)]

@@ -1,6 +1,7 @@
 //! The built-in data of `config/`, merged with the nearest `buildfmt.toml`. There is no global setting.
 
 mod buildifier;
+mod conventions;
 pub mod deps;
 mod format;
 mod kinds;
@@ -15,9 +16,10 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 pub use buildifier::{BuildifierSettings, read_json};
+pub use conventions::{Conventions, LabelFunction};
 pub use format::{FormatConfig, LineEnding, Rewrite};
-pub use kinds::{Kind, Role};
-pub use lookup::{BUILDIFIER_FILE, CONFIG_FILE, Configs};
+pub use kinds::{ImpliedAttribute, Kind, Role};
+pub use lookup::{BUILDIFIER_FILE, CONFIG_FILE, ConfigFiles, Configs};
 pub use repository_rules::RepositoryRules;
 
 use crate::diagnostic::{Code, Finding, Severity};

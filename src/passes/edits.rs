@@ -49,7 +49,7 @@ pub fn after(workspace: &Workspace, changes: &[Change]) -> Workspace {
         return workspace.clone();
     }
     let results = Change::results(changes).into_iter();
-    workspace.with_changes(results.filter_map(|(path, text)| Some((path.into(), text?.into()))))
+    workspace.with_files(results.map(|(path, text)| (path.into(), text.map(Vec::from))))
 }
 
 impl Outcome {

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::disk::EntryKind;
 use super::package::Name;
-use super::{Attribute, Package, TargetRef, Workspace};
+use super::{Attribute, EntryKind, Package, TargetRef, Workspace};
+use crate::config::Conventions;
 use crate::label::{Label, PackagePath, PackageSpec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,10 +82,11 @@ impl Workspace {
             Referent::Source(package) => self.file_allows(package, &label.name, from),
             _ => Answer::Unknown,
         };
-        // Some versions of Bazel let `javatests/x` see all of `java/x`.
-        let is_java_twin =
-            || from.as_str().replacen("javatests", "java", 1) == label.package.as_str();
-        if visibility == Answer::No && is_java_twin() { Answer::Unknown } else { visibility }
+        // Some versions of Bazel let tests see all of the package that they mirror.
+        if visibility == Answer::No && Conventions::builtin().holds_tests_of(from, &label.package) {
+            return Answer::Unknown;
+        }
+        visibility
     }
 
     fn target_allows(&self, target: &TargetRef, from: &PackagePath) -> Answer {

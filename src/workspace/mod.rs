@@ -1,120 +1,138 @@
-//! A workspace as Bazel sees it, as far as that can be known offline. Everything is read and evaluated on first
-//! use, once, and from any thread.
+//! A workspace as Bazel sees it, as far as that can be known offline. Everything is read and
+//! evaluated on first use, once, and from any thread.
 
-mod cache;
+mod boundaries;
+mod configs;
 pub mod cycles;
 mod declarations;
-mod disk;
 mod eval;
 mod glob;
 mod lookup;
 mod package;
+mod reads;
+mod release;
 mod root;
 mod selection;
-mod slips;
 mod source;
+mod suggestions;
 mod target;
-mod walk;
+#[cfg(test)]
+mod tests;
+mod view;
 
+use std::borrow::Borrow;
+use std::hash::Hash;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
-use rustc_hash::FxHashMap;
-
-pub use cache::Cache;
 pub use declarations::{Declarations, ReadFile, RootCall};
-pub use disk::{EntryKind, Listing};
 pub use lookup::{Answer, Referent};
 pub use package::{Declaration, Package, TargetRef};
-pub use root::find_root;
 pub use selection::{SelectedPackage, Selection};
 pub use source::{Site, SourceFile};
 pub use target::{Attribute, Condition, Definition, Item, Select, Target};
 
-use crate::config::{Config, Configs};
+pub use crate::cache::Cache;
+pub use crate::files::{EntryKind, Listing, find_root};
+
 use crate::diagnostic::Finding;
+use crate::files::Files;
 use crate::label::{Label, LabelError, PackagePath, PackageSpec, Repository};
 use crate::syntax::parse;
+use reads::{Read, Recorder};
+use view::{TableOf, Tracked, View};
 
-/// A view of the workspace, which may hold text that is not yet written. Cloning it is cheap.
+/// A view of the workspace, which may hold changes that are not yet written. Cloning it is cheap.
 #[derive(Clone)]
 pub struct Workspace {
     shared: Arc<Shared>,
     view: Arc<View>,
+    /// Set in the copy that a computation is given, so that it cannot read anything unnoticed.
+    recorder: Option<Arc<Recorder>>,
 }
 
-/// What unwritten text cannot change.
+/// What all views have in common.
+#[derive(Default)]
 struct Shared {
-    disk: disk::Disk,
-    settings: root::Settings,
-    configs: Configs,
+    /// One thread loads `.bzl` files at a time. That is quick, and files that load each other
+    /// cannot deadlock.
+    loading: Mutex<()>,
     packages_found: AtomicUsize,
     packages_evaluated: AtomicUsize,
-}
-
-#[derive(Default)]
-struct View {
-    /// The text that differs from that of `earlier`.
-    unwritten: FxHashMap<PathBuf, Vec<u8>>,
-    earlier: Option<Workspace>,
-    /// Shared with `earlier` unless a `.bzl` file changed. Packages whose BUILD file did not change are too.
-    modules: Arc<eval::Modules>,
-    packages: Cache<PackagePath, Option<Arc<Package>>>,
-    sources: Cache<PathBuf, Result<Arc<SourceFile>, Box<Finding>>>,
 }
 
 impl Workspace {
     /// `root` is absolute and free of links.
     pub fn open(root: PathBuf) -> Workspace {
-        let disk = disk::Disk::new(root);
-        let settings = root::Settings::read(&disk);
-        let (configs, packages_found, packages_evaluated) = Default::default();
-        Workspace {
-            shared: Arc::new(Shared {
-                disk,
-                settings,
-                configs,
-                packages_found,
-                packages_evaluated,
-            }),
-            view: Arc::default(),
-        }
+        Workspace { shared: Arc::default(), view: Arc::new(View::open(root)), recorder: None }
     }
 
-    /// A view in which these existing files have new text. It costs only as much as the files that change.
+    /// A view in which each of these paths has its text, or is deleted where that is `None`. Only
+    /// the packages that read something changed are evaluated again, when they are asked for.
+    pub fn with_files(
+        &self,
+        texts: impl IntoIterator<Item = (PathBuf, Option<Vec<u8>>)>,
+    ) -> Workspace {
+        let view = Arc::new(self.view.then(texts));
+        Workspace { shared: self.shared.clone(), view, recorder: None }
+    }
+
+    /// [`Self::with_files`] where none is deleted.
     pub fn with_changes(&self, files: impl IntoIterator<Item = (PathBuf, Vec<u8>)>) -> Workspace {
-        let unwritten: FxHashMap<_, _> = files.into_iter().collect();
-        let only_build_files =
-            unwritten.keys().all(|path| path.ends_with("BUILD") || path.ends_with("BUILD.bazel"));
-        let modules = if only_build_files { self.view.modules.clone() } else { Arc::default() };
-        let view = View { unwritten, earlier: Some(self.clone()), modules, ..View::default() };
-        Workspace { shared: self.shared.clone(), view: Arc::new(view) }
+        self.with_files(files.into_iter().map(|(path, text)| (path, Some(text))))
     }
 
-    /// The last view in which `path` changed, or the first of all. `may_skip` can end the search earlier.
-    fn last_to_change(&self, path: &Path, may_skip: impl Fn(&View, &View) -> bool) -> &Workspace {
-        let mut workspace = self;
-        while let Some(earlier) = &workspace.view.earlier
-            && !workspace.view.unwritten.contains_key(path)
-            && may_skip(&workspace.view, &earlier.view)
-        {
-            workspace = earlier;
+    fn note(&self, read: impl FnOnce() -> Read) {
+        if let Some(recorder) = &self.recorder {
+            recorder.note(read());
         }
-        workspace
+    }
+
+    /// Takes a value, and with it all that the value read.
+    fn use_tracked<V>(&self, tracked: Tracked<V>) -> V {
+        if let Some(recorder) = &self.recorder {
+            recorder.note_all(&tracked.reads);
+        }
+        tracked.value
+    }
+
+    /// Computes a value once for all the views that agree on what it reads.
+    fn remembered<K, Q, V: Clone>(
+        &self,
+        table: TableOf<K, V>,
+        key: &Q,
+        compute: impl FnOnce(&Workspace) -> V,
+    ) -> V
+    where
+        K: Hash + Eq + Borrow<Q>,
+        Q: Hash + Eq + ToOwned<Owned = K> + ?Sized,
+    {
+        self.use_tracked(self.view.get(table, key, || {
+            let recorder = Arc::new(Recorder::default());
+            let value =
+                compute(&Workspace { recorder: Some(recorder.clone()), ..self.unrecorded() });
+            Tracked { value, reads: recorder.finish() }
+        }))
+    }
+
+    fn unrecorded(&self) -> Workspace {
+        Workspace { shared: self.shared.clone(), view: self.view.clone(), recorder: None }
     }
 
     pub fn root(&self) -> &Path {
-        &self.shared.disk.root
+        self.view.files.root()
     }
 
-    fn disk(&self) -> &disk::Disk {
-        &self.shared.disk
+    /// All the files under the root, whether or not Bazel looks at them.
+    pub fn files(&self) -> &Files {
+        self.note(|| Read::Anything);
+        &self.view.files
     }
 
     fn settings(&self) -> &root::Settings {
-        &self.shared.settings
+        &self.view.root.settings
     }
 
     /// How many packages have been evaluated, and how many are known to exist.
@@ -123,68 +141,49 @@ impl Workspace {
         (evaluated, self.shared.packages_found.load(Ordering::Relaxed).max(evaluated))
     }
 
-    /// Reads a file by its path from the root. A path that climbs out of the workspace is not found.
+    /// Reads a file by its path from the root. A path that climbs out of the workspace is not
+    /// found.
     pub fn read(&self, path: impl AsRef<Path>) -> io::Result<Vec<u8>> {
         let path = path.as_ref();
-        self.last_to_change(path, |_, _| true)
-            .view
-            .unwritten
-            .get(path)
-            .cloned()
-            .map_or_else(|| self.disk().read(path), Ok)
+        self.note(|| Read::Text(path.to_owned()));
+        self.view.files.read(path)
     }
 
     /// The entries of a folder, by its path from the root.
     pub fn list(&self, folder: &str) -> Arc<Listing> {
-        self.disk().list(folder)
+        self.note(|| Read::Listing(folder.into()));
+        self.view.files.list(folder)
     }
 
     /// What exists at a path from the root.
     pub fn kind_of(&self, path: &str) -> Option<EntryKind> {
-        self.disk().kind_of(path)
+        self.note(|| Read::Entry(path.into()));
+        self.view.files.kind_of(path)
     }
 
     /// A parsed Starlark file, by its path from the root.
     pub fn source(&self, path: &Path) -> Result<Arc<SourceFile>, Box<Finding>> {
-        self.last_to_change(path, |_, _| true).view.sources.get(path, || {
-            let text =
-                self.read(path).map_err(|error| Finding::io(path, "read the file", &error))?;
-            let tree = parse(text).map_err(|error| {
-                Finding::syntax(path, &self.read(path).unwrap_or_default(), &error)
-            })?;
-            let folder = PackagePath::of_folder(path.parent().unwrap_or(path)).unwrap_or_default();
-            Ok(Arc::new(SourceFile::new(
-                path,
-                self.enclosing_package(&folder).unwrap_or(folder),
-                tree,
-            )))
-        })
+        self.remembered(|tables| &tables.sources, path, |this| this.parse_source(path))
     }
 
-    /// The settings for a file, by its path from the root.
-    pub fn config_for(&self, file: &Path) -> Result<Arc<Config>, Box<Finding>> {
-        let file = self.root().join(file);
-        self.shared.configs.in_folder(file.parent().unwrap_or(&file)).map_err(|mut finding| {
-            finding.file =
-                finding.file.strip_prefix(self.root()).unwrap_or(&finding.file).to_owned();
-            finding
-        })
+    fn parse_source(&self, path: &Path) -> Result<Arc<SourceFile>, Box<Finding>> {
+        let text = self.read(path).map_err(|error| Finding::io(path, "read the file", &error))?;
+        let tree = parse(text)
+            .map_err(|error| Finding::syntax(path, &self.read(path).unwrap_or_default(), &error))?;
+        let folder = PackagePath::of_folder(path.parent().unwrap_or(path)).unwrap_or_default();
+        let package = self.enclosing_package(&folder).unwrap_or(folder);
+        Ok(Arc::new(SourceFile::new(path, package, tree)))
     }
 
     /// `None` if there is no such package. One that cannot be evaluated has `problems`.
     pub fn package(&self, path: &PackagePath) -> Option<Arc<Package>> {
-        self.view.packages.get(path, || {
-            let build_file = PathBuf::from(path.file(self.build_file_of(path)?));
-            let owner = self.last_to_change(&build_file, |later, earlier| {
-                Arc::ptr_eq(&later.modules, &earlier.modules)
-            });
-            if !Arc::ptr_eq(&owner.view, &self.view) {
-                return owner.package(path);
-            }
-            self.shared.packages_evaluated.fetch_add(1, Ordering::Relaxed);
-            let source = self.source(&build_file);
-            Some(Arc::new(eval::evaluate_package(self, path, build_file, source)))
-        })
+        let evaluate = |this: &Workspace| {
+            let build_file = PathBuf::from(path.file(this.build_file_of(path)?));
+            this.shared.packages_evaluated.fetch_add(1, Ordering::Relaxed);
+            let source = this.source(&build_file);
+            Some(Arc::new(eval::evaluate_package(this, path, build_file, source)))
+        };
+        self.remembered(|tables| &tables.packages, path, evaluate)
     }
 
     /// Evaluates `text` as the BUILD file of `package`, whether or not there is such a package.
@@ -198,7 +197,7 @@ impl Workspace {
 
     /// Whether `.bazelignore` or `ignore_directories` names this very folder.
     pub fn ignores(&self, folder: &str) -> bool {
-        self.settings().ignores(folder)
+        self.settings().ignored.contains(folder)
     }
 
     /// Reads a label in the package `context`. The workspace's own name counts as the main repository.

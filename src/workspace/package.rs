@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Attribute, Definition, Site, SourceFile, Target};
-use crate::config::Config;
+use crate::config::{Config, Conventions};
 use crate::diagnostic::{Finding, Severity};
 use crate::label::{Label, PackagePath};
 use crate::syntax::NodeId;
@@ -196,7 +196,7 @@ impl TargetRef {
         if self.is_test && self.attribute("testonly").is_none() {
             return Some(true);
         }
-        let by_folder = self.package.path.as_str().starts_with("javatests/");
+        let by_folder = Conventions::builtin().is_testonly_by_default(&self.package.path);
         self.own_or_default("testonly")
             .ok()?
             .map_or(Some(by_folder), |flag| flag.number.map(|number| number != 0))

@@ -1,25 +1,36 @@
-//! The root of a workspace, and what the files there say about the whole of it.
+//! What the files at the root of a workspace say about the whole of it.
 
-use std::path::Path;
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::disk::Disk;
-use super::glob::GlobPattern;
-use super::{Declarations, RootCall};
+use super::{Declarations, ReadFile, RootCall};
+use crate::files::{Files, IgnoredFolders};
 use crate::text::decode;
-
-pub const MARKERS: [&str; 4] = ["MODULE.bazel", "REPO.bazel", "WORKSPACE.bazel", "WORKSPACE"];
 
 /// The first Bazel in which a glob must match something unless it says otherwise.
 const EMPTY_GLOBS_FAIL_SINCE: u32 = 8;
 
-/// The nearest folder at or above `folder` that is the root of a workspace.
-pub fn find_root(folder: &Path) -> Option<&Path> {
-    folder.ancestors().find(|above| MARKERS.iter().any(|marker| above.join(marker).is_file()))
+pub struct Root {
+    pub settings: Settings,
+    /// What the settings were read from, with the files that were not there.
+    pub files_read: Vec<PathBuf>,
 }
 
-#[derive(Default)]
+impl Root {
+    pub fn read(files: &Files) -> Root {
+        let files_read = RefCell::new(Vec::new());
+        let settings = Settings::read(&|path| {
+            let path = Path::new(path.trim_start_matches("./"));
+            files_read.borrow_mut().push(path.to_owned());
+            files.read(path).ok()
+        });
+        Root { settings, files_read: files_read.into_inner() }
+    }
+}
+
+#[derive(Default, PartialEq, Eq)]
 pub struct Settings {
     /// The name in `module()`, or else in `workspace()`.
     pub module_name: Option<String>,
@@ -31,30 +42,19 @@ pub struct Settings {
     pub deleted_packages: FxHashSet<String>,
     /// Whether a glob without `allow_empty` is known to fail when it matches nothing.
     pub empty_globs_fail: bool,
-    ignored_folders: FxHashSet<String>,
-    ignored_patterns: Vec<GlobPattern>,
+    pub ignored: IgnoredFolders,
 }
 
 impl Settings {
-    pub fn read(disk: &Disk) -> Settings {
-        let text =
-            |name: &str| disk.read(Path::new(name)).map(|bytes| decode(&bytes)).unwrap_or_default();
-        let mut settings = Settings::default();
-        let declarations =
-            Declarations::read_without_loads(&|path| disk.read(Path::new(path)).ok());
+    fn read(read: ReadFile) -> Settings {
+        let text = |name: &str| decode(&read(name).unwrap_or_default());
+        let mut settings = Settings { ignored: IgnoredFolders::read(text), ..Settings::default() };
+        let declarations = Declarations::read_without_loads(read);
         declarations
             .calls
             .iter()
             .filter(|call| !call.is_tag)
             .for_each(|call| settings.note_call(call));
-        let bazelignore = text(".bazelignore");
-        let folders = bazelignore
-            .lines()
-            .map(str::trim)
-            .filter(|line| !line.is_empty() && !line.starts_with('#'));
-        settings.ignored_folders.extend(
-            folders.map(|line| line.trim_start_matches("./").trim_end_matches('/').to_owned()),
-        );
         let major_version = text(".bazelversion")
             .split('.')
             .next()
@@ -84,9 +84,7 @@ impl Settings {
                 self.renamed_modules.extend(call.first("repo_name").zip(call.first("name")))
             }
             "ignore_directories" => {
-                let patterns = call.all_strings();
-                self.ignored_patterns
-                    .extend(patterns.iter().filter_map(|it| GlobPattern::parse(it).ok()));
+                call.all_strings().iter().for_each(|pattern| self.ignored.add_pattern(pattern))
             }
             _ => {}
         }
@@ -110,11 +108,5 @@ impl Settings {
                 _ => {}
             }
         }
-    }
-
-    /// Whether this very folder is named by `.bazelignore` or `ignore_directories`.
-    pub fn ignores(&self, folder: &str) -> bool {
-        self.ignored_folders.contains(folder)
-            || self.ignored_patterns.iter().any(|pattern| pattern.matches(folder))
     }
 }

@@ -166,7 +166,7 @@ impl Selection {
             let homes: BTreeSet<_> = sources.iter().map(|label| &label.package).collect();
             homes.into_iter().filter_map(|path| workspace.package(path)).collect()
         };
-        let loaders = workspace.view.modules.with_loaders(modules);
+        let loaders = workspace.with_loaders(modules, &packages);
         for package in packages
             .iter()
             .filter(|package| package.loads.iter().any(|file| loaders.contains(file)))

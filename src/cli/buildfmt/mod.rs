@@ -18,9 +18,9 @@ use super::deliver::files_changed;
 use super::preview::{Preview, Previewer};
 use super::progress::with_progress;
 use super::report::Report;
-use super::walk::{Found, Progress, Rules, Trouble, walk};
 use super::{ChangeKind, Mode, ReportFormat, Status, fail, source, threads, write};
 use crate::diagnostic::{Change, Code, Finding, Severity};
+use crate::files::arguments::{Found, Progress, Rules, Trouble, walk};
 use crate::format::{FileType, Style, format};
 
 pub fn main(args: Vec<OsString>) -> ExitCode {
@@ -61,7 +61,7 @@ fn run(mut args: Args) -> Result<Status, String> {
         "files",
         || progress.fraction(),
         || {
-            walk(&args.paths, &selection, &progress, |file| {
+            walk(&args.paths, &selection, &progress, threads::start_pool, |file| {
                 run.file(&file, source::read_file(file.path))
             })
         },
@@ -72,9 +72,11 @@ fn run(mut args: Args) -> Result<Status, String> {
 /// The files at or below `paths` that `buildfmt` would take of `root`, and what kept it from finding others.
 pub fn files_to_format(root: &Path, paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Finding>) {
     let (mut files, mut failures) = (Vec::new(), Vec::new());
-    for found in walk(paths, &Selection::below(root), &Progress::default(), |file| {
-        Some(file.path.to_owned())
-    }) {
+    for found in
+        walk(paths, &Selection::below(root), &Progress::default(), threads::start_pool, |file| {
+            Some(file.path.to_owned())
+        })
+    {
         match found {
             Ok(file) => files.push(file),
             Err(trouble) => failures.push(finding_of(trouble)),

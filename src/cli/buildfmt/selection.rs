@@ -7,9 +7,11 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Args;
-use crate::cli::{git, walk};
+use crate::cli::git;
 use crate::config::{BUILDIFIER_FILE, CONFIG_FILE, Config, Configs};
 use crate::diagnostic::Finding;
+use crate::files::IgnoreFiles;
+use crate::files::arguments::Rules;
 use crate::format::is_starlark_name;
 
 pub struct Selection {
@@ -29,9 +31,7 @@ pub struct Selection {
 #[derive(Clone)]
 pub struct Scope {
     pub config: Result<Arc<Config>, Box<Finding>>,
-    /// Outermost first.
-    gitignores: Arc<[Arc<Gitignore>]>,
-    bazel_ignored: Arc<FxHashSet<PathBuf>>,
+    ignore_files: IgnoreFiles,
     /// Where the patterns of `--exclude` start.
     exclude_root: Arc<Path>,
 }
@@ -89,8 +89,7 @@ impl Selection {
     pub fn plain_scope(&self, folder: &Path) -> Scope {
         Scope {
             config: self.configs.in_folder(folder),
-            gitignores: Arc::default(),
-            bazel_ignored: Arc::default(),
+            ignore_files: IgnoreFiles::default(),
             exclude_root: self.working_folder.as_path().into(),
         }
     }
@@ -108,7 +107,7 @@ impl Selection {
                 None => (self.plain_scope(folder), false),
             };
             let has = |name: &str| folder.join(name).exists();
-            let scope = walk::Rules::enter(self, &outer, folder, &has);
+            let scope = Rules::enter(self, &outer, folder, &has);
             known.insert(
                 folder.to_owned(),
                 (scope, is_skipped && !has(".git") && !self.is_root(folder)),
@@ -118,15 +117,13 @@ impl Selection {
     }
 
     fn is_excluded(&self, scope: &Scope, path: &Path, is_folder: bool) -> bool {
-        let mut matches = scope.gitignores.iter().rev().map(|file| file.matched(path, is_folder));
         let by_option = || {
             let relative = path.strip_prefix(&scope.exclude_root);
             relative.is_ok_and(|path| {
                 path != Path::new("") && self.exclude.matched(path, is_folder).is_ignore()
             })
         };
-        matches.find(|found| !found.is_none()).is_some_and(|found| found.is_ignore())
-            || !scope.bazel_ignored.is_empty() && scope.bazel_ignored.contains(path)
+        scope.ignore_files.ignores(path, is_folder)
             || scope.config.as_ref().is_ok_and(|config| config.excludes(path, is_folder))
             || !self.exclude.is_empty() && by_option()
     }
@@ -140,7 +137,7 @@ impl Selection {
     }
 }
 
-impl walk::Rules for Selection {
+impl Rules for Selection {
     type Scope = Scope;
 
     fn takes_name(&self, name: &[u8]) -> bool {
@@ -173,46 +170,11 @@ impl walk::Rules for Selection {
         if has(CONFIG_FILE) || has(BUILDIFIER_FILE) {
             scope.config = self.configs.in_folder(folder);
         }
-        if has(".git") {
-            // A repository does not obey the ignore files of the one around it.
-            scope.gitignores = read_gitignore(folder, ".git/info/exclude").into_iter().collect();
-        }
-        if has(".gitignore") {
-            scope.gitignores = scope
-                .gitignores
-                .iter()
-                .cloned()
-                .chain(read_gitignore(folder, ".gitignore"))
-                .collect();
-        }
-        if has(".bazelignore") {
-            let entries = read_entries(&folder.join(".bazelignore"));
-            Arc::make_mut(&mut scope.bazel_ignored)
-                .extend(entries.iter().map(|entry| folder.join(entry.trim())));
-        }
+        scope.ignore_files.enter(folder, has);
         scope
     }
 
     fn skips(&self, scope: &Scope, path: &Path, is_folder: bool) -> bool {
         self.is_unchanged(path) || self.is_excluded(scope, path, is_folder)
     }
-}
-
-/// The lines of an ignore file that are not blank or comments.
-fn read_entries(path: &Path) -> Vec<String> {
-    let bytes = if path.is_file() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };
-    let text = crate::text::decode(&bytes);
-    text.lines()
-        .filter(|line| !line.trim().is_empty() && !line.starts_with('#'))
-        .map(str::to_owned)
-        .collect()
-}
-
-fn read_gitignore(folder: &Path, name: &str) -> Option<Arc<Gitignore>> {
-    let mut builder = GitignoreBuilder::new(folder);
-    for line in read_entries(&folder.join(name)) {
-        // As in git, a malformed pattern matches nothing.
-        let _ = builder.add_line(None, &line);
-    }
-    builder.build().ok().filter(|patterns| !patterns.is_empty()).map(Arc::new)
 }

@@ -11,11 +11,11 @@ use differ::Differ;
 
 use super::diff::{Diff, Header};
 use super::terminal::{Palette, Stream};
-use super::walk::{Progress, Rules, Trouble, walk};
 use super::{source, write};
 use crate::compat::buildifier::diagnostics::{self, Verdict};
 use crate::compat::buildifier::{self, Choices, Diagnostics, Exit, Flags, Mode, USAGE, one_line};
 use crate::config::{FormatConfig, LineEnding};
+use crate::files::arguments::{Progress, Rules, Trouble, walk};
 use crate::format::{FileType, Style, format, is_buildifier_name};
 
 pub fn main(args: Vec<OsString>) -> ExitCode {
@@ -126,12 +126,17 @@ impl Run {
         let refused = folders
             .into_iter()
             .map(|folder| Ok(self.one(Some(&folder), Err(io::ErrorKind::IsADirectory.into()))));
-        let done = walk(&paths, &EveryFile, &Progress::default(), |found| {
-            // Go tidies the paths that it finds, and not those that it is given.
-            let path =
-                found.path.strip_prefix(".").ok().filter(|_| !found.is_named).unwrap_or(found.path);
-            Some(self.one(Some(path), source::read_file(path)))
-        });
+        let done =
+            walk(&paths, &EveryFile, &Progress::default(), super::threads::start_pool, |found| {
+                // Go tidies the paths that it finds, and not those that it is given.
+                let path = found
+                    .path
+                    .strip_prefix(".")
+                    .ok()
+                    .filter(|_| !found.is_named)
+                    .unwrap_or(found.path);
+                Some(self.one(Some(path), source::read_file(path)))
+            });
         self.report(refused.chain(done).collect())
     }
 

@@ -7,7 +7,7 @@ use crate::diagnostic::Finding;
 use crate::label::PackagePath;
 use crate::syntax::parse;
 use crate::text::decode;
-use crate::workspace::{EntryKind, Workspace};
+use crate::workspace::Workspace;
 
 const BUILD_FILES: [&str; 3] = ["BUILD.bazel", "BUILD", "BUCK"];
 
@@ -196,8 +196,13 @@ impl Locator<'_> {
                 "there is no such folder in the workspace",
             )
         };
-        let (mut files, mut pending) = (Vec::new(), vec![start.ok_or_else(missing)?]);
-        while let Some(folder) = pending.pop() {
+        let enters = |folder: &PackagePath| match self.reach {
+            Reach::Workspace => self.workspace.owns(folder),
+            Reach::AllButIgnored => !self.workspace.ignores(folder.as_str()),
+            Reach::All => true,
+        };
+        let mut files = Vec::new();
+        for folder in self.workspace.files().folders_under(&start.ok_or_else(missing)?, enters) {
             let listing = self.workspace.list(folder.as_str());
             if let Some(error) = &listing.error {
                 return Err(Box::new(Finding::io(
@@ -217,18 +222,6 @@ impl Locator<'_> {
                     (self.reach != Reach::Workspace || !is_excluded()).then_some(file.clone()),
                 );
             }
-            let folders = listing
-                .entries
-                .iter()
-                .filter(|entry| entry.kind == EntryKind::Folder && !entry.is_link);
-            let children = folders
-                .filter(|entry| &*entry.name != ".git")
-                .filter_map(|entry| folder.join(&entry.name).ok());
-            pending.extend(children.filter(|child| match self.reach {
-                Reach::Workspace => self.workspace.owns(child),
-                Reach::AllButIgnored => !self.workspace.ignores(child.as_str()),
-                Reach::All => true,
-            }));
         }
         Ok(files)
     }

@@ -9,13 +9,14 @@ use rustc_hash::FxHashMap;
 
 use super::redirect::Redirect;
 use super::references::{Part, in_bazelrc, redirect_all, verify};
+use crate::config::ImpliedAttribute;
 use crate::diagnostic::{Code, Finding, Severity};
 use crate::edit::list_text;
 use crate::label::Label;
 use crate::passes::edits::{after, edit_file};
 use crate::passes::{Outcome, counted};
 use crate::syntax::string::quote;
-use crate::workspace::{Definition, EntryKind, Package, Referent, TargetRef, Workspace};
+use crate::workspace::{Definition, EntryKind, Item, Package, Referent, TargetRef, Workspace};
 
 /// An `Err` says why the names cannot be used.
 pub fn rename(
@@ -216,14 +217,11 @@ fn finish_declaration(
 ) -> Outcome {
     let mut outcome = Outcome::default();
     let (file, call) = (&target.call.file, target.call.node());
-    let main = format!("{}.py", old.name);
-    let needs_main =
-        (target.is("py_binary") || target.is("py_test")) && target.attribute("main").is_none();
-    let implied_class = [("java_test", "test_class"), ("java_binary", "main_class")]
-        .into_iter()
-        .find(|(kind, name)| target.is(kind) && target.attribute(name).is_none());
-    let unstated =
-        implied_class.map(|(_, name)| name).or((needs_main && target.from_macro).then_some("main"));
+    let implied = target.kind.and_then(|kind| kind.implied_by_name.as_ref());
+    let implied = implied.filter(|implied| target.attribute(&implied.attribute).is_none());
+    // A macro may not pass the attribute on.
+    let can_state = |implied: &&ImpliedAttribute| implied.source.is_some() && !target.from_macro;
+    let unstated = implied.filter(|implied| !can_state(implied)).map(|implied| &implied.attribute);
     outcome.findings.extend(unstated.map(|attribute| {
         let finding = target.call.finding(
             Severity::Warning,
@@ -233,14 +231,11 @@ fn finish_declaration(
         finding.with_help(format!("state `{attribute}`, or rename the source too"))
     }));
     outcome.record(edit_file(workspace, file, &target.package.config.format, |editor| {
-        let source = target
-            .items("srcs")
-            .iter()
-            .find(|source| source.text.rsplit([':', '/']).next() == main.rsplit('/').next());
-        if let (true, Some(call), Some(source)) =
-            (needs_main && !target.from_macro, call.as_call(), source)
+        if let Some(implied) = implied.filter(can_state)
+            && let Some(source) = implied_source(target, implied, old)
+            && let Some(call) = call.as_call()
         {
-            editor.insert_attribute(call, "main", &quote(source.text.as_bytes()));
+            editor.insert_attribute(call, &implied.attribute, &quote(source.text.as_bytes()));
         }
         let statement =
             file.tree.root().children().find(|statement| statement.span().contains(call.span()));
@@ -249,6 +244,17 @@ fn finish_declaration(
         }
     }));
     outcome
+}
+
+/// The entry of `srcs` that the attribute stood for under the old name.
+fn implied_source<'t>(
+    target: &'t TargetRef,
+    implied: &ImpliedAttribute,
+    old: &Label,
+) -> Option<&'t Item> {
+    let path = implied.source.as_ref()?.replace("{name}", &old.name);
+    let file_name = path.rsplit('/').next();
+    target.items("srcs").iter().find(|source| source.text.rsplit([':', '/']).next() == file_name)
 }
 
 fn alias_text(target: &TargetRef, old: &Label) -> Vec<u8> {

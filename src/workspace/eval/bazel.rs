@@ -7,11 +7,12 @@ use super::Evaluator;
 use super::call::Arguments;
 use super::release::Nested;
 use super::value::{Content, Entries, External, SequenceKind, Str, Value};
-use crate::config::Kind;
+use crate::config::{Conventions, Kind, LabelFunction};
 use crate::diagnostic::Code;
+use crate::files::GlobPattern;
 use crate::label::{Label, PackagePath};
 use crate::workspace::Site;
-use crate::workspace::glob::{GlobPattern, Wanted};
+use crate::workspace::glob::Wanted;
 
 impl Evaluator<'_> {
     fn package_path(&self) -> Option<PackagePath> {
@@ -187,33 +188,9 @@ impl Evaluator<'_> {
             (Some("bazel_skylib"), "selects.config_setting_group") => {
                 return self.declare_setting_group(arguments);
             }
-            (Some("rules_jvm_external"), "artifact") => {
-                let repository =
-                    arguments.get(1, "repository_name").map_or(Some("maven"), Value::as_str);
-                repository.zip(arguments.at(0).as_str()).map(|(repository, coordinates)| {
-                    let name: Vec<_> = coordinates.split(':').take(2).collect();
-                    Value::string(
-                        format!("@{repository}//:{}", name.join("_").replace(['.', '-'], "_")),
-                        &arguments.site,
-                    )
-                })
-            }
-            (_, "requirement") => symbol
-                .file
-                .as_ref()
-                .filter(|file| !file.is_local())
-                .zip(arguments.at(0).as_str())
-                .map(|(hub, name)| {
-                    Value::string(
-                        format!(
-                            "{}//{}",
-                            hub.repository,
-                            name.to_lowercase().replace(['.', '-'], "_")
-                        ),
-                        &arguments.site,
-                    )
-                }),
-            _ => None,
+            (_, name) => Conventions::builtin()
+                .label_function(module, name)
+                .and_then(|function| call_label_function(function, symbol, &arguments)),
         };
         if let Some(value) = known {
             return value;
@@ -244,4 +221,21 @@ impl Evaluator<'_> {
         }
         Some(self.dict(spread))
     }
+}
+
+/// `None` if an argument is not known.
+fn call_label_function(
+    function: &LabelFunction,
+    symbol: &External,
+    arguments: &Arguments,
+) -> Option<Value> {
+    let file = symbol.file.as_ref().filter(|file| function.module.is_some() || !file.is_local())?;
+    let repository = match &function.repository {
+        Some(named) => {
+            let given = arguments.get(1, &named.argument);
+            format!("@{}", given.map_or(Some(named.default.as_str()), Value::as_str)?)
+        }
+        None => file.repository.to_string(),
+    };
+    Some(Value::string(function.label_of(&repository, arguments.at(0).as_str()?), &arguments.site))
 }

@@ -107,7 +107,7 @@ impl Evaluator<'_> {
             self.read_text(more);
             items = Content::new(Vec::new(), true);
         }
-        let mut list = list.write();
+        let mut list = list.write(&mut self.heap);
         list.is_open |= items.is_open;
         list.known.append(&mut items.known);
     }
@@ -122,10 +122,10 @@ impl Evaluator<'_> {
             return Value::Unknown;
         }
         let is_sure = self.doubts == 0 && !list.read().is_open;
-        let result = if is_sure { change(&mut list.write().known) } else { None };
+        let result = if is_sure { change(&mut list.write(&mut self.heap).known) } else { None };
         result.unwrap_or_else(|| {
             self.read_text(&Value::Sequence(SequenceKind::List, list.clone()));
-            *list.write() = Content::new(Vec::new(), true);
+            *list.write(&mut self.heap) = Content::new(Vec::new(), true);
             Value::Unknown
         })
     }
@@ -136,7 +136,7 @@ impl Evaluator<'_> {
             .values()
             .for_each(|(key, value)| self.set_entry(dict, key.clone(), value.clone()));
         if entries.is_open && dict.owner == self.owner {
-            dict.write().is_open = true;
+            dict.write(&mut self.heap).is_open = true;
         }
     }
 
@@ -149,7 +149,7 @@ impl Evaluator<'_> {
             let old = self.lookup(dict, &key).flatten().unwrap_or_default();
             value = self.either(old, value);
         }
-        dict.write().insert(key, value);
+        dict.write(&mut self.heap).insert(key, value);
     }
 
     /// `None` if it is not known whether the key is there.
@@ -289,7 +289,7 @@ impl Evaluator<'_> {
                     .key()
                     .filter(|_| dict.owner == self.owner && self.spend(dict.read().known.len() / 8))
                 {
-                    dict.write().known.shift_remove(&key);
+                    dict.write(&mut self.heap).known.shift_remove(&key);
                 }
                 found.unwrap_or(fallback)
             }
@@ -316,7 +316,7 @@ impl Evaluator<'_> {
             _ => {
                 self.read_text(&Value::Dict(dict.clone()));
                 if dict.owner == self.owner {
-                    *dict.write() =
+                    *dict.write(&mut self.heap) =
                         Content::new(Entries::default(), name != "clear" || self.doubts > 0);
                 }
                 Value::Unknown

@@ -67,7 +67,7 @@ impl Evaluator<'_> {
             parameters.push(Parameter { variable: variable.into(), takes });
         }
         self.spend(parameters.len());
-        let (definition, scope) = (frame.site(definition), frame.scope.clone());
+        let (definition, scope) = (frame.site(definition), frame.scope.captured(&mut self.heap));
         Value::Function(Arc::new(Function { definition, scope, parameters, by_name }))
     }
 

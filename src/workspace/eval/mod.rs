@@ -10,9 +10,9 @@ mod call;
 mod collections;
 mod expression;
 mod functions;
+mod heap;
 mod modules;
 mod operators;
-mod release;
 mod rules;
 mod scope;
 mod statement;
@@ -26,12 +26,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHashMap;
 
-pub use modules::Modules;
+pub use modules::Module;
 
-use super::{Package, Site, SourceFile, Workspace};
+use super::{Package, Site, SourceFile, Workspace, release};
 use crate::diagnostic::{Code, Finding, Related, Severity};
 use crate::label::PackagePath;
 use crate::syntax::{Node, NodeId};
+use heap::Heap;
 use scope::Scope;
 use value::Value;
 
@@ -71,6 +72,7 @@ impl Frame {
 struct Evaluator<'w> {
     workspace: &'w Workspace,
     owner: Owner,
+    heap: Heap,
     /// What is being built, if the file is a BUILD file.
     package: Option<Package>,
     /// The package's default visibility as it was given.
@@ -101,6 +103,7 @@ impl<'w> Evaluator<'w> {
         Evaluator {
             workspace,
             owner: Owner(EVALUATIONS.fetch_add(1, Ordering::Relaxed)),
+            heap: Heap::default(),
             package,
             default_visibility: None,
             problems: Vec::new(),
@@ -216,8 +219,7 @@ pub fn evaluate_package(
     package.file = Some(file.clone());
     let frame = Frame { file, scope: Scope::new(None) };
     let mut evaluator = Evaluator::new(workspace, &frame.file, Some(package));
-    evaluator.run_file(&frame, &|label| workspace.view.modules.get(workspace, label));
-    frame.scope.clear();
+    evaluator.run_file(&frame, &|label| workspace.module(label));
     let mut package = evaluator
         .package
         .unwrap_or_else(|| Package::new(path.clone(), frame.file.path.clone(), Arc::default()));

@@ -1,11 +1,13 @@
 //! Loads the workspace's `.bzl` files, each once.
 
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expression::text_of;
+use super::heap::Heap;
+use super::release::Nested;
 use super::scope::Scope;
 use super::value::{External, Value};
 use super::{Evaluator, Frame};
@@ -13,7 +15,8 @@ use crate::config::Kind;
 use crate::diagnostic::{Code, Finding, Severity};
 use crate::label::Label;
 use crate::syntax::{Load, Node};
-use crate::workspace::{EntryKind, SourceFile, Workspace};
+use crate::workspace::reads::Read;
+use crate::workspace::{EntryKind, Package, SourceFile, Workspace};
 
 pub type Loader<'l> = &'l dyn Fn(&Label) -> Arc<Module>;
 
@@ -26,12 +29,9 @@ pub struct Module {
     leads_into_cycle: bool,
     /// The first failure or error in it, or in what it loads.
     problem: Option<Finding>,
-}
-
-impl Drop for Module {
-    fn drop(&mut self) {
-        self.globals.iter().for_each(|frame| frame.scope.clear());
-    }
+    heap: Heap,
+    /// Its values may hold theirs, which are emptied when their module is dropped.
+    loaded: Nested<Vec<Arc<Module>>>,
 }
 
 impl Module {
@@ -40,103 +40,117 @@ impl Module {
     }
 }
 
-#[derive(Default)]
-pub struct Modules {
-    done: RwLock<FxHashMap<Label, Arc<Module>>>,
-    /// One thread loads at a time. That is quick, and files that load each other cannot deadlock.
-    loading: Mutex<()>,
-}
-
 /// The label of a load, if it is valid.
 fn loaded_label(workspace: &Workspace, file: &SourceFile, load: Load) -> Option<Label> {
     workspace.label(&text_of(&load.module.string()?), &file.package).ok()
 }
 
-impl Modules {
-    fn finished(&self, label: &Label) -> Option<Arc<Module>> {
-        self.done.read().unwrap_or_else(PoisonError::into_inner).get(label).cloned()
+/// What is left to do for one file.
+enum Task {
+    LoadItsLoads(Label),
+    Evaluate(Label),
+}
+
+impl Workspace {
+    fn finished_module(&self, label: &Label) -> Option<Arc<Module>> {
+        Some(self.use_tracked(self.view.known(|tables| &tables.modules, label)?))
     }
 
     /// Evaluates what `label` loads before `label` itself, in a loop: a chain of loads can be long.
-    pub fn get(&self, workspace: &Workspace, label: &Label) -> Arc<Module> {
-        if let Some(module) = self.finished(label) {
+    pub(super) fn module(&self, label: &Label) -> Arc<Module> {
+        if let Some(module) = self.finished_module(label) {
             return module;
         }
-        let _turn = self.loading.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut pending, mut started) = (vec![(label.clone(), false)], FxHashSet::default());
-        while let Some((label, is_ready)) = pending.pop() {
-            if is_ready {
-                let module = Arc::new(self.evaluate(workspace, &label));
-                self.done.write().unwrap_or_else(PoisonError::into_inner).insert(label, module);
-            } else if self.finished(&label).is_none() && started.insert(label.clone()) {
-                let loads = workspace
-                    .source(Path::new(&label.path()))
-                    .map(|file| local_loads(workspace, &file));
-                pending.push((label, true));
-                pending.extend(loads.into_iter().flatten().map(|load| (load, false)));
+        // Each module records its own reads, and the caller takes them over at the end.
+        let workspace = self.unrecorded();
+        let _turn = self.shared.loading.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut pending = vec![Task::LoadItsLoads(label.clone())];
+        let mut started = FxHashSet::default();
+        while let Some(task) = pending.pop() {
+            match task {
+                Task::Evaluate(label) => {
+                    let evaluate = |this: &Workspace| Arc::new(this.evaluate_module(&label));
+                    workspace.remembered(|tables| &tables.modules, &label, evaluate);
+                }
+                Task::LoadItsLoads(label) => {
+                    if workspace.finished_module(&label).is_some() || !started.insert(label.clone())
+                    {
+                        continue;
+                    }
+                    let file = workspace.source(Path::new(&label.path()));
+                    let loads = file.map(|file| local_loads(&workspace, &file)).unwrap_or_default();
+                    pending.push(Task::Evaluate(label));
+                    pending.extend(loads.into_iter().map(Task::LoadItsLoads));
+                }
             }
         }
-        self.finished(label).unwrap_or_default()
+        self.finished_module(label).unwrap_or_default()
     }
 
-    fn evaluate(&self, workspace: &Workspace, label: &Label) -> Module {
+    fn evaluate_module(&self, label: &Label) -> Module {
         let (mut module, path) = (Module::default(), label.path());
-        let file = match workspace.source(Path::new(&path)) {
+        let file = match self.source(Path::new(&path)) {
             Ok(file) => file,
             Err(finding) => {
                 // A missing file is reported at the load that names it.
-                module.problem =
-                    (workspace.kind_of(&path) == Some(EntryKind::File)).then_some(*finding);
+                module.problem = (self.kind_of(&path) == Some(EntryKind::File)).then_some(*finding);
                 return module;
             }
         };
-        module.loads = local_loads(workspace, &file);
+        module.loads = local_loads(self, &file);
+        module.loaded.extend(module.loads.iter().filter_map(|load| self.finished_module(load)));
         // A file that is still unfinished is one that led here.
-        module.leads_into_cycle = module
-            .loads
-            .iter()
-            .any(|load| self.finished(load).is_none_or(|loaded| loaded.leads_into_cycle));
-        if !module.leads_into_cycle {
-            let frame = Frame { file, scope: Scope::new(None) };
-            let mut evaluator = Evaluator::new(workspace, &frame.file, None);
-            evaluator.run_file(&frame, &|label| self.finished(label).unwrap_or_default());
-            module.problem = evaluator.problems.into_iter().min_by_key(|problem| problem.severity);
-            module.globals = Some(frame);
+        module.leads_into_cycle = module.loaded.len() < module.loads.len()
+            || module.loaded.iter().any(|loaded| loaded.leads_into_cycle);
+        if module.leads_into_cycle {
+            // What the unfinished files read is not known yet.
+            self.note(|| Read::Anything);
+            return module;
         }
+        let frame = Frame { file, scope: Scope::new(None) };
+        let mut evaluator = Evaluator::new(self, &frame.file, None);
+        evaluator.run_file(&frame, &|label| self.finished_module(label).unwrap_or_default());
+        module.problem = evaluator.problems.into_iter().min_by_key(|problem| problem.severity);
+        module.heap = evaluator.heap;
+        module.globals = Some(frame);
         module
     }
 
     /// The loads that lead from `start` into a cycle and once around it.
-    fn cycle_from(&self, start: &Label) -> Vec<String> {
-        let is_cyclic =
-            |label: &&Label| self.finished(label).is_some_and(|module| module.leads_into_cycle);
-        let (mut path, mut seen, mut next) =
-            (Vec::new(), FxHashSet::default(), Some(start.clone()));
+    fn load_cycle_from(&self, start: &Label) -> Vec<String> {
+        let is_cyclic = |label: &&Label| self.module(label).leads_into_cycle;
+        let (mut path, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut next = Some(start.clone());
         while let Some(label) = next {
             path.push(label.to_string());
-            let module = self.finished(&label).filter(|_| seen.insert(label));
+            let module = Some(self.module(&label)).filter(|_| seen.insert(label));
             next = module.and_then(|module| module.loads.iter().find(is_cyclic).cloned());
         }
         path
     }
 
-    /// `files`, and the files loaded so far that load one of them, directly or not.
-    pub fn with_loaders(&self, mut files: FxHashSet<Label>) -> FxHashSet<Label> {
-        let done = self.done.read().unwrap_or_else(PoisonError::into_inner);
-        let mut loaders: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (label, module) in done.iter() {
-            module.loads.iter().for_each(|load| loaders.entry(load).or_default().push(label));
-        }
-        let mut pending = Vec::from_iter(files.iter().cloned());
+    /// `files`, and those among the files that `packages` load that lead to one of them.
+    pub(in crate::workspace) fn with_loaders(
+        &self,
+        mut files: FxHashSet<Label>,
+        packages: &[Arc<Package>],
+    ) -> FxHashSet<Label> {
+        let mut loaders: FxHashMap<Label, Vec<Label>> = FxHashMap::default();
+        let mut seen = FxHashSet::default();
+        let mut pending = Vec::from_iter(packages.iter().flat_map(|it| &it.loads).cloned());
         while let Some(label) = pending.pop() {
-            pending.extend(
-                loaders
-                    .get(&label)
-                    .into_iter()
-                    .flatten()
-                    .map(|&loader| loader.clone())
-                    .filter(|loader| files.insert(loader.clone())),
-            );
+            if !seen.insert(label.clone()) {
+                continue;
+            }
+            for load in &self.module(&label).loads {
+                loaders.entry(load.clone()).or_default().push(label.clone());
+                pending.push(load.clone());
+            }
+        }
+        pending.extend(files.iter().cloned());
+        while let Some(label) = pending.pop() {
+            let direct = loaders.remove(&label).unwrap_or_default();
+            pending.extend(direct.into_iter().filter(|loader| files.insert(loader.clone())));
         }
         files
     }
@@ -200,7 +214,7 @@ impl Evaluator<'_> {
         if module.leads_into_cycle {
             let message = format!(
                 "these files load each other in a cycle: {}",
-                self.workspace.view.modules.cycle_from(label).join(" -> ")
+                self.workspace.load_cycle_from(label).join(" -> ")
             );
             let finding = site.finding(Severity::Error, Code::LoadCycle, message);
             self.problems.push(finding.with_help("move what they share into a file of its own"));

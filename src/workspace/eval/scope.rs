@@ -1,9 +1,11 @@
 //! The variables of a file, a function or a comprehension.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use rustc_hash::FxHashMap;
 
+use super::heap::{Container, Heap};
 use super::release::Nested;
 use super::value::Value;
 
@@ -12,11 +14,16 @@ pub type Variables = FxHashMap<Arc<[u8]>, Value>;
 pub struct Scope {
     variables: RwLock<Nested<Variables>>,
     parent: Option<Arc<Scope>>,
+    is_tracked: AtomicBool,
 }
 
 impl Scope {
     pub fn new(parent: Option<&Arc<Scope>>) -> Arc<Scope> {
-        Arc::new(Scope { variables: RwLock::default(), parent: parent.cloned() })
+        Arc::new(Scope {
+            variables: RwLock::default(),
+            parent: parent.cloned(),
+            is_tracked: AtomicBool::new(false),
+        })
     }
 
     fn read(&self) -> RwLockReadGuard<'_, Nested<Variables>> {
@@ -48,8 +55,22 @@ impl Scope {
         std::mem::replace(&mut self.write().0, variables)
     }
 
-    /// A function holds the scope that holds it, so a file's scope is freed only after this.
-    pub fn clear(&self) {
+    /// The scope for a function to hold. It, or one around it, may come to hold the function.
+    pub fn captured(self: &Arc<Scope>, heap: &mut Heap) -> Arc<Scope> {
+        let mut next = Some(self);
+        while let Some(scope) = next.filter(|scope| heap.track(scope)) {
+            next = scope.parent.as_ref();
+        }
+        self.clone()
+    }
+}
+
+impl Container for Scope {
+    fn clear(&self) {
         self.replace(Variables::default());
+    }
+
+    fn is_tracked(&self) -> &AtomicBool {
+        &self.is_tracked
     }
 }

@@ -1,11 +1,13 @@
 //! Starlark values, of which any part may be unknown.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::functions::Function;
+use super::heap::{Container, Heap};
 use super::release::Nested;
 use super::{MAX_VALUE_DEPTH, Owner};
 use crate::config::Role;
@@ -60,6 +62,7 @@ pub type Fields = IndexMap<Arc<str>, Value, FxBuildHasher>;
 pub struct Mutable<T: Default + 'static> {
     pub owner: Owner,
     content: RwLock<Content<T>>,
+    is_tracked: AtomicBool,
 }
 
 #[derive(Clone, Default)]
@@ -79,15 +82,34 @@ impl<T: Default> Content<T> {
 
 impl<T: Default> Mutable<T> {
     pub fn new(owner: Owner, content: Content<T>) -> Arc<Mutable<T>> {
-        Arc::new(Mutable { owner, content: RwLock::new(content) })
+        Arc::new(Mutable {
+            owner,
+            content: RwLock::new(content),
+            is_tracked: AtomicBool::new(false),
+        })
     }
 
     pub fn read(&self) -> RwLockReadGuard<'_, Content<T>> {
         self.content.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn write(&self) -> RwLockWriteGuard<'_, Content<T>> {
+    /// After a change it may hold itself, so `heap` has to know of it.
+    pub fn write(self: &Arc<Self>, heap: &mut Heap) -> RwLockWriteGuard<'_, Content<T>>
+    where
+        T: Send + Sync,
+    {
+        heap.track(self);
         self.content.write().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<T: Default + Send + Sync> Container for Mutable<T> {
+    fn clear(&self) {
+        *self.content.write().unwrap_or_else(PoisonError::into_inner) = Content::default();
+    }
+
+    fn is_tracked(&self) -> &AtomicBool {
+        &self.is_tracked
     }
 }
 

@@ -1,19 +1,27 @@
-//! What a name that names nothing is most likely a slip for.
+//! What a name that names nothing was most likely meant to be.
 
 use super::{Listing, Package, Workspace};
 use crate::label::{Label, PackagePath};
 
-/// Of more candidates, only those that sort near the name are compared, so that many slips cost no square.
+/// Of more candidates, only those that sort near the name are compared, so that many typos cost no
+/// square.
 const MOST_COMPARED: usize = 256;
 const NEIGHBOURS: usize = 16;
 const LONGEST_COMPARED: usize = 200;
 
-/// The nearest of the `sorted` candidates, with its distance.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Suggestion<'c> {
+    /// How many characters would have to be added, dropped, replaced or swapped.
+    distance: usize,
+    name: &'c str,
+}
+
+/// The nearest of the `sorted` candidates.
 fn nearest<'c, T>(
     name: &str,
     sorted: &'c [T],
     text: impl Fn(&T) -> &str,
-) -> Option<(usize, &'c str)> {
+) -> Option<Suggestion<'c>> {
     let (allowed, lowercase) = (name.len().div_ceil(3).max(2), name.to_lowercase());
     let mut candidates = sorted;
     if sorted.len() > MOST_COMPARED {
@@ -26,20 +34,22 @@ fn nearest<'c, T>(
             && name.len() <= LONGEST_COMPARED
             && other.len().abs_diff(name.len()) <= allowed
     };
-    let distance =
-        |other: &'c str| (strsim::osa_distance(&lowercase, &other.to_lowercase()), other);
+    let distance = |other: &'c str| Suggestion {
+        distance: strsim::osa_distance(&lowercase, &other.to_lowercase()),
+        name: other,
+    };
     let best = candidates.iter().map(text).filter(is_comparable).map(distance).min();
-    best.filter(|&(distance, _)| distance <= allowed && distance < name.len())
+    best.filter(|best| best.distance <= allowed && best.distance < name.len())
 }
 
 impl Listing {
     pub fn nearest(&self, name: &str) -> Option<&str> {
-        Some(nearest(name, &self.entries, |entry| &entry.name)?.1)
+        Some(nearest(name, &self.entries, |entry| &entry.name)?.name)
     }
 }
 
 impl Workspace {
-    /// Says that a local label names nothing, and what it may be a slip for.
+    /// Says that a local label names nothing, and what it may be a typo for.
     pub fn describe_missing(&self, label: &Label) -> String {
         let Some(package) = self.package(&label.package) else {
             return self.describe_missing_package(&label.package);
@@ -50,17 +60,17 @@ impl Workspace {
         format!("there is no target {label}{}", guess.unwrap_or_default())
     }
 
-    /// The target or file of `package` that `name` is most likely a slip for.
+    /// The target or file of `package` that `name` is most likely a typo for.
     pub fn nearest_name(&self, package: &Package, name: &str) -> Option<String> {
         let folder = name.rfind('/').map_or("", |slash| &name[..=slash]);
         let listing = self.list(&package.path.file(folder.trim_end_matches('/')));
         let file = nearest(&name[folder.len()..], &listing.entries, |entry| &entry.name);
         let declared = nearest(name, package.declared_names(), |name| name);
         let found = [
-            file.map(|(distance, file)| (distance, [folder, file].concat())),
-            declared.map(|it| (it.0, it.1.into())),
+            file.map(|file| (file.distance, [folder, file.name].concat())),
+            declared.map(|target| (target.distance, target.name.into())),
         ];
-        Some(found.into_iter().flatten().min()?.1)
+        found.into_iter().flatten().min().map(|(_, name)| name)
     }
 
     pub(super) fn describe_missing_package(&self, package: &PackagePath) -> String {
@@ -68,7 +78,7 @@ impl Workspace {
         format!("there is no package {package}{}", guess.unwrap_or_default())
     }
 
-    /// The package that `path` is most likely a slip for, found by mending one folder's name at a time.
+    /// The package that `path` is most likely a typo for, found by mending one folder's name at a time.
     pub fn nearest_package(&self, path: &PackagePath) -> Option<PackagePath> {
         let mended = path.as_str().split('/').try_fold(PackagePath::default(), |folder, name| {
             let listing = self.list(folder.as_str());

@@ -6,14 +6,18 @@ use std::sync::atomic::Ordering;
 
 use rayon::prelude::*;
 
-use super::{EntryKind, Package, Workspace};
+use super::reads::Read;
+use super::{Package, Workspace};
 use crate::diagnostic::Finding;
 use crate::label::PackagePath;
 
 impl Workspace {
     /// Looks at this folder alone, whatever those above it say.
     pub(super) fn build_file_in(&self, folder: &str) -> Option<&'static str> {
-        self.list(folder)
+        self.note(|| Read::BuildFileIn(folder.into()));
+        self.view
+            .files
+            .list(folder)
             .build_file()
             .filter(|_| !self.settings().deleted_packages.contains(folder))
     }
@@ -38,37 +42,24 @@ impl Workspace {
     }
 
     pub(super) fn is_in_nested_workspace(&self, folder: &PackagePath) -> bool {
-        down_to(folder).any(|path| self.list(path).is_repository_root())
+        down_to(folder).any(|path| self.is_repository_root(path))
     }
 
     fn is_left_out(&self, folder: &str) -> bool {
-        self.settings().ignores(folder) || self.list(folder).is_repository_root()
+        self.ignores(folder) || self.is_repository_root(folder)
+    }
+
+    /// This is not recorded as a read: a view in which the answer changes keeps nothing.
+    fn is_repository_root(&self, folder: &str) -> bool {
+        self.view.files.list(folder).is_repository_root()
     }
 
     /// `top` and the workspace's folders beneath it, in order. Links are not followed.
     pub fn folders_under(&self, top: &PackagePath) -> Vec<PackagePath> {
-        let mut level = if self.owns(top) { vec![top.clone()] } else { Vec::new() };
-        let mut all = Vec::new();
-        while !level.is_empty() {
-            let children = level.par_iter().flat_map_iter(|folder| {
-                let listing = self.list(folder.as_str());
-                let real = listing
-                    .entries
-                    .iter()
-                    .filter(|entry| entry.kind == EntryKind::Folder && !entry.is_link);
-                real.filter(|entry| &*entry.name != ".git")
-                    .filter_map(|entry| folder.join(&entry.name).ok())
-                    .collect::<Vec<_>>()
-            });
-            let next = children
-                .collect::<Vec<_>>()
-                .into_par_iter()
-                .filter(|child| !self.is_left_out(child.as_str()))
-                .collect();
-            all.append(&mut std::mem::replace(&mut level, next));
+        if !self.owns(top) {
+            return Vec::new();
         }
-        all.sort_unstable();
-        all
+        self.files().folders_under(top, |folder| !self.is_left_out(folder.as_str()))
     }
 
     /// The packages at and beneath `top`, in order, and a failure for each folder that could not be read.

@@ -1,56 +1,34 @@
-//! The files under the root. Paths are relative to it and use `/`; none can lead above it.
+//! The files as they are on disk.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use super::cache::Cache;
+use super::listing::{Entry, EntryKind, Listing, split_name};
+use crate::cache::Cache;
 use crate::syntax::MAX_FILE_SIZE;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum EntryKind {
-    File,
-    Folder,
+/// Reads files by absolute paths, from the disk or from a view with unwritten changes.
+pub trait FileSystem {
+    fn is_file(&self, path: &Path) -> bool;
+
+    fn read_file(&self, path: &Path) -> io::Result<Vec<u8>>;
 }
 
-pub struct Entry {
-    pub name: Box<str>,
-    /// Of what it leads to, if it is a link.
-    pub kind: EntryKind,
-    pub is_link: bool,
-}
+pub struct RealFiles;
 
-/// The files and folders in one folder, ordered by name. Dangling links, pipes and names that are not UTF-8 are
-/// left out, since no label can lead to them.
-#[derive(Default)]
-pub struct Listing {
-    pub entries: Vec<Entry>,
-    /// Why it could not be read, unless it just does not exist.
-    pub error: Option<io::Error>,
-}
-
-impl Listing {
-    pub fn get(&self, name: &str) -> Option<&Entry> {
-        self.entries
-            .binary_search_by(|entry| (*entry.name).cmp(name))
-            .ok()
-            .map(|index| &self.entries[index])
+impl FileSystem for RealFiles {
+    fn is_file(&self, path: &Path) -> bool {
+        path.is_file()
     }
 
-    pub fn has_file(&self, name: &str) -> bool {
-        self.get(name).is_some_and(|entry| entry.kind == EntryKind::File)
-    }
-
-    pub fn build_file(&self) -> Option<&'static str> {
-        ["BUILD.bazel", "BUILD"].into_iter().find(|name| self.has_file(name))
-    }
-
-    pub fn is_repository_root(&self) -> bool {
-        super::root::MARKERS.iter().any(|name| self.has_file(name))
+    fn read_file(&self, path: &Path) -> io::Result<Vec<u8>> {
+        fs::read(path)
     }
 }
 
+/// The files under a root, which no path can lead above. Each folder is listed once.
 pub struct Disk {
     pub root: PathBuf,
     listings: Cache<String, Arc<Listing>>,
@@ -75,7 +53,7 @@ impl Disk {
     pub fn list(&self, folder: &str) -> Arc<Listing> {
         self.listings.get(folder, || {
             Arc::new(match self.locate(Path::new(folder)).and_then(|path| read_entries(&path)) {
-                Ok(entries) => Listing { entries, error: None },
+                Ok(entries) => Listing::new(entries),
                 Err(error)
                     if matches!(
                         error.kind(),
@@ -89,16 +67,13 @@ impl Disk {
         })
     }
 
-    pub fn kind_of(&self, path: &str) -> Option<EntryKind> {
-        let (folder, name) = path.rsplit_once('/').unwrap_or(("", path));
-        self.list(folder).get(name).map(|entry| entry.kind)
-    }
-
     pub fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         let located = self.locate(path)?;
         // Opening a pipe would block, and the listing, which is usually at hand, holds none.
-        let is_listed =
-            path.to_str().is_some_and(|path| self.kind_of(path) == Some(EntryKind::File));
+        let is_listed = path
+            .to_str()
+            .map(split_name)
+            .is_some_and(|(folder, name)| self.list(folder).has_file(name));
         if !is_listed && !fs::metadata(&located)?.is_file() {
             return Err(io::Error::other("it is not a regular file"));
         }
@@ -135,6 +110,5 @@ fn read_entries(folder: &Path) -> io::Result<Vec<Entry>> {
         };
         entries.push(Entry { name: name.into(), kind, is_link });
     }
-    entries.sort_unstable_by(|a, b| a.name.cmp(&b.name));
     Ok(entries)
 }

@@ -7,10 +7,12 @@ use std::fs::{self, FileType};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::walk::{GIT_FOLDER, descend};
 
 /// What a walk takes. Paths given to these methods are absolute, with no link among their folders.
 pub trait Rules: Sync {
@@ -69,10 +71,12 @@ impl Progress {
 }
 
 /// Visits each file once. Keeps what `visit` returns, in the order of `paths` and then of names.
+/// `start_threads` is called before any work is done in parallel.
 pub fn walk<R: Rules, T: Send>(
     paths: &[PathBuf],
     rules: &R,
     progress: &Progress,
+    start_threads: fn(),
     visit: impl Fn(Found<R::Scope>) -> Option<T> + Sync,
 ) -> Vec<Result<T, Trouble>> {
     let (results, links) = Default::default();
@@ -82,37 +86,51 @@ pub fn walk<R: Rules, T: Send>(
         paths.iter().enumerate().filter_map(|path| walk.resolve(path, &mut folders)).collect();
     match &starts[..] {
         // One file is done sooner than threads are started.
-        [(place, false)] => walk.start(place, false, WHOLE),
-        _ => super::threads::in_pool(|| {
-            starts
-                .par_iter()
-                .for_each(|(place, is_folder)| walk.start(place, *is_folder, WHOLE / starts.len()))
-        }),
+        [(location, false)] => walk.start(location, false, WHOLE),
+        _ => {
+            start_threads();
+            rayon::scope(|_| {
+                starts.par_iter().for_each(|(location, is_folder)| {
+                    walk.start(location, *is_folder, WHOLE / starts.len())
+                })
+            })
+        }
     }
     walk.follow_links();
     let mut results = walk.results.into_inner().unwrap_or_else(PoisonError::into_inner);
-    results.sort_by(|a, b| a.0.cmp(&b.0));
+    results.sort_by(|(one, _), (other, _)| one.cmp(other));
     results.into_iter().map(|(_, result)| result).collect()
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Place {
+struct Location {
     /// Which path of the command line leads here.
     argument: usize,
     path: PathBuf,
     real: PathBuf,
 }
 
-impl Place {
-    fn join(&self, name: &OsString) -> Place {
+impl Location {
+    fn join(&self, name: &OsString) -> Location {
         let join = |folder: &Path| {
             let mut path = PathBuf::with_capacity(folder.as_os_str().len() + name.len() + 1);
             path.extend([folder, Path::new(name)]);
             path
         };
         let path = if self.path.as_os_str() == "." { name.into() } else { join(&self.path) };
-        Place { argument: self.argument, path, real: join(&self.real) }
+        Location { argument: self.argument, path, real: join(&self.real) }
     }
+}
+
+/// A folder's entry that is still to be looked at.
+struct Step<S> {
+    location: Location,
+    /// `None` for a folder that the command line names.
+    kind: Option<FileType>,
+    /// The scope of the folder that holds it.
+    outer: Arc<S>,
+    /// Its part of the whole walk.
+    share: usize,
 }
 
 struct Walk<'w, R: Rules, T, V> {
@@ -121,18 +139,18 @@ struct Walk<'w, R: Rules, T, V> {
     visit: V,
     /// Whether each thing on the command line is a folder, by its real path. Each is visited on its own.
     named: FxHashMap<PathBuf, bool>,
-    results: Mutex<Vec<(Place, Result<T, Trouble>)>>,
-    links: Mutex<Vec<(Place, R::Scope)>>,
+    results: Mutex<Vec<(Location, Result<T, Trouble>)>>,
+    links: Mutex<Vec<(Location, Arc<R::Scope>)>>,
 }
 
 impl<R: Rules, T: Send, V: Fn(Found<R::Scope>) -> Option<T> + Sync> Walk<'_, R, T, V> {
-    /// Gives the place of a named path and whether it is a folder, unless it was named before.
+    /// Gives the location of a named path and whether it is a folder, unless it was named before.
     fn resolve<'p>(
         &mut self,
         (argument, path): (usize, &'p PathBuf),
         real_folders: &mut FxHashMap<&'p Path, PathBuf>,
-    ) -> Option<(Place, bool)> {
-        let mut place = Place { argument, path: path.clone(), real: PathBuf::new() };
+    ) -> Option<(Location, bool)> {
+        let mut location = Location { argument, path: path.clone(), real: PathBuf::new() };
         let mut locate = || {
             let kind = fs::symlink_metadata(path)?.file_type();
             let target_kind =
@@ -152,55 +170,67 @@ impl<R: Rules, T: Send, V: Fn(Found<R::Scope>) -> Option<T> + Sync> Walk<'_, R, 
             Ok((if kind.is_symlink() { real.canonicalize()? } else { real.clone() }, real, false))
         };
         let (target, is_folder);
-        (target, place.real, is_folder) =
-            locate().map_err(|error| self.trouble(&place, error, false)).ok()?;
-        self.named.insert(target, is_folder).is_none().then_some((place, is_folder))
+        (target, location.real, is_folder) =
+            locate().map_err(|error| self.trouble(&location, error, false)).ok()?;
+        self.named.insert(target, is_folder).is_none().then_some((location, is_folder))
     }
 
-    fn start(&self, place: &Place, is_folder: bool, share: usize) {
-        match self.rules.start(&place.real, is_folder) {
-            Some(scope) if is_folder => return self.folder(place, &scope, share),
-            Some(scope) => self.file(place, &scope, true),
+    fn start(&self, location: &Location, is_folder: bool, share: usize) {
+        match self.rules.start(&location.real, is_folder) {
+            Some(scope) if is_folder => {
+                let top =
+                    Step { location: location.clone(), kind: None, outer: Arc::new(scope), share };
+                return descend(top, &|step| self.step(step));
+            }
+            Some(scope) => self.file(location, &scope, true),
             None => {}
         }
         self.progress.advance(share);
     }
 
-    fn folder(&self, folder: &Place, outer: &R::Scope, share: usize) {
+    fn step(&self, Step { location, kind, outer, share }: Step<R::Scope>) -> Vec<Step<R::Scope>> {
+        let Some(kind) = kind else { return self.folder(&location, &outer, share) };
+        let is_named = self.named.len() > 1 && self.named.contains_key(&location.real);
+        match kind {
+            _ if is_named || self.rules.skips(&outer, &location.real, kind.is_dir()) => {}
+            kind if kind.is_dir() => return self.folder(&location, &outer, share),
+            kind if kind.is_file() => self.file(&location, &outer, false),
+            kind if kind.is_symlink() => {
+                self.links.lock().unwrap_or_else(PoisonError::into_inner).push((location, outer));
+            }
+            _ => self.trouble(&location, not_a_file(), true),
+        }
+        self.progress.advance(share);
+        Vec::new()
+    }
+
+    fn folder(&self, folder: &Location, outer: &R::Scope, share: usize) -> Vec<Step<R::Scope>> {
         let entry = |entry: io::Result<fs::DirEntry>| {
             entry.and_then(|entry| Ok((entry.file_name(), entry.file_type()?)))
         };
         let listing = fs::read_dir(&folder.path).and_then(|entries| entries.map(entry).collect());
         let mut entries: Vec<(OsString, FileType)> = match listing {
             Ok(entries) => entries,
-            Err(error) => return self.trouble(folder, error, false),
-        };
-        let scope = self
-            .rules
-            .enter(outer, &folder.real, &|wanted| entries.iter().any(|(name, _)| name == wanted));
-        entries
-            .retain(|(name, kind)| if kind.is_dir() { name != ".git" } else { self.takes(name) });
-        if entries.is_empty() {
-            return self.progress.advance(share);
-        }
-        let share = share / entries.len();
-        entries.par_iter().with_max_len(1).for_each(|(name, kind)| {
-            let place = folder.join(name);
-            let is_named = self.named.len() > 1 && self.named.contains_key(&place.real);
-            match kind {
-                _ if is_named || self.rules.skips(&scope, &place.real, kind.is_dir()) => {}
-                kind if kind.is_dir() => return self.folder(&place, &scope, share),
-                kind if kind.is_file() => self.file(&place, &scope, false),
-                kind if kind.is_symlink() => {
-                    self.links
-                        .lock()
-                        .unwrap_or_else(PoisonError::into_inner)
-                        .push((place, scope.clone()));
-                }
-                _ => self.trouble(&place, not_a_file(), true),
+            Err(error) => {
+                self.trouble(folder, error, false);
+                return Vec::new();
             }
+        };
+        let has = |wanted: &str| entries.iter().any(|(name, _)| name == wanted);
+        let scope = Arc::new(self.rules.enter(outer, &folder.real, &has));
+        entries.retain(
+            |(name, kind)| if kind.is_dir() { name != GIT_FOLDER } else { self.takes(name) },
+        );
+        if entries.is_empty() {
             self.progress.advance(share);
-        });
+        }
+        let step = |(name, kind): &(OsString, FileType)| Step {
+            location: folder.join(name),
+            kind: Some(*kind),
+            outer: scope.clone(),
+            share: share / entries.len(),
+        };
+        entries.iter().map(step).collect()
     }
 
     fn takes(&self, name: &std::ffi::OsStr) -> bool {
@@ -211,39 +241,42 @@ impl<R: Rules, T: Send, V: Fn(Found<R::Scope>) -> Option<T> + Sync> Walk<'_, R, 
     fn follow_links(&self) {
         let mut links =
             std::mem::take(&mut *self.links.lock().unwrap_or_else(PoisonError::into_inner));
-        links.sort_by(|a, b| a.0.cmp(&b.0));
+        links.sort_by(|(one, _), (other, _)| one.cmp(other));
         let mut targets = FxHashSet::default();
-        for (place, scope) in links {
-            match place.real.canonicalize() {
-                Err(error) => self.trouble(&place, error, true),
+        for (location, scope) in links {
+            match location.real.canonicalize() {
+                Err(error) => self.trouble(&location, error, true),
                 Ok(target) => {
                     let is_inside =
                         target.ancestors().any(|folder| self.named.get(folder) == Some(&true));
                     let had_its_turn = self.named.contains_key(&target)
                         || target.file_name().is_some_and(|name| self.takes(name));
                     if is_inside && !had_its_turn && target.is_file() && targets.insert(target) {
-                        self.file(&place, &scope, false);
+                        self.file(&location, &scope, false);
                     }
                 }
             }
         }
     }
 
-    fn file(&self, place: &Place, scope: &R::Scope, is_named: bool) {
-        if let Some(result) = (self.visit)(Found { path: &place.path, is_named, scope }) {
-            self.keep(place, Ok(result));
+    fn file(&self, location: &Location, scope: &R::Scope, is_named: bool) {
+        if let Some(result) = (self.visit)(Found { path: &location.path, is_named, scope }) {
+            self.keep(location, Ok(result));
         }
         self.progress.visited.fetch_add(1, Ordering::Relaxed);
     }
 
-    fn trouble(&self, place: &Place, error: io::Error, is_harmless: bool) {
-        self.keep(place, Err(Trouble { path: place.path.clone(), error, is_harmless }));
+    fn trouble(&self, location: &Location, error: io::Error, is_harmless: bool) {
+        self.keep(location, Err(Trouble { path: location.path.clone(), error, is_harmless }));
     }
 
-    fn keep(&self, place: &Place, result: Result<T, Trouble>) {
-        let place =
-            Place { argument: place.argument, path: place.path.clone(), real: PathBuf::new() };
-        self.results.lock().unwrap_or_else(PoisonError::into_inner).push((place, result));
+    fn keep(&self, location: &Location, result: Result<T, Trouble>) {
+        let location = Location {
+            argument: location.argument,
+            path: location.path.clone(),
+            real: PathBuf::new(),
+        };
+        self.results.lock().unwrap_or_else(PoisonError::into_inner).push((location, result));
     }
 }
 

@@ -1,0 +1,67 @@
+//! A map whose values are computed once, by whichever thread asks first.
+
+use std::borrow::Borrow;
+use std::hash::{BuildHasher, Hash};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+const SHARDS: usize = 16;
+
+type Cells<K, V> = FxHashMap<K, Arc<OnceLock<V>>>;
+
+pub struct Cache<K, V> {
+    shards: [Mutex<Cells<K, V>>; SHARDS],
+}
+
+impl<K, V> Default for Cache<K, V> {
+    fn default() -> Self {
+        Cache { shards: Default::default() }
+    }
+}
+
+impl<K: Hash + Eq, V: Clone> Cache<K, V> {
+    /// `compute` must not ask for the same key, nor start parallel work that could.
+    pub fn get<Q>(&self, key: &Q, compute: impl FnOnce() -> V) -> V
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ToOwned<Owned = K> + ?Sized,
+    {
+        let cell = {
+            let mut cells = self.shard_of(key);
+            cells
+                .get(key)
+                .cloned()
+                .unwrap_or_else(|| cells.entry(key.to_owned()).or_default().clone())
+        };
+        cell.get_or_init(compute).clone()
+    }
+
+    /// The value, if it has been computed. This does not wait for one that is under way.
+    pub fn peek<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<V>
+    where
+        K: Borrow<Q>,
+    {
+        self.shard_of(key).get(key)?.get().cloned()
+    }
+
+    /// All that has been computed, in no order.
+    pub fn entries(&self) -> Vec<(K, V)>
+    where
+        K: Clone,
+    {
+        let mut entries = Vec::new();
+        for shard in &self.shards {
+            let cells = shard.lock().unwrap_or_else(PoisonError::into_inner);
+            entries.extend(
+                cells.iter().filter_map(|(key, cell)| Some((key.clone(), cell.get()?.clone()))),
+            );
+        }
+        entries
+    }
+
+    fn shard_of<Q: Hash + ?Sized>(&self, key: &Q) -> MutexGuard<'_, Cells<K, V>> {
+        let shard = &self.shards[(FxBuildHasher.hash_one(key) >> 32) as usize % SHARDS];
+        shard.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,116 @@
+//! What a computed value was made from, and whether a change touches any of it.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::release::Nested;
+use crate::files::{BUILD_FILES, Changed};
+
+/// One question that was asked of the files. Paths are from the root.
+#[derive(PartialEq, Eq, Hash)]
+pub enum Read {
+    /// What a file holds, or that there is none.
+    Text(PathBuf),
+    /// Whether there is a file or a folder here.
+    Entry(Box<str>),
+    /// All the names in a folder.
+    Listing(Box<str>),
+    /// Which BUILD file a folder has, if any.
+    BuildFileIn(Box<str>),
+    /// More than can be told, so that any change counts.
+    Anything,
+}
+
+/// All that one computation read. What it read through another, such as a loaded module, is
+/// shared with that one.
+pub struct Reads {
+    /// Unlike an address, it is never used again.
+    id: u64,
+    own: Box<[Read]>,
+    through: Nested<Vec<Arc<Reads>>>,
+}
+
+/// Collects the reads of a computation while it runs.
+#[derive(Default)]
+pub struct Recorder(Mutex<Recorded>);
+
+#[derive(Default)]
+struct Recorded {
+    own: FxHashSet<Read>,
+    through: FxHashMap<u64, Arc<Reads>>,
+}
+
+impl Recorder {
+    fn lock(&self) -> MutexGuard<'_, Recorded> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn note(&self, read: Read) {
+        self.lock().own.insert(read);
+    }
+
+    pub fn note_all(&self, reads: &Arc<Reads>) {
+        self.lock().through.entry(reads.id).or_insert_with(|| reads.clone());
+    }
+
+    pub fn finish(&self) -> Arc<Reads> {
+        static FINISHED: AtomicU64 = AtomicU64::new(0);
+        let Recorded { own, through } = std::mem::take(&mut *self.lock());
+        Arc::new(Reads {
+            id: FINISHED.fetch_add(1, Ordering::Relaxed),
+            own: own.into_iter().collect(),
+            through: Nested(through.into_values().collect()),
+        })
+    }
+}
+
+/// The change that leads from one view to the next.
+pub struct Step {
+    changed: Changed,
+    /// The folders in which a BUILD file came or went.
+    moved_boundaries: FxHashSet<String>,
+    /// Whether it affects the [`Reads`] with each id. A module is judged once for all its loaders.
+    judged: Mutex<FxHashMap<u64, bool>>,
+}
+
+impl Step {
+    pub fn new(changed: Changed) -> Step {
+        let moved_boundaries = changed.folders_with(&BUILD_FILES).map(str::to_owned).collect();
+        Step { changed, moved_boundaries, judged: Mutex::default() }
+    }
+
+    fn touches(&self, read: &Read) -> bool {
+        match read {
+            Read::Text(path) => self.changed.texts.contains(path),
+            Read::Entry(path) => self.changed.entries.contains(&**path),
+            Read::Listing(folder) => self.changed.listings.contains(&**folder),
+            Read::BuildFileIn(folder) => self.moved_boundaries.contains(&**folder),
+            Read::Anything => true,
+        }
+    }
+
+    /// Whether a computation that read this could have another result on the other side.
+    pub fn affects(&self, reads: &Reads) -> bool {
+        let mut judged = self.judged.lock().unwrap_or_else(PoisonError::into_inner);
+        // A chain of loads can be long, so this keeps its own stack.
+        let mut pending = vec![reads];
+        while let Some(&next) = pending.last() {
+            if judged.contains_key(&next.id) {
+                pending.pop();
+                continue;
+            }
+            let is_affected = next.own.iter().any(|read| self.touches(read))
+                || next.through.iter().any(|inner| judged.get(&inner.id) == Some(&true));
+            let open = next.through.iter().filter(|inner| !judged.contains_key(&inner.id));
+            if is_affected || open.clone().next().is_none() {
+                judged.insert(next.id, is_affected);
+            } else {
+                pending.extend(open.map(|inner| &**inner));
+            }
+        }
+        judged.get(&reads.id) != Some(&false)
+    }
+}
