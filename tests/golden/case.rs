@@ -53,7 +53,7 @@ struct Table {
 
     drops_comments: bool,
     repeats: bool,
-    foreign_stdout: bool,
+    foreign_output: bool,
     differs_alone: Option<String>,
 }
 
@@ -100,7 +100,7 @@ pub struct Input {
     pub command: String,
     cwd: String,
     stdin: String,
-    foreign_stdout: bool,
+    foreign_output: bool,
 }
 
 /// All that a run does.
@@ -171,7 +171,7 @@ impl Table {
             command: self.run.unwrap_or(base.command),
             cwd: self.cwd.unwrap_or(base.cwd),
             stdin: self.stdin.unwrap_or(base.stdin),
-            foreign_stdout: self.foreign_stdout || base.foreign_stdout,
+            foreign_output: self.foreign_output || base.foreign_output,
         };
         if self.why.is_empty() || input.command.is_empty() || !self.twin.is_empty() {
             return Err(format!("{name}: a case needs `why` and `run`, and a twin has no twin"));
@@ -244,6 +244,9 @@ impl Attempt<'_> {
     pub fn outcome(&self) -> Outcome {
         let root = self.sandbox.path("").canonicalize().unwrap();
         let portable = |text: &str| {
+            if self.input.foreign_output {
+                return String::new();
+            }
             let version = env!("CARGO_PKG_VERSION");
             text.replace(root.to_str().unwrap(), "$ROOT")
                 .replace(&format!("\"{version}\""), "\"$VERSION\"")
@@ -253,7 +256,7 @@ impl Attempt<'_> {
         let deleted = self.before.keys().filter(|name| !self.after.contains_key(*name));
         Outcome {
             exit: self.run.exit,
-            stdout: if self.input.foreign_stdout { "".into() } else { portable(&self.run.stdout) },
+            stdout: portable(&self.run.stdout),
             stderr: portable(&self.run.stderr),
             after: changed
                 .map(|(name, text)| (name.clone(), String::from_utf8_lossy(text).into_owned()))
