@@ -1,7 +1,7 @@
 //! Runs the `console` blocks of the README and the manual, each in its own copy of `demo/`.
 //!
-//! A line that starts with `$ ` is a command, and the lines below it are its standard output and then its standard
-//! error. `cat FILE` and `cd FOLDER` work too.
+//! A line that starts with `$ ` is a command, and the lines below it are its standard output and
+//! then its standard error. `cat FILE` and `cd FOLDER` work too.
 
 mod common;
 

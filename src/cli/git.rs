@@ -3,8 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-/// The files of the repository around `folder` that differ from `revision`, untracked and deleted ones included.
-/// The paths are absolute and sorted, and the part of them that leads to the repository has no link in it.
+/// The files of the repository around `folder` that differ from `revision`, untracked and deleted
+/// ones included.
+/// The paths are absolute and sorted, and the part of them that leads to the repository has no link
+/// in it.
 pub fn changed_files(folder: &Path, revision: &str) -> Result<Vec<PathBuf>, String> {
     let top = super::paths::from_bytes(line(&git(folder, &["rev-parse", "--show-toplevel"])?));
     let top = top.canonicalize().unwrap_or(top);

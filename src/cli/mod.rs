@@ -30,7 +30,8 @@ pub use report::{Status, fail};
 pub fn buildfmt_main() -> ExitCode {
     let args: Vec<_> = std::env::args_os().collect();
     let main = if is_called(&args, "buildifier") { buildifier::main } else { buildfmt::main };
-    // The main stack of Unix is ample for formatting, and starting a thread takes as long as formatting a file.
+    // The main stack of Unix is ample for formatting, and starting a thread takes as long as
+    // formatting a file.
     if cfg!(unix) { main(args) } else { threads::with_large_stack(|| main(args)) }
 }
 
@@ -44,7 +45,8 @@ pub fn buildfix_main() -> ExitCode {
     })
 }
 
-/// Releases have names such as `buildifier-linux-amd64` and `buildifier.exe`, so the start of the name decides.
+/// Releases have names such as `buildifier-linux-amd64` and `buildifier.exe`, so the start of the
+/// name decides.
 fn is_called(args: &[OsString], name: &str) -> bool {
     let program = args.first().and_then(|program| Path::new(program).file_name());
     program.is_some_and(|program| program.as_encoded_bytes().starts_with(name.as_bytes()))

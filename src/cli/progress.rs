@@ -1,6 +1,7 @@
 //! A progress bar for long runs on a terminal.
 //!
-//! indicatif would link the system's maths library, and loading that adds a twentieth to the time for one file.
+//! indicatif would link the system's maths library, and loading that adds a twentieth to the time
+//! for one file.
 
 use std::io::{IsTerminal, Write};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -10,7 +11,8 @@ const QUIET_START: Duration = Duration::from_millis(500);
 const REFRESH: Duration = Duration::from_millis(100);
 const WIDTH: usize = 25;
 
-/// Runs `work`, which must not print. `poll` gives how much of the `unit`s is done, and how much there is.
+/// Runs `work`, which must not print. `poll` gives how much of the `unit`s is done, and how much
+/// there is.
 pub fn with_progress<T>(
     unit: &'static str,
     poll: impl Fn() -> (usize, usize) + Send,

@@ -64,7 +64,8 @@ impl Stream {
     }
 }
 
-/// `text` with escapes for the control characters, which could steer a terminal or forge a line in a log.
+/// `text` with escapes for the control characters, which could steer a terminal or forge a line in
+/// a log.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {

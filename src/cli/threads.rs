@@ -23,7 +23,8 @@ pub fn join_pool() {
     start(ThreadPoolBuilder::new().use_current_thread());
 }
 
-/// Sets up rayon for work that writes many files. Replacing one waits for the disk, so there are spare workers.
+/// Sets up rayon for work that writes many files. Replacing one waits for the disk, so there are
+/// spare workers.
 pub fn prepare_for_writing() {
     const SPARE: usize = 2;
     if std::env::var_os("RAYON_NUM_THREADS").is_none() {

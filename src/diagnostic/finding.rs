@@ -8,7 +8,8 @@ use crate::syntax::{LineIndex, MAX_ERRORS, Position, Span, SyntaxError, parse_wi
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
-    /// The tool could not do its work here: syntax, I/O, a limit. Shown as an error; the exit status is 2.
+    /// The tool could not do its work here: syntax, I/O, a limit. Shown as an error; the exit
+    /// status is 2.
     Failure,
     /// Bazel would reject it. The exit status is 1.
     Error,

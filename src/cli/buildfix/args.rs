@@ -15,14 +15,17 @@ Examples:
   buildfix all --diff                  In CI: one patch for labels, dependencies and format
   buildfix check //...                 Find what Bazel would reject
   buildfix rename //lib:old //lib:new  Rename a target and every reference to it
+  buildfix explain not-visible         Say what the code of a finding means
 
 Exit status: 0 if all is done, 1 if --diff or --check found changes or a finding is left, 2 after an error.";
 
 /// Fixes the dependencies and labels of a Bazel workspace, with no Bazel server and no network
 ///
-/// Commands change files in place, unless --diff or --check is given. They work from any folder of the workspace.
+/// Commands change files in place, unless --diff or --check is given. They work from any folder of
+/// the workspace.
 #[derive(Parser, Debug)]
-#[command(name = "buildfix", version, after_help = EXAMPLES, arg_required_else_help = true, args_conflicts_with_subcommands = true)]
+#[command(name = "buildfix", version, after_help = EXAMPLES)]
+#[command(arg_required_else_help = true, args_conflicts_with_subcommands = true)]
 pub struct Args {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -136,7 +139,8 @@ pub enum Command {
 #[derive(clap::Args, Debug)]
 #[group(skip)]
 pub struct Targets {
-    /// Target patterns (//a, //a:all, //a/..., :x, -//a/b/...), or files, which stand for the targets that own them
+    /// Target patterns (//a, //a:all, //a/..., :x, -//a/b/...), or files, which stand for the
+    /// targets that own them
     #[arg(value_name = "PATTERN")]
     patterns: Vec<OsString>,
 
@@ -157,7 +161,8 @@ pub struct Output {
 const SHIELD: &str = "\0";
 
 impl Args {
-    /// A pattern that subtracts, or a target on standard input, looks like an option. It is shielded from the parser.
+    /// A pattern that subtracts, or a target on standard input, looks like an option. It is
+    /// shielded from the parser.
     pub fn read(mut args: Vec<OsString>) -> Args {
         let is_edit = args.get(1).is_some_and(|command| command == "edit");
         let looks_like_option = |text: &&str| {

@@ -101,7 +101,8 @@ impl Invocation {
         if text.starts_with("//") || text.contains(':') || parsed.as_ref().is_ok_and(exists) {
             return parsed;
         }
-        // A bare word that is no package's main target may be a target of this package, or a folder.
+        // A bare word that is no package's main target may be a target of this package, or a
+        // folder.
         let own = Pattern::parse(&format!(":{text}"), &self.here).ok().filter(exists);
         let folder = self.folder.join(argument).canonicalize().ok().filter(|path| path.is_dir());
         let tree = folder.and_then(|folder| {
@@ -116,7 +117,8 @@ impl Invocation {
 }
 
 impl Scope {
-    /// The files that `all` formats, from the root: those of the trees, those named, and the selected BUILD files.
+    /// The files that `all` formats, from the root: those of the trees, those named, and the
+    /// selected BUILD files.
     pub fn files_to_format(&self, workspace: &Workspace) -> (Vec<PathBuf>, Vec<Finding>) {
         let root = workspace.root();
         let from_root = |(files, failures): (Vec<PathBuf>, _)| {

@@ -17,8 +17,8 @@ Exit status: 0 if all is well, 1 if --diff or --check found changes, 2 after an 
 
 /// Formats BUILD, .bzl, WORKSPACE and MODULE.bazel files, without losing a comment
 ///
-/// Without -w, --diff or --check, no file is written: buildfmt prints the formatted text of a file, and the diff of
-/// a folder. Settings come from the nearest buildfmt.toml above each file.
+/// Without -w, --diff or --check, no file is written: buildfmt prints the formatted text of a file,
+/// and the diff of a folder. Settings come from the nearest buildfmt.toml above each file.
 #[derive(Parser, Debug)]
 #[command(name = "buildfmt", version, after_help = EXAMPLES)]
 pub struct Args {

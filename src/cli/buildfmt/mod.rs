@@ -69,7 +69,8 @@ fn run(mut args: Args) -> Result<Status, String> {
     Ok(run.finish(report, results, progress.files_visited()))
 }
 
-/// The files at or below `paths` that `buildfmt` would take of `root`, and what kept it from finding others.
+/// The files at or below `paths` that `buildfmt` would take of `root`, and what kept it from
+/// finding others.
 pub fn files_to_format(root: &Path, paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Finding>) {
     let (mut files, mut failures) = (Vec::new(), Vec::new());
     for found in

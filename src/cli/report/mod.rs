@@ -99,7 +99,8 @@ impl Report {
         }
     }
 
-    /// Ends the run with a line made of the `summary` phrases, if there are any, and the number of findings.
+    /// Ends the run with a line made of the `summary` phrases, if there are any, and the number of
+    /// findings.
     pub fn finish(mut self, summary: &[String]) -> Status {
         if self.format == ReportFormat::Sarif {
             self.stdout.line(&self.sarif.render());

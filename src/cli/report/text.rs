@@ -118,15 +118,21 @@ mod tests {
 
         #[test]
         fn any_span_of_any_bytes_is_shown_without_control_characters(
-            runs in prop::collection::vec((0..PIECES.len(), prop_oneof![1..3usize, 1..300usize]), 0..6),
+            runs in prop::collection::vec((0..PIECES.len(), run_length()), 0..6),
             ends in any::<[prop::sample::Index; 2]>(),
         ) {
-            let text: Vec<u8> = runs.iter().flat_map(|&(at, times)| PIECES[at].repeat(times)).collect();
+            let pieces = runs.iter().flat_map(|&(at, times)| PIECES[at].repeat(times));
+            let text = Vec::from_iter(pieces);
             let [a, b] = ends.map(|end| end.index(text.len() + 1));
             let found = rendered(&text, Span::new(a.min(b), a.max(b)));
             prop_assert!(found.lines().count() <= 3, "{found}");
             prop_assert!(!found.contains(|c: char| c.is_control() && c != '\n'), "{found}");
         }
+    }
+
+    /// The long runs make lines that have to be cut.
+    fn run_length() -> impl Strategy<Value = usize> {
+        prop_oneof![1..3usize, 1..300usize]
     }
 
     const PIECES: [&[u8]; 11] = [

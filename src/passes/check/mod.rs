@@ -1,4 +1,5 @@
-//! `buildfix check`: reports what Bazel would reject, and a few things that it would let pass in silence.
+//! `buildfix check`: reports what Bazel would reject, and a few things that it would let pass in
+//! silence.
 //! Where the model does not know, nothing is said.
 
 mod cycles;
@@ -42,8 +43,8 @@ fn place<'a>(item: &'a Item, call: &'a Site) -> &'a Site {
     if item.site.is_literal() || item.site.is_in(&call.file) { &item.site } else { call }
 }
 
-/// Whether Bazel analyses the attribute's labels as dependencies. Some are only named, and a test suite is
-/// replaced by its tests beforehand.
+/// Whether Bazel analyses the attribute's labels as dependencies. Some are only named, and a test
+/// suite is replaced by its tests beforehand.
 fn is_edge(target: &Target, attribute: &Attribute) -> bool {
     let is_only_named = target.is("toolchain") && &*attribute.name == "toolchain"
         || ["constraint_setting", "genquery", "test_suite"].iter().any(|kind| target.is(kind));

@@ -30,7 +30,8 @@ pub fn check_target(
         for (item, is_edge) in items.chain(attribute.conditions().map(|key| (key, true))) {
             let site = place(item, &target.call);
             let missing = check_exists(workspace, package, item, site).map(|finding| {
-                // Bazel misses a file only once it needs the content, and data is often fetched or made beforehand.
+                // Bazel misses a file only once it needs the content, and data is often fetched or
+                // made beforehand.
                 let is_data = target.is("filegroup")
                     || target.is("genrule")
                     || !["srcs", "hdrs", "deps"].contains(&&*attribute.name);
@@ -217,7 +218,8 @@ impl Dependency<'_> {
                     && !label.is_in(&self.target.label.package)
                     && !home.exports_file(&label.name) =>
             {
-                // A file that a rule of its package uses is exported, with the package's default visibility.
+                // A file that a rule of its package uses is exported, with the package's default
+                // visibility.
                 let is_target = home.mentioned().contains(&label.name)
                     || home.build_file == Path::new(&label.path());
                 let help = format!(
