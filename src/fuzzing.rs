@@ -1,4 +1,5 @@
-//! What the targets in `fuzz/` run. Each function takes any bytes, and panics only if it has found a bug.
+//! What the targets in `fuzz/` run. Each function takes any bytes, and panics only if it has found
+//! a bug.
 
 use std::process::ExitCode;
 use std::sync::LazyLock;
@@ -13,7 +14,8 @@ use crate::syntax::generator::program;
 use crate::text::{UTF8_BOM, without_bom};
 use crate::workspace::Workspace;
 
-/// The bytes as Starlark, or, if they start with a zero, as the choices that generate a valid program.
+/// The bytes as Starlark, or, if they start with a zero, as the choices that generate a valid
+/// program.
 fn starlark(bytes: &[u8]) -> Vec<u8> {
     bytes.strip_prefix(&[0]).map_or_else(|| bytes.to_vec(), |choices| program(choices).into_bytes())
 }
@@ -27,7 +29,8 @@ pub fn format(bytes: &[u8]) {
             Err(error @ FormatError::Syntax(_)) => {
                 return drop(error.to_finding("BUILD".as_ref(), &source));
             }
-            // Such bytes can move to the start of the file, where they name an encoding. Refusing that is right.
+            // Such bytes can move to the start of the file, where they name an encoding. Refusing
+            // that is right.
             Err(_)
                 if source.find_byteset(b"\0\xFE").is_some()
                     || without_bom(&source).contains_str(UTF8_BOM) => {}
@@ -51,7 +54,8 @@ pub fn label(bytes: &[u8]) {
     }
 }
 
-/// Evaluates a BUILD file in the demo workspace. What follows a form feed in it is the `defs.bzl` beside it.
+/// Evaluates a BUILD file in the demo workspace. What follows a form feed in it is the `defs.bzl`
+/// beside it.
 pub fn evaluate(bytes: &[u8]) {
     static DEMO: LazyLock<Workspace> =
         LazyLock::new(|| Workspace::open(concat!(env!("CARGO_MANIFEST_DIR"), "/demo").into()));

@@ -1,6 +1,7 @@
 //! The shape of `src/`: the order of its layers, and that only `src/languages/` names a language.
 //! Comments and test code are free of both rules.
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
@@ -33,7 +34,7 @@ const ENTRY_POINTS: [&str; 2] = ["lib", "fuzzing"];
 
 /// Languages, and their package managers.
 const LANGUAGE_WORDS: &str = "cc cpp cxx objc go golang java javatests jvm kotlin kt scala maven \
-                              proto protobuf py python pip pypi rust js javascript ts typescript npm";
+    proto protobuf py python pip pypi rust js javascript ts typescript npm";
 
 /// Words that are no knowledge of a language, and where.
 const HARMLESS_WORDS: [(&str, &str); 5] = [
@@ -274,6 +275,7 @@ fn words(text: &str) -> Vec<String> {
 }
 
 fn language_faults(file: &File) -> Vec<String> {
+    let known: HashSet<_> = LANGUAGE_WORDS.split_whitespace().collect();
     let mut faults = Vec::new();
     for token in file.code().iter().filter(|token| token.kind != Kind::Symbol) {
         // In a sentence, "go" is a verb.
@@ -282,7 +284,7 @@ fn language_faults(file: &File) -> Vec<String> {
             HARMLESS_WORDS.iter().any(|&(start, own)| file.path.starts_with(start) && own == word)
         };
         for word in words(&text) {
-            if LANGUAGE_WORDS.split_whitespace().any(|known| known == word) && !is_excused(&word) {
+            if known.contains(word.as_str()) && !is_excused(&word) {
                 faults.push(format!("{}:{}: names {word}", file.path, token.line));
             }
         }

@@ -86,7 +86,7 @@ fn a_very_long_cycle_is_reported_once() {
 }
 
 #[test]
-fn a_slip_is_recognized_among_very_many_names() {
+fn a_typo_is_recognized_among_very_many_names() {
     let rules: String =
         (0..LARGE).map(|index| format!("filegroup(name = 'rule{index}_lib')\n")).collect();
     let run = workspace([("BUILD", &(rules + "alias(name = 'a', actual = ':rule77_lbi')"))])
@@ -129,4 +129,36 @@ fn one_thread_and_many_agree() {
         assert_eq!(one.exit, 1, "{}", one.stderr);
         assert_eq!((one.stdout, one.stderr), (many.stdout, many.stderr), "{command}");
     }
+}
+
+/// The cycles that `check` reports, for rules given as `name: the value of its srcs`.
+fn cycles(rules: &[&str], pattern: &str) -> Vec<String> {
+    let rule = |text: &&str| {
+        let (name, sources) = text.split_once(": ").unwrap();
+        format!("filegroup(name = '{name}', srcs = {sources})\n")
+    };
+    let build: String = rules.iter().map(rule).collect();
+    let run = workspace([("BUILD", &build)]).run(&format!("buildfix check {pattern}"));
+    let paths = run.stderr.lines().filter_map(|line| line.split_once("dependency cycle: "));
+    paths.map(|(_, path)| path.replace("//:", "")).collect()
+}
+
+#[test]
+fn a_cycle_is_shown_by_its_shortest_way_round() {
+    let rules = ["a: ['b', 'c']", "b: ['c']", "c: ['a']"];
+    assert_eq!(cycles(&rules, "//..."), ["c -> a -> c"]);
+}
+
+#[test]
+fn a_cycle_through_a_selected_target_is_found_beside_a_shorter_one() {
+    let rules = ["top: ['a']", "a: ['b', 'c']", "b: ['a']", "c: ['d']", "d: ['a']"];
+    assert_eq!(cycles(&rules, "//:top //:c"), ["c -> d -> a -> c"]);
+    assert_eq!(cycles(&rules, "//:top"), [""; 0]);
+}
+
+#[test]
+fn a_cycle_with_one_condition_is_found_beside_a_shorter_one_with_two() {
+    let (a, b) = ("a: select({'@x//:x': ['b']})", "b: select({'@x//:y': ['a']})");
+    assert_eq!(cycles(&[a, b], "//..."), [""; 0]);
+    assert_eq!(cycles(&[a, &format!("{b} + ['c']"), "c: ['a']"], "//..."), ["c -> a -> b -> c"]);
 }

@@ -93,10 +93,10 @@ impl BuildifierSettings {
 impl Tables {
     fn add_to(self, config: &mut FormatConfig) {
         let entries = |tables: &[(&BTreeMap<String, bool>, bool)]| {
-            let matching = tables
-                .iter()
-                .flat_map(|&(table, wanted)| table.iter().filter(move |entry| *entry.1 == wanted));
-            matching.map(|entry| entry.0.clone()).collect()
+            let matching = tables.iter().flat_map(|&(table, wanted)| {
+                table.iter().filter(move |(_, is_set)| **is_set == wanted)
+            });
+            matching.map(|(name, _)| name.clone()).collect()
         };
         config.extend(&FormatSection {
             disable: Vec::new(),

@@ -147,7 +147,8 @@ impl<T: Copy + Default> AttributeTable<T> {
 
     #[inline]
     fn get(&self, rule: &[u8], attribute: &[u8]) -> T {
-        // The callee of a long chain is no rule, and hashing it for each link would take quadratic time.
+        // The callee of a long chain is no rule, and hashing it for each link would take quadratic
+        // time.
         let rule = if rule.len() > self.longest_entry { b"" } else { rule };
         let entry = self.attributes.get(attribute);
         let specific =

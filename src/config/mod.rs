@@ -1,4 +1,5 @@
-//! The built-in data of `config/`, merged with the nearest `buildfmt.toml`. There is no global setting.
+//! The built-in data of `config/`, merged with the nearest `buildfmt.toml`. There is no global
+//! setting.
 
 mod buildifier;
 mod conventions;
@@ -160,7 +161,8 @@ impl Config {
         self.exclude.matched(path, is_folder).is_ignore()
     }
 
-    /// Whether `exclude` names a file, or a folder between it and `root`. Who works inside a folder has chosen it.
+    /// Whether `exclude` names a file, or a folder between it and `root`. Who works inside a folder
+    /// has chosen it.
     pub fn excludes_below(&self, root: &Path, file: &Path) -> bool {
         let below = |path: &&Path| *path != root && *path != self.exclude.path();
         !self.exclude.is_empty()

@@ -46,7 +46,8 @@ pub struct Trouble {
     pub is_harmless: bool,
 }
 
-/// The number of files is known only at the end. So each folder divides its share of the whole among its entries.
+/// The number of files is known only at the end. So each folder divides its share of the whole
+/// among its entries.
 #[derive(Default)]
 pub struct Progress {
     share_done: AtomicUsize,
@@ -137,7 +138,8 @@ struct Walk<'w, R: Rules, T, V> {
     rules: &'w R,
     progress: &'w Progress,
     visit: V,
-    /// Whether each thing on the command line is a folder, by its real path. Each is visited on its own.
+    /// Whether each thing on the command line is a folder, by its real path. Each is visited on its
+    /// own.
     named: FxHashMap<PathBuf, bool>,
     results: Mutex<Vec<(Location, Result<T, Trouble>)>>,
     links: Mutex<Vec<(Location, Arc<R::Scope>)>>,
@@ -237,7 +239,8 @@ impl<R: Rules, T: Send, V: Fn(Found<R::Scope>) -> Option<T> + Sync> Walk<'_, R, 
         self.rules.takes_name(name.as_encoded_bytes())
     }
 
-    /// Visits the links to files that are inside the named folders, and that the walk passed over for their name.
+    /// Visits the links to files that are inside the named folders, and that the walk passed over
+    /// for their name.
     fn follow_links(&self) {
         let mut links =
             std::mem::take(&mut *self.links.lock().unwrap_or_else(PoisonError::into_inner));

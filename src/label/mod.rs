@@ -56,7 +56,8 @@ impl Label {
         Label { repository: Repository::Main, package: package.clone(), name: name.into() }
     }
 
-    /// Reads `text` as it would be read in the package `context`. It does not know the workspace's own name:
+    /// Reads `text` as it would be read in the package `context`. It does not know the workspace's
+    /// own name:
     /// `Workspace::label` does.
     pub fn parse(text: &str, context: &PackagePath) -> Result<Label, LabelError> {
         Ok(Spelling::parse(text)?.resolve(context))
@@ -75,7 +76,8 @@ impl Label {
         self.package.file(&self.name)
     }
 
-    /// The absolute spelling without a name that the rest implies: `//a` for `//a:a`, `@r` for `@r//:r`.
+    /// The absolute spelling without a name that the rest implies: `//a` for `//a:a`, `@r` for
+    /// `@r//:r`.
     pub fn short(&self) -> String {
         match &self.repository {
             Repository::Apparent(repository)

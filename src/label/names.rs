@@ -110,7 +110,8 @@ pub(super) fn check_repository_name(name: &str) -> Result<(), LabelError> {
     }
 }
 
-/// A package's name: its folder from the repository's root, empty for the root. It displays as `//a/b`.
+/// A package's name: its folder from the repository's root, empty for the root. It displays as
+/// `//a/b`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PackagePath(Arc<str>);
 

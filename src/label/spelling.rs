@@ -71,8 +71,9 @@ impl<'s> Spelling<'s> {
         }
     }
 
-    /// Writes `label` in absolute form. If it is in the main repository, so must this spelling be, and the way that
-    /// it names the repository stays: `@//`, `@@//` and `@own_name//` each mean something to other workspaces.
+    /// Writes `label` in absolute form. If it is in the main repository, so must this spelling be,
+    /// and the way that it names the repository stays: `@//`, `@@//` and `@own_name//` each mean
+    /// something to other workspaces.
     pub fn absolute(self, label: &Label, is_short: bool) -> String {
         let repository = if label.is_local() { self.repository } else { "" };
         format!("{repository}{}", if is_short { label.short() } else { label.to_string() })

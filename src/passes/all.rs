@@ -12,7 +12,8 @@ use crate::diagnostic::{Change, Finding};
 use crate::format::{FileType, Style, format};
 use crate::workspace::{Selection, Workspace};
 
-/// One pass can make work for an earlier one, as when a new dependency is not spelt in the chosen style.
+/// One pass can make work for an earlier one, as when a new dependency is not spelt in the chosen
+/// style.
 const MAX_ROUNDS: usize = 4;
 
 /// `files` are those to format, by their paths from the root.
@@ -23,7 +24,8 @@ pub fn run(
     passes: &[PassName],
 ) -> Outcome {
     let (mut outcome, mut view) = (Outcome::default(), workspace.clone());
-    // A pass need not run again until another has changed something. Its last findings are those that stand.
+    // A pass need not run again until another has changed something. Its last findings are those
+    // that stand.
     let mut findings: Vec<Vec<Finding>> = vec![Vec::new(); passes.len()];
     let mut is_current = vec![false; passes.len()];
     for (turn, index) in (0..passes.len()).cycle().take(MAX_ROUNDS * passes.len()).enumerate() {

@@ -131,7 +131,8 @@ fn stale_references(
     Ok(left.map(|it| Stale { label: it.label.into_owned(), site: it.item.site.clone() }).collect())
 }
 
-/// The pairs of items in a list of dependencies that are the same label and apply together, which Bazel rejects.
+/// The pairs of items in a list of dependencies that are the same label and apply together, which
+/// Bazel rejects.
 pub fn repeats(attribute: &Attribute) -> Vec<(&Item, &Item)> {
     let mut first = FxHashMap::default();
     let (always, conditional): (Vec<_>, Vec<_>) =

@@ -207,7 +207,8 @@ impl Speller<'_> {
     }
 }
 
-/// The statements that hold a `# buildifier: leave-alone` comment or lie after a `# buildfmt: off`, in order.
+/// The statements that hold a `# buildifier: leave-alone` comment or lie after a `# buildfmt: off`,
+/// in order.
 fn protected_spans(tree: &Tree) -> Vec<Span> {
     let is_directive =
         |comment: &[u8]| Directive::LeaveAlone.is_in(comment) || Switch::of(comment).is_some();

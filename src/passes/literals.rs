@@ -15,8 +15,8 @@ pub struct Respelling<'t> {
     pub text: Option<String>,
 }
 
-/// Gives the literals their new text. Of those in one list that then are the same label, only one stays: the first
-/// with a comment, or else the first. Returns how many were changed or removed.
+/// Gives the literals their new text. Of those in one list that then are the same label, only one
+/// stays: the first with a comment, or else the first. Returns how many were changed or removed.
 pub fn respell<'t>(
     editor: &mut Editor<'t>,
     parents: &Parents<'t>,

@@ -62,7 +62,8 @@ impl Workspace {
         self.files().folders_under(top, |folder| !self.is_left_out(folder.as_str()))
     }
 
-    /// The packages at and beneath `top`, in order, and a failure for each folder that could not be read.
+    /// The packages at and beneath `top`, in order, and a failure for each folder that could not be
+    /// read.
     pub(super) fn package_paths_under(
         &self,
         top: &PackagePath,

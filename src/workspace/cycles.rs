@@ -1,7 +1,6 @@
 //! Finds cycles in any directed graph. Nothing here recurses, since a chain of targets can be
 //! very long.
 
-use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 use std::hash::Hash;
 
@@ -117,7 +116,9 @@ impl<N: Clone + Eq + Hash> Components<N> {
 }
 
 /// How many more edges a series of searches may follow, so that many of them cost no square.
-pub struct Budget(usize);
+pub struct Budget {
+    edges: usize,
+}
 
 impl Budget {
     /// Some hundredths of a second, in which any graph of ordinary size is searched in full.
@@ -126,7 +127,7 @@ impl Budget {
     const PER_NODE: usize = 50;
 
     pub fn for_nodes(count: usize) -> Budget {
-        Budget(Budget::BASE + Budget::PER_NODE * count)
+        Budget { edges: Budget::BASE + Budget::PER_NODE * count }
     }
 }
 
@@ -175,7 +176,7 @@ pub fn shortest_path<N: Clone + Eq + Hash, S: IntoIterator<Item = N>, P: IntoIte
 /// One end of a search.
 struct Frontier<N> {
     /// The nodes that are farthest from this end.
-    level: VecDeque<N>,
+    level: Vec<N>,
     came_from: FxHashMap<N, Option<N>>,
 }
 
@@ -201,14 +202,14 @@ impl<N: Clone + Eq + Hash> Frontier<N> {
     ) -> Step<N> {
         for node in std::mem::take(&mut self.level) {
             for next in neighbours(&node) {
-                let Some(rest) = budget.0.checked_sub(1) else { return Step::OverBudget };
-                budget.0 = rest;
+                let Some(rest) = budget.edges.checked_sub(1) else { return Step::OverBudget };
+                budget.edges = rest;
                 let Entry::Vacant(entry) = self.came_from.entry(next.clone()) else { continue };
                 entry.insert(Some(node.clone()));
                 if other.came_from.contains_key(&next) {
                     return Step::Met(next);
                 }
-                self.level.push_back(next);
+                self.level.push(next);
             }
         }
         if self.level.is_empty() { Step::Exhausted } else { Step::Widened }
@@ -232,7 +233,7 @@ mod tests {
     fn path(edges: &[(usize, usize)], start: usize, end: usize, steps: usize) -> PathSearch<usize> {
         let after = |&node: &usize| edges.iter().filter(move |it| it.0 == node).map(|it| it.1);
         let before = |&node: &usize| edges.iter().filter(move |it| it.1 == node).map(|it| it.0);
-        shortest_path(start, end, after, before, &mut Budget(steps))
+        shortest_path(start, end, after, before, &mut Budget { edges: steps })
     }
 
     /// By Floyd and Warshall's algorithm.

@@ -22,7 +22,8 @@ struct Visit {
 }
 
 impl Workspace {
-    /// The paths in `package` that match, in no order. `spend` is told of the work, and stops it by returning false.
+    /// The paths in `package` that match, in no order. `spend` is told of the work, and stops it by
+    /// returning false.
     pub(super) fn glob(
         &self,
         package: &PackagePath,

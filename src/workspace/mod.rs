@@ -200,7 +200,8 @@ impl Workspace {
         self.settings().ignored.contains(folder)
     }
 
-    /// Reads a label in the package `context`. The workspace's own name counts as the main repository.
+    /// Reads a label in the package `context`. The workspace's own name counts as the main
+    /// repository.
     pub fn label(&self, text: &str, context: &PackagePath) -> Result<Label, LabelError> {
         let mut label = Label::parse(text, context)?;
         self.recognize_own_name(&mut label.repository);
@@ -216,8 +217,8 @@ impl Workspace {
     }
 
     fn recognize_own_name(&self, repository: &mut Repository) {
-        if matches!(repository, Repository::Apparent(name) if self.settings().own_names.iter().any(|own| **own == **name))
-        {
+        let Repository::Apparent(name) = repository else { return };
+        if self.settings().own_names.iter().any(|own| **own == **name) {
             *repository = Repository::Main;
         }
     }

@@ -33,11 +33,12 @@ pub struct Package {
     pub is_complete: bool,
     /// Failures, and what Bazel would reject while it loads the package.
     pub problems: Vec<Finding>,
-    /// The strings of the BUILD file whose exact text something relies on: they were compared, cut up,
-    /// added to another, or given to a function that is not known.
+    /// The strings of the BUILD file whose exact text something relies on: they were compared, cut
+    /// up, added to another, or given to a function that is not known.
     pub read_as_text: FxHashSet<NodeId>,
     pub(super) names: FxHashMap<Arc<str>, Name>,
-    /// Files that a target, given by its index, generates only in some cases. Any other use of the name wins.
+    /// Files that a target, given by its index, generates only in some cases. Any other use of the
+    /// name wins.
     pub(super) possible_outputs: FxHashMap<Arc<str>, usize>,
     mentioned: OnceLock<FxHashSet<Arc<str>>>,
     sorted_names: OnceLock<Vec<Arc<str>>>,
@@ -113,7 +114,8 @@ impl Package {
         matches!(self.names.get(name), Some(Name::Exported(_)))
     }
 
-    /// The names of the files that a target generates only in some cases, such as `libNAME.jar`, each with its index.
+    /// The names of the files that a target generates only in some cases, such as `libNAME.jar`,
+    /// each with its index.
     pub fn possible_outputs(&self) -> impl Iterator<Item = (&Arc<str>, usize)> {
         self.possible_outputs.iter().map(|(name, &index)| (name, index))
     }
@@ -128,7 +130,8 @@ impl Package {
         self.targets.iter().flat_map(|target| &target.attributes).chain(declared)
     }
 
-    /// The names in this package that its own rules refer to. A file among them is a target without being exported.
+    /// The names in this package that its own rules refer to. A file among them is a target without
+    /// being exported.
     pub fn mentioned(&self) -> &FxHashSet<Arc<str>> {
         self.mentioned.get_or_init(|| {
             let own = self
@@ -176,7 +179,8 @@ impl Hash for TargetRef {
 }
 
 impl TargetRef {
-    /// The target's own attribute, or else the package's `default_` one. `Err` if it is not known which applies.
+    /// The target's own attribute, or else the package's `default_` one. `Err` if it is not known
+    /// which applies.
     pub(super) fn own_or_default(&self, name: &str) -> Result<Option<&Attribute>, UnknownValue> {
         match (self.attribute(name), &self.package.defaults) {
             (Some(own), _) => Ok(Some(own)),

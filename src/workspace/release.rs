@@ -1,4 +1,5 @@
-//! Frees nested values without deep recursion. Starlark can build a list within a list a million times over.
+//! Frees nested values without deep recursion. Starlark can build a list within a list a million
+//! times over.
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};

@@ -143,8 +143,8 @@ impl Selection {
         }
     }
 
-    /// Adds the targets that own `files`, which are paths from the root. A BUILD file stands for its whole package,
-    /// and a `.bzl` file for the packages that load it.
+    /// Adds the targets that own `files`, which are paths from the root. A BUILD file stands for
+    /// its whole package, and a `.bzl` file for the packages that load it.
     pub fn add_owners(&mut self, workspace: &Workspace, files: &[PathBuf]) {
         let whole = || Chosen { is_whole: true, ..Chosen::default() };
         let (mut sources, mut modules) = (FxHashSet::default(), FxHashSet::default());

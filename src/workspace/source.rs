@@ -66,7 +66,8 @@ impl Site {
         self.file.line(self.node().span())
     }
 
-    /// For the site of a string: whether all of it is written here. Otherwise this is where it was computed.
+    /// For the site of a string: whether all of it is written here. Otherwise this is where it was
+    /// computed.
     pub fn is_literal(&self) -> bool {
         self.node().kind() == NodeKind::String
     }

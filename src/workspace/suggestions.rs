@@ -78,7 +78,8 @@ impl Workspace {
         format!("there is no package {package}{}", guess.unwrap_or_default())
     }
 
-    /// The package that `path` is most likely a typo for, found by mending one folder's name at a time.
+    /// The package that `path` is most likely a typo for, found by mending one folder's name at a
+    /// time.
     pub fn nearest_package(&self, path: &PackagePath) -> Option<PackagePath> {
         let mended = path.as_str().split('/').try_fold(PackagePath::default(), |folder, name| {
             let listing = self.list(folder.as_str());

@@ -29,7 +29,8 @@ pub struct Target {
     pub attributes: Vec<Attribute>,
     /// False if it got `**kwargs` that are not all known.
     pub has_all_attributes: bool,
-    /// The call in the BUILD file that made it. A macro call or a comprehension can make several targets.
+    /// The call in the BUILD file that made it. A macro call or a comprehension can make several
+    /// targets.
     pub call: Site,
     /// Whether `call` calls a macro, and not the rule itself.
     pub from_macro: bool,
@@ -166,7 +167,8 @@ impl Target {
         self.attribute(attribute).map_or(self.has_all_attributes, |attribute| attribute.is_complete)
     }
 
-    /// The truth of a boolean attribute, which is false when it is not set. `None` if it is not known.
+    /// The truth of a boolean attribute, which is false when it is not set. `None` if it is not
+    /// known.
     pub fn flag(&self, attribute: &str) -> Option<bool> {
         match self.attribute(attribute) {
             Some(attribute) => attribute.number.map(|number| number != 0),

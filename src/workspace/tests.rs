@@ -66,7 +66,7 @@ const BUILD_TEXTS: &[&str] = &[
 
 const MODULE_TEXTS: &[&str] = &[
     "NAME = 'plain'\ndef make(name):\n  native.filegroup(name = name, srcs = [Label(':x.txt')])",
-    "NAME = 'found'\ndef make(name):\n  native.filegroup(name = name, srcs = native.glob(['*.txt']))",
+    "NAME = 'g'\ndef make(name):\n  native.filegroup(name = name, srcs = native.glob(['*.txt']))",
     "load('//:a/b/two.bzl', inner = 'NAME', other = 'make')\nNAME = inner + '_2'\nmake = other",
     "load('//a:one.bzl', inner = 'NAME', other = 'make')\nNAME = inner + '_1'\nmake = other",
     "def (",
@@ -107,7 +107,7 @@ impl Edit {
     fn arbitrary() -> impl Strategy<Value = Edit> {
         select(GROUPS).prop_flat_map(|(paths, texts)| {
             prop_oneof![
-                4 => (select(paths), select(texts)).prop_map(|(path, text)| Edit::Write(path, text)),
+                4 => (select(paths), select(texts)).prop_map(|(to, text)| Edit::Write(to, text)),
                 1 => select(paths).prop_map(Edit::Delete),
                 1 => (select(paths), select(paths)).prop_map(|(from, to)| Edit::Rename(from, to)),
             ]

@@ -21,7 +21,8 @@ pub enum Seen {
     PackageSpec,
     /// Only as text, though perhaps with `$(location ...)` in it.
     Text,
-    /// As something that must not change: a name, an output, or a reference from the new target to the old.
+    /// As something that must not change: a name, an output, or a reference from the new target to
+    /// the old.
     Fixed,
 }
 
@@ -32,7 +33,8 @@ pub enum FileRole {
     Declarations,
     /// A `.bzl` file. Relative labels are those of whichever package calls it.
     Extension,
-    /// The BUILD file of another repository, such as `zlib.BUILD`. Only labels with `@` can be ours.
+    /// The BUILD file of another repository, such as `zlib.BUILD`. Only labels with `@` can be
+    /// ours.
     Foreign,
 }
 
@@ -204,7 +206,8 @@ impl<'a> FileRedirect<'a> {
             .is_some_and(|call| call.callee.text() == function)
     }
 
-    /// Edits the labels of `$(location ...)` in place, so that the rest of a long command keeps its bytes.
+    /// Edits the labels of `$(location ...)` in place, so that the rest of a long command keeps its
+    /// bytes.
     fn edit_expansions(&self, editor: &mut Editor, string: Node) -> usize {
         let (source, start) = (string.text(), string.span().start as usize);
         let is_raw = Literal::new(source).is_raw();

@@ -1,4 +1,5 @@
-//! `buildfix rename` and `buildfix relabel`. Both work out the whole change, evaluate it, and only then hand it over.
+//! `buildfix rename` and `buildfix relabel`. Both work out the whole change, evaluate it, and only
+//! then hand it over.
 
 mod literals;
 mod redirect;

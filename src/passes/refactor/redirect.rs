@@ -74,7 +74,8 @@ impl Redirect {
     }
 }
 
-/// Writes `new` the way that `old` was written, as far as it can be. `context` is the package in which `old` is read.
+/// Writes `new` the way that `old` was written, as far as it can be. `context` is the package in
+/// which `old` is read.
 pub fn respelled(
     old: Spelling,
     was_local: bool,

@@ -28,7 +28,8 @@ pub enum Part {
     Strings,
 }
 
-/// Edits one part of every Starlark file. References made by the target `spared` stay. Returns how many changed.
+/// Edits one part of every Starlark file. References made by the target `spared` stay. Returns how
+/// many changed.
 pub fn redirect_all(
     workspace: &Workspace,
     redirect: &Redirect,
@@ -36,7 +37,7 @@ pub fn redirect_all(
     spared: Option<&Label>,
 ) -> (Outcome, usize) {
     let packages = if part == Part::Strings { workspace.all_packages() } else { Vec::new() };
-    let (uses, unseen) = (uses(&packages, spared), FxHashMap::default());
+    let (uses, no_uses) = (uses(&packages, spared), FxHashMap::default());
     let edit = |(path, role): &(PathBuf, FileRole)| {
         let file = match workspace.source(path) {
             Ok(file) => file,
@@ -50,7 +51,7 @@ pub fn redirect_all(
         let mut count = 0;
         let edited = workspace.config_for(path).and_then(|config| {
             let (seen, is_short) =
-                (uses.get(path).unwrap_or(&unseen), config.label_style == LabelStyle::Short);
+                (uses.get(path).unwrap_or(&no_uses), config.label_style == LabelStyle::Short);
             let edits =
                 FileRedirect { workspace, redirect, file: &file, role: *role, seen, is_short };
             edit_file(workspace, &file, &config.format, |editor: &mut Editor| {
@@ -68,7 +69,8 @@ pub fn redirect_all(
     (outcome, total)
 }
 
-/// Whether a file that cannot be parsed could hold a reference, in which case the change cannot be complete.
+/// Whether a file that cannot be parsed could hold a reference, in which case the change cannot be
+/// complete.
 fn may_refer(workspace: &Workspace, path: &Path, redirect: &Redirect) -> bool {
     let Ok(bytes) = workspace.read(path) else { return true };
     let text = crate::text::decode(&bytes);
@@ -101,7 +103,7 @@ fn starlark_files(workspace: &Workspace) -> Vec<(PathBuf, FileRole)> {
             Some((PathBuf::from(folder.file(name)), role))
         }));
     }
-    files.sort_by(|a, b| a.0.cmp(&b.0));
+    files.sort_by(|(one, _), (other, _)| one.cmp(other));
     files
 }
 
@@ -131,7 +133,8 @@ fn seen_as(package: &Package, attribute: &Attribute, item: &Item) -> Option<Seen
         _ if &*attribute.name == "name" => Seen::Fixed,
         (Role::Outputs, _) => Seen::Fixed,
         (Role::PackageSpecs, _) => Seen::PackageSpec,
-        // It was read in the package of the file that called `Label()`, or of the symbolic macro's caller.
+        // It was read in the package of the file that called `Label()`, or of the symbolic macro's
+        // caller.
         (_, Some(label)) if item.is_label_object => Seen::LabelIn(label.package.clone()),
         (_, Some(_)) => Seen::LabelIn(package.path.clone()),
         (_, None) if attribute.is_guess || item.is_label_object => return None,
@@ -158,8 +161,9 @@ fn note(uses: &mut Uses, item: &Item, seen: Seen) {
     };
 }
 
-/// Checks that the graph of `after` is that of `before` with its references redirected. What still has an old
-/// label is listed with the severity `leftover` gives it; any other difference is a failure.
+/// Checks that the graph of `after` is that of `before` with its references redirected. What still
+/// has an old label is listed with the severity `leftover` gives it; any other difference is a
+/// failure.
 pub fn verify(
     before: &Workspace,
     after: &Workspace,

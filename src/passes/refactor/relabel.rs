@@ -120,7 +120,8 @@ fn drop_repeats(workspace: &Workspace, package: &Package, twins: &[(&Item, &Item
     let parents = Parents::new(&file.tree);
     let edited = edit_file(workspace, file, &package.config.format, |editor| {
         for &(first, second) in twins {
-            // The one that applies always must stay, and a list that other rules share is not changed for one of them.
+            // The one that applies always must stay, and a list that other rules share is not
+            // changed for one of them.
             let candidates = [
                 Some(second),
                 Some(first).filter(|_| first.condition.is_some() == second.condition.is_some()),
@@ -151,7 +152,8 @@ fn drop_repeats(workspace: &Workspace, package: &Package, twins: &[(&Item, &Item
     outcome
 }
 
-/// Notes the references to `new` that Bazel would reject for now. The target may be about to be written or opened up.
+/// Notes the references to `new` that Bazel would reject for now. The target may be about to be
+/// written or opened up.
 fn unreachable(workspace: &Workspace, new: &Label) -> Vec<Finding> {
     let is_missing =
         matches!(workspace.referent(new), Referent::NoSuchPackage | Referent::NoSuchTarget(_));

@@ -1,4 +1,5 @@
-//! `buildfix rename`: renames a target, the targets that a macro derives from its name, and every reference.
+//! `buildfix rename`: renames a target, the targets that a macro derives from its name, and every
+//! reference.
 //!
 //! ```text
 //! cc_library(name = "old")          cc_library(name = "new")
@@ -183,7 +184,8 @@ fn renamed_labels(
     stated.into_iter().try_for_each(|new| check_free(workspace, before, new)).map(|()| pairs)
 }
 
-/// A macro that cannot be seen into may derive names too. Lists the references that look as if it did.
+/// A macro that cannot be seen into may derive names too. Lists the references that look as if it
+/// did.
 fn unfollowed_names(workspace: &Workspace, old: &TargetRef) -> Vec<Finding> {
     let is_macro = old.definition == Definition::Opaque
         || old.kind.is_some_and(|kind| kind.name != *old.class);

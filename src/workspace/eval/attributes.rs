@@ -118,10 +118,10 @@ impl Evaluator<'_> {
                     &string.site,
                 )
             }
-            Value::Label(label) => (
-                label.0.to_string().into(),
-                Some(label.0.clone()).filter(|_| at.is_label),
-                &label.1,
+            Value::Label(object) => (
+                object.label.to_string().into(),
+                Some(object.label.clone()).filter(|_| at.is_label),
+                &object.site,
             ),
             _ => return None,
         };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Evaluator;
 use super::call::Arguments;
 use super::release::Nested;
-use super::value::{Content, Entries, External, SequenceKind, Str, Value};
+use super::value::{Content, Entries, External, LabelObject, SequenceKind, Str, Value};
 use crate::config::{Conventions, Kind, LabelFunction};
 use crate::diagnostic::Code;
 use crate::files::GlobPattern;
@@ -72,15 +72,15 @@ impl Evaluator<'_> {
         if !string.text.starts_with('@') {
             label.repository = base.repository.clone();
         }
-        Some(Value::Label(Arc::new((label, string.site.clone()))))
+        Some(Value::Label(Arc::new(LabelObject { label, site: string.site.clone() })))
     }
 
     pub(super) fn label_field(&mut self, value: &Value, name: &str, site: &Site) -> Value {
         match (value, name) {
-            (Value::Label(label), "name") => Value::string(label.0.name.clone(), site),
-            (Value::Label(label), "package") => Value::string(label.0.package.as_str(), site),
-            (Value::Label(label), "repo_name" | "workspace_name" | "workspace_root")
-                if label.0.is_local() =>
+            (Value::Label(object), "name") => Value::string(object.label.name.clone(), site),
+            (Value::Label(object), "package") => Value::string(object.label.package.as_str(), site),
+            (Value::Label(object), "repo_name" | "workspace_name" | "workspace_root")
+                if object.label.is_local() =>
             {
                 Value::string("", site)
             }

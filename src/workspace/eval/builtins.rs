@@ -265,7 +265,7 @@ impl Evaluator<'_> {
             keyed.push((self.sort_key(&key), item.clone()));
         }
         let is_open = items.is_open || keyed.iter().any(|(key, _)| key.is_none());
-        keyed.sort_by(|a, b| if reverse { b.0.cmp(&a.0) } else { a.0.cmp(&b.0) });
+        keyed.sort_by(|(a, _), (b, _)| if reverse { b.cmp(a) } else { a.cmp(b) });
         Some(Content::new(keyed.into_iter().map(|(_, item)| item).collect(), is_open))
     }
 

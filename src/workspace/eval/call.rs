@@ -90,7 +90,7 @@ impl Evaluator<'_> {
         arguments
             .positional
             .iter()
-            .chain(arguments.named.iter().map(|named| &named.1))
+            .chain(arguments.named.iter().map(|(_, value)| value))
             .for_each(|value| self.read_text(value));
     }
 
@@ -104,13 +104,13 @@ impl Evaluator<'_> {
             Value::External(symbol) => return self.call_external(symbol, arguments),
             Value::Builtin(name) => self.call_builtin(name, &arguments),
             Value::Provider => Some(self.make_struct(&arguments)),
-            Value::Method(method) => match &*method.0 {
-                Value::Str(string) => self.string_method(string, &method.1, &arguments),
+            Value::Method(method) => match &*method.receiver {
+                Value::Str(string) => self.string_method(string, &method.name, &arguments),
                 Value::Sequence(kind, list) => {
-                    Some(self.sequence_method(*kind, list, &method.1, &arguments))
+                    Some(self.sequence_method(*kind, list, &method.name, &arguments))
                 }
-                Value::Dict(dict) => Some(self.dict_method(dict, &method.1, &arguments)),
-                Value::Label(label) => self.make_label(arguments.at(0), &label.0),
+                Value::Dict(dict) => Some(self.dict_method(dict, &method.name, &arguments)),
+                Value::Label(object) => self.make_label(arguments.at(0), &object.label),
                 _ => None,
             },
             _ => None,

@@ -51,7 +51,7 @@ impl Evaluator<'_> {
             Value::Dict(dict) => {
                 let dict = dict.read();
                 Content::new(
-                    dict.known.values().map(|entry| entry.0.clone()).collect(),
+                    dict.known.values().map(|(key, _)| key.clone()).collect(),
                     dict.is_open,
                 )
             }
@@ -112,7 +112,8 @@ impl Evaluator<'_> {
         list.known.append(&mut items.known);
     }
 
-    /// Changes a list by position. If that cannot be done for sure, nothing in the list stays known.
+    /// Changes a list by position. If that cannot be done for sure, nothing in the list stays
+    /// known.
     fn rearrange(
         &mut self,
         list: &List,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::release::Nested;
 use super::scope::Scope;
 use super::statement::Flow;
-use super::value::{Content, External, Items, SequenceKind, Str, Value};
+use super::value::{Content, External, Items, Method, SequenceKind, Str, Value};
 use super::{Evaluator, Frame};
 use crate::syntax::{
     Binary, BinaryOp, Case, Clause, Comprehension, Node, NodeKind, TokenKind, Unary, View,
@@ -26,8 +26,8 @@ impl Evaluator<'_> {
         node.map_or(Value::None, |node| self.eval(frame, node))
     }
 
-    /// Evaluates an expression whose result is not used. If it is a call to something unknown, it was made to
-    /// declare targets.
+    /// Evaluates an expression whose result is not used. If it is a call to something unknown, it
+    /// was made to declare targets.
     pub(super) fn eval_for_effect(&mut self, frame: &Frame, node: Node) {
         let is_unknown = match self.eval(frame, node) {
             list @ Value::Sequence(..) => self.items(&list).known.iter().any(Value::is_unknown),
@@ -157,7 +157,10 @@ impl Evaluator<'_> {
                 self.label_field(object, name, site)
             }
             Value::Str(_) | Value::Sequence(..) | Value::Dict(_) | Value::Label(_) => {
-                Value::Method(Arc::new((Nested(object.clone()), name.into())))
+                Value::Method(Arc::new(Method {
+                    receiver: Nested(object.clone()),
+                    name: name.into(),
+                }))
             }
             _ => Value::Unknown,
         }

@@ -1,8 +1,8 @@
 //! Frees the values that refer to each other.
 //!
 //! Values are counted references, and a cycle among them would never be freed. A value can come to
-//! hold itself in only two ways: a function is stored in a scope that it captured, or a list or dict
-//! is changed after it was made. So emptying those scopes, lists and dicts breaks every cycle.
+//! hold itself in only two ways: a function is stored in a scope that it captured, or a list or
+//! dict is changed after it was made. So emptying those scopes, lists and dicts breaks every cycle.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};

@@ -1,7 +1,7 @@
 //! Partial evaluation of BUILD files and the workspace's own `.bzl` files.
 //!
-//! What cannot be known is the value `Unknown`, and so is the result of an operation that Bazel would reject. Both
-//! sides of an unknown condition run, and only what they agree on stays known.
+//! What cannot be known is the value `Unknown`, and so is the result of an operation that Bazel
+//! would reject. Both sides of an unknown condition run, and only what they agree on stays known.
 
 mod attributes;
 mod bazel;

@@ -203,8 +203,8 @@ impl Evaluator<'_> {
                 }
                 a.known
                     .iter()
-                    .map(|(key, entry)| {
-                        (entry.1.clone(), b.known.get(key).map(|entry| entry.1.clone()))
+                    .map(|(key, (_, value))| {
+                        (value.clone(), b.known.get(key).map(|(_, other)| other.clone()))
                     })
                     .collect()
             }
@@ -261,7 +261,7 @@ impl Evaluator<'_> {
         };
         let key: Vec<_> =
             items.known.iter().map(scalar).collect::<Option<_>>().filter(|_| !items.is_open)?;
-        self.spend(key.iter().map(|part| part.1.len() / 16).sum()).then_some(key)
+        self.spend(key.iter().map(|(_, text)| text.len() / 16).sum()).then_some(key)
     }
 }
 

@@ -87,7 +87,7 @@ impl Evaluator<'_> {
             attributes,
             is_test: given("test").and_then(Value::truth) == Some(true),
             outputs: Content::new(
-                outputs.known.values().map(|entry| entry.1.clone()).collect(),
+                outputs.known.values().map(|(_, template)| template.clone()).collect(),
                 outputs.is_open,
             ),
             implementation: is_macro
@@ -186,7 +186,8 @@ impl Evaluator<'_> {
         self.declare(&Class { name: symbol.name.clone(), kind, definition, rule: None }, &arguments)
     }
 
-    /// skylib makes a chain of aliases: `name`, `name_2`, and so on, one fewer than there are settings.
+    /// skylib makes a chain of aliases: `name`, `name_2`, and so on, one fewer than there are
+    /// settings.
     pub(super) fn declare_setting_group(&mut self, mut arguments: Arguments) -> Value {
         let settings = ["match_any", "match_all"]
             .map(|name| arguments.named(name).map(|list| self.items(list)).unwrap_or_default());

@@ -13,7 +13,8 @@ fn label_text(label: &Label) -> String {
 }
 
 impl Evaluator<'_> {
-    /// Notes that the result may depend on how the strings in `value` are spelt, so that no pass respells them.
+    /// Notes that the result may depend on how the strings in `value` are spelt, so that no pass
+    /// respells them.
     pub(super) fn read_text(&mut self, value: &Value) {
         self.read_text_within(value, MAX_VALUE_DEPTH);
     }
@@ -38,7 +39,7 @@ impl Evaluator<'_> {
             Value::Struct(fields) => fields.values().cloned().collect(),
             Value::Select(parts) => parts.to_vec(),
             Value::Branches(branches) => {
-                branches.known.iter().map(|entry| entry.1.clone()).collect()
+                branches.known.iter().map(|(_, value)| value.clone()).collect()
             }
             _ => return,
         };
@@ -78,7 +79,7 @@ impl Evaluator<'_> {
                     &crate::text::decode(&crate::syntax::string::quote(string.text.as_bytes())),
                 );
             }
-            Value::Label(label) if !quoted => return self.push(out, &label_text(&label.0)),
+            Value::Label(object) if !quoted => return self.push(out, &label_text(&object.label)),
             Value::Sequence(kind @ (SequenceKind::List | SequenceKind::Tuple), _) => {
                 let items = Some(self.items(value)).filter(|items| !items.is_open)?;
                 let (open, close) = match (kind, items.known.len()) {

@@ -22,7 +22,7 @@ pub enum Value {
     Bool(bool),
     Int(i64),
     Str(Str),
-    Label(Arc<(Label, Site)>),
+    Label(Arc<LabelObject>),
     Sequence(SequenceKind, Arc<Mutable<Vec<Value>>>),
     Dict(Arc<Mutable<Entries>>),
     Struct(Arc<Nested<Fields>>),
@@ -31,8 +31,7 @@ pub enum Value {
     /// One `select()` inside a `Select`.
     Branches(Arc<Branches>),
     Function(Arc<Function>),
-    /// A method and the value that it was taken from.
-    Method(Arc<(Nested<Value>, Box<str>)>),
+    Method(Arc<Method>),
     /// A name that Starlark or Bazel provides, such as `len`, `native` or `attr.label`.
     Builtin(Arc<str>),
     /// A symbol whose definition is out of sight.
@@ -46,6 +45,19 @@ pub enum Value {
 pub struct Str {
     pub text: Arc<str>,
     pub site: Site,
+}
+
+/// The result of `Label()`.
+pub struct LabelObject {
+    pub label: Label,
+    /// Of the string that it was made from.
+    pub site: Site,
+}
+
+pub struct Method {
+    /// The value that it was taken from.
+    pub receiver: Nested<Value>,
+    pub name: Box<str>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -117,7 +129,8 @@ impl<T: Default + Send + Sync> Container for Mutable<T> {
 pub type Branches = Content<Vec<(Value, Value)>>;
 
 pub struct External {
-    /// The file that it is loaded from. `None` for a global that nothing defines, such as a native rule.
+    /// The file that it is loaded from. `None` for a global that nothing defines, such as a native
+    /// rule.
     pub file: Option<Label>,
     /// With the fields taken from it: `selects.with_or`.
     pub name: Arc<str>,
@@ -212,7 +225,7 @@ impl Value {
             Value::Bool(truth) => Key::Bool(*truth),
             Value::Int(number) => Key::Int(*number),
             Value::Str(string) => Key::Str(string.text.clone()),
-            Value::Label(label) => Key::Label(label.0.clone()),
+            Value::Label(object) => Key::Label(object.label.clone()),
             Value::Sequence(SequenceKind::Tuple, tuple) => {
                 let tuple = Some(tuple.read()).filter(|tuple| !tuple.is_open)?;
                 Key::Tuple(
@@ -271,7 +284,7 @@ impl Content<Entries> {
         });
         self.known
             .entry(hashed)
-            .and_modify(|entry| entry.1 = value.clone())
+            .and_modify(|(_, old)| *old = value.clone())
             .or_insert((key, value));
     }
 }
