@@ -140,7 +140,7 @@ fn cycles(rules: &[&str], pattern: &str) -> Vec<String> {
     let build: String = rules.iter().map(rule).collect();
     let run = workspace([("BUILD", &build)]).run(&format!("buildfix check {pattern}"));
     let paths = run.stderr.lines().filter_map(|line| line.split_once("dependency cycle: "));
-    paths.map(|(_, path)| path.replace("//:", "")).collect()
+    paths.map(|(_, path)| path.trim_end_matches(" [cycle]").replace("//:", "")).collect()
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! What a computed value was made from, and whether a change touches any of it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -31,6 +31,12 @@ pub struct Reads {
     id: u64,
     own: Box<[Read]>,
     through: Nested<Vec<Arc<Reads>>>,
+    /// Whether the text of some BUILD file matters. For a module it hardly ever does.
+    has_build_text: bool,
+}
+
+fn is_build_file(path: &Path) -> bool {
+    BUILD_FILES.iter().any(|name| path.ends_with(name))
 }
 
 /// Collects the reads of a computation while it runs.
@@ -59,7 +65,14 @@ impl Recorder {
     pub fn finish(&self) -> Arc<Reads> {
         static FINISHED: AtomicU64 = AtomicU64::new(0);
         let Recorded { own, through } = std::mem::take(&mut *self.lock());
+        let is_build_text = |read: &Read| match read {
+            Read::Text(path) => is_build_file(path),
+            Read::Entry(_) | Read::Listing(_) | Read::BuildFileIn(_) => false,
+            Read::Anything => true,
+        };
         Arc::new(Reads {
+            has_build_text: own.iter().any(is_build_text)
+                || through.values().any(|inner| inner.has_build_text),
             id: FINISHED.fetch_add(1, Ordering::Relaxed),
             own: own.into_iter().collect(),
             through: Nested(through.into_values().collect()),
@@ -72,6 +85,9 @@ pub struct Step {
     changed: Changed,
     /// The folders in which a BUILD file came or went.
     moved_boundaries: FxHashSet<String>,
+    /// A pass makes such a view for each package. None of them should have to look through all
+    /// that the package loads.
+    only_edits_build_files: bool,
     /// Whether it affects the [`Reads`] with each id. A module is judged once for all its loaders.
     judged: Mutex<FxHashMap<u64, bool>>,
 }
@@ -79,7 +95,9 @@ pub struct Step {
 impl Step {
     pub fn new(changed: Changed) -> Step {
         let moved_boundaries = changed.folders_with(&BUILD_FILES).map(str::to_owned).collect();
-        Step { changed, moved_boundaries, judged: Mutex::default() }
+        let only_edits_build_files =
+            changed.entries.is_empty() && changed.texts.iter().all(|path| is_build_file(path));
+        Step { changed, moved_boundaries, only_edits_build_files, judged: Mutex::default() }
     }
 
     fn touches(&self, read: &Read) -> bool {
@@ -100,6 +118,10 @@ impl Step {
         while let Some(&next) = pending.last() {
             if judged.contains_key(&next.id) {
                 pending.pop();
+                continue;
+            }
+            if self.only_edits_build_files && !next.has_build_text {
+                judged.insert(next.id, false);
                 continue;
             }
             let is_affected = next.own.iter().any(|read| self.touches(read))
