@@ -270,7 +270,7 @@ impl<'t> Node<'t> {
     }
 
     /// The child at `index`, unless it is absent.
-    pub fn child(self, index: usize) -> Option<Node<'t>> {
+    pub(super) fn child(self, index: usize) -> Option<Node<'t>> {
         self.child_ids()
             .get(index)
             .map(|&id| self.tree.node(id))

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::config::RepositoryRules;
-use crate::syntax::{Call, Node, NodeId, NodeKind, Tree, parse};
+use crate::syntax::{Assign, Call, Node, NodeId, NodeKind, Tree, parse};
 use crate::text::{ascii_compatible, decode};
 
 /// Gives the content of a file by its path in the workspace.
@@ -185,9 +185,8 @@ impl File {
         let tree = parse(ascii_compatible(bytes).into_owned()).ok()?;
         let mut file = File { path, tree, constants: FxHashMap::default() };
         for statement in file.tree.root().children() {
-            if statement.kind() == NodeKind::Assign
-                && let Some(name) = statement.children().next().and_then(Node::ident)
-                && let Some(value) = statement.children().next_back()
+            if let Some(Assign { target, value }) = statement.as_assign()
+                && let Some(name) = target.ident()
             {
                 let strings = file.strings(value);
                 file.constants.insert(name.to_vec(), strings);
