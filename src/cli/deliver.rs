@@ -53,10 +53,12 @@ pub fn deliver(
         notes.clear();
         summary.clear();
     }
-    notes.iter().for_each(|note| report.note(note));
+    notes.iter().for_each(|note| report.note(note.text(mode == Mode::Write)));
     findings.sort();
     findings.dedup();
     findings.iter().for_each(|finding| report.finding(finding));
+    let mut summary: Vec<_> =
+        summary.iter().map(|phrase| phrase.text(mode == Mode::Write).to_owned()).collect();
     if changed > 0 || output.is_empty() {
         summary.push(files_changed(changed, mode));
     }

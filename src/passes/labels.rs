@@ -45,7 +45,7 @@ pub fn canonicalize(
         outcome.record(result.map(|edited| edited.map(|(change, _)| change)));
     }
     outcome.changes.sort_by(|a, b| a.path().cmp(b.path()));
-    outcome.summary.push(format!("{} respelt", counted(total, "label")));
+    outcome.summary.push(format!("{} respelt", counted(total, "label")).into());
     outcome
 }
 

@@ -12,7 +12,7 @@ pub mod refactor;
 pub mod targets;
 mod verify;
 
-pub use outcome::Outcome;
+pub use outcome::{Note, Outcome};
 
 /// "1 file", "2 files".
 pub fn counted(number: usize, noun: &str) -> String {

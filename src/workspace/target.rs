@@ -78,6 +78,8 @@ pub struct Item {
 pub struct Select {
     /// The key of each branch. `None` where it is not known.
     pub keys: Vec<Option<Item>>,
+    /// It stands in a branch of another, which Bazel rejects.
+    pub is_nested: bool,
 }
 
 /// One branch of a `select()`.

@@ -145,7 +145,7 @@ proptest! {
         let mut files = BTreeMap::new();
         start.iter().for_each(|edit| edit.apply(&mut files));
         let (_root, first) = on_disk(files.clone());
-        let (mut view, mut unseen) = (first.clone(), vec![(first, files.clone())]);
+        let (mut view, mut unread) = (first.clone(), vec![(first, files.clone())]);
         for (edits, is_looked_at) in rounds {
             let old = files.clone();
             edits.iter().for_each(|edit| edit.apply(&mut files));
@@ -154,11 +154,11 @@ proptest! {
             if is_looked_at {
                 prop_assert_eq!(describe(&view), describe(&on_disk(files.clone()).1));
             } else {
-                unseen.push((view.clone(), files.clone()));
+                unread.push((view.clone(), files.clone()));
             }
         }
         // Later views have put values into these.
-        for (view, files) in unseen {
+        for (view, files) in unread {
             prop_assert_eq!(describe(&view), describe(&on_disk(files).1));
         }
     }

@@ -158,5 +158,5 @@ fn report(Outcome { mut findings, output, summary, .. }: Outcome, format: Report
     findings.sort();
     findings.dedup();
     findings.iter().for_each(|finding| report.finding(finding));
-    report.finish(&summary)
+    report.finish(&summary.into_iter().map(|phrase| phrase.written).collect::<Vec<_>>())
 }

@@ -171,7 +171,7 @@ pub fn outcome(reports: Vec<FileReport>, options: &Options) -> Outcome {
             _ => {}
         }
         records.iter().for_each(|record| outcome.output.extend(record.line()));
-        outcome.notes.extend(notes);
+        outcome.notes.extend(notes.into_iter().map(Into::into));
         outcome.findings.extend(problems.into_iter().map(|problem| problem.finding));
     }
     outcome

@@ -21,7 +21,7 @@ pub fn check(workspace: &Workspace, selection: &Selection) -> Outcome {
     let checked = packages.iter().map(|selected| selected.targets.len()).sum();
     Outcome {
         findings,
-        summary: vec![format!("{} checked", super::counted(checked, "target"))],
+        summary: vec![format!("{} checked", super::counted(checked, "target")).into()],
         ..Outcome::default()
     }
 }

@@ -57,14 +57,14 @@ pub fn remove(workspace: &Workspace, selection: &Selection) -> Outcome {
             Err(finding) => outcome.findings.push(*finding),
         }
     }
-    outcome.summary.push(format!("{} removed", dependencies(outcome.notes.len())));
+    outcome.summary.push(format!("{} removed", dependencies(outcome.notes.len())).into());
     outcome
 }
 
-fn notes(graph: &Graph, removal: &Removal) -> Vec<String> {
+fn notes(graph: &Graph, removal: &Removal) -> Vec<crate::passes::Note> {
     let note = |&Edge { from, to }: &Edge| {
         let [from, to] = [from, to].map(|id| graph[id].label().short());
-        format!("{:?}: nothing in {from} imports from {to}: removed it", removal.site)
+        format!("{:?}: nothing in {from} imports from {to}: removed it", removal.site).into()
     };
     removal.edges.iter().map(note).collect()
 }

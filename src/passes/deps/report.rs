@@ -243,7 +243,7 @@ impl<'a> Report<'a> {
             note += &format!(", and made it visible to {}", self.graph[rule].package.path);
         }
         self.added += 1;
-        self.outcome.notes.push(note);
+        self.outcome.notes.push(note.into());
     }
 
     fn cycle(&self, from: RuleId, way_back: &WayBack) -> String {
@@ -285,13 +285,15 @@ impl<'a> Report<'a> {
 
     pub fn finish(self) -> Outcome {
         let mut outcome = self.outcome;
-        outcome.summary.push(format!("{} added", dependencies(self.added)));
+        outcome.summary.push(format!("{} added", dependencies(self.added)).into());
         let imports = |number| counted(number, "import");
         outcome.summary.extend(
-            (self.unresolved > 0).then(|| format!("{} unresolved", imports(self.unresolved))),
+            (self.unresolved > 0)
+                .then(|| format!("{} unresolved", imports(self.unresolved)).into()),
         );
         outcome.summary.extend(
-            (self.undecided > 0).then(|| format!("{} left as unsure", imports(self.undecided))),
+            (self.undecided > 0)
+                .then(|| format!("{} left as unsure", imports(self.undecided)).into()),
         );
         outcome.findings.sort();
         outcome.findings.dedup();

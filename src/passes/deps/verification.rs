@@ -12,7 +12,7 @@ use crate::deps::plan::can_coincide;
 use crate::label::Label;
 use crate::passes::verify::{AttributePair, Differences, Pairing, TargetPair};
 use crate::syntax::{NodeId, NodeKind};
-use crate::workspace::{Item, Package};
+use crate::workspace::{Attribute, Item, Package};
 
 /// The rules that gain a label. The requests for one label in one call share the list.
 pub type Verdict = Result<Arc<[RuleId]>, Refusal>;
@@ -78,6 +78,10 @@ impl<'a> Effect<'a> {
     fn note(&mut self, attribute: AttributePair<'a>, replaced: &[&str]) {
         let (changes, items) = (attribute.items(), attribute.after.map_or(&[][..], |it| &it.items));
         let is_lost = |item: &&Item| item.label.is_some() && !replaced.contains(&&*item.text);
+        let nested = |side: Option<&Attribute>| {
+            side.iter().flat_map(|it| &it.selects).filter(|select| select.is_nested).count()
+        };
+        self.is_disturbed |= nested(attribute.after) > nested(attribute.before);
         self.is_disturbed |= attribute.became_unknown || changes.lost.iter().any(is_lost);
         if changes.gained.is_empty() {
             return;

@@ -84,7 +84,7 @@ pub fn relabel(workspace: &Workspace, Relabel(redirect): &Relabel) -> Outcome {
     }));
     outcome.findings.extend(in_bazelrc(workspace, redirect, Severity::Warning));
     outcome.findings.extend(new.map(|new| unreachable(&result, new)).unwrap_or_default());
-    outcome.summary.push(format!("{} updated", counted(loads + count, "reference")));
+    outcome.summary.push(format!("{} updated", counted(loads + count, "reference")).into());
     outcome
 }
 

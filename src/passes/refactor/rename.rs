@@ -48,11 +48,12 @@ pub fn rename(
         .filter(|&(from, _)| from != old && target.package.declares(&from.name))
         .collect();
     derived.sort();
-    outcome.notes.push(format!("renamed {old} to {new}"));
+    outcome.notes.push(format!("renamed {old} to {new}").into());
     outcome.notes.extend(
         derived
             .iter()
-            .map(|(from, to)| format!("renamed {from} to {to}, since its name is derived")),
+            .map(|(from, to)| format!("renamed {from} to {to}, since its name is derived"))
+            .map(Into::into),
     );
 
     let redirect = Redirect::Labels(pairs);
@@ -73,7 +74,7 @@ pub fn rename(
     if let Some(target) = result.target(new) {
         outcome.then(finish_declaration(&result, &target, old, leaves_alias));
     }
-    outcome.summary.push(format!("{} updated", counted(count, "reference")));
+    outcome.summary.push(format!("{} updated", counted(count, "reference")).into());
     Ok(outcome)
 }
 

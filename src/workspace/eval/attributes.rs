@@ -99,7 +99,7 @@ impl Evaluator<'_> {
     ) {
         let as_key = Position { is_label: true, condition: None, ..at.clone() };
         let keys = branches.known.iter().map(|(key, _)| self.item_at(key, &as_key)).collect();
-        let select = Arc::new(Select { keys });
+        let select = Arc::new(Select { keys, is_nested: at.condition.is_some() });
         attribute.is_complete &= !branches.is_open;
         for (branch, (_, value)) in branches.known.iter().enumerate() {
             at.condition = Some(Condition { select: select.clone(), branch });
