@@ -1,4 +1,4 @@
-//! `buildfmt` on a file system that is hostile, or shared with others.
+//! The tools on a file system that is hostile, or shared with others.
 
 mod common;
 
@@ -142,6 +142,52 @@ mod unix {
     }
 
     #[test]
+    #[cfg(target_os = "linux")]
+    fn extended_attributes_and_the_acl_are_kept_and_none_is_gained() {
+        const ACL: &str = "system.posix_acl_access";
+        // Version 2, and then the kind, rights and id of the owner, a user, the group, the mask and
+        // all others.
+        let acl = |user: u32| {
+            let entries = [(1u16, 6u16, !0), (2, 6, user), (4, 4, !0), (16, 6, !0), (32, 4, !0)];
+            let entry = |(kind, rights, id): (u16, u16, u32)| {
+                [&kind.to_le_bytes()[..], &rights.to_le_bytes(), &id.to_le_bytes()].concat()
+            };
+            [2u32.to_le_bytes().to_vec(), entries.map(entry).concat()].concat()
+        };
+        for command in ["buildfmt -w .", "buildfix labels //..."] {
+            let sandbox = nested_workspace();
+            let [with, without] = ["w/a/BUILD", "w/c/BUILD"].map(|name| sandbox.path(name));
+            // Where the file system refuses one, it is absent before and after.
+            let _ = xattr::set(&with, "user.note", b"1");
+            let _ = xattr::set(&with, ACL, &acl(1234));
+            let _ = xattr::set(sandbox.path("w/c"), "system.posix_acl_default", &acl(5678));
+            let facts = || {
+                let attributes = |path| ["user.note", ACL].map(|name| xattr::get(path, name).ok());
+                [&with, &without].map(|path| (attributes(path), path.metadata().unwrap().mode()))
+            };
+            let before = facts();
+            assert_eq!(sandbox.run_in("w", command, b"").exit, 0);
+            assert!(sandbox.read(&with) != LIBRARY && sandbox.read(&without) != LIBRARY);
+            assert_eq!(facts(), before);
+        }
+    }
+
+    #[test]
+    fn a_path_never_starts_a_workflow_command() {
+        let names = ["::error::a/BUILD", " ::error::b/BUILD", "##[error]c/BUILD"];
+        for text in [OLD, "("] {
+            let sandbox = Sandbox::with(names.map(|name| (name, text)));
+            for options in ["--check", "--diff", "--check --format json"] {
+                let run = sandbox.run(&format!("buildfmt {options} ."));
+                let log = run.stdout + &run.stderr;
+                let is_command = |line: &str| line.trim().starts_with("::") || line.contains("##[");
+                assert!(log.contains("error]c") && !log.lines().any(is_command), "{log}");
+            }
+        }
+        assert_patch_applies(|| Sandbox::with(names.map(|name| (name, OLD))), ".");
+    }
+
+    #[test]
     fn a_walk_writes_nothing_outside_its_folders() {
         let sandbox =
             Sandbox::with([("out/BUILD", OLD), ("in/shared.txt", OLD), ("in/real.bzl", OLD)]);
@@ -240,4 +286,57 @@ mod unix {
         assert_eq!((run.exit, run.stdout), (0, [OLD, NEW].concat()));
         assert_eq!(sandbox.run("buildifier -d -diff_command=false $(x).bzl").exit, 4);
     }
+}
+
+const LIBRARY: &str = "cc_library(name = 'a', deps = ['//b:b'])\n";
+
+/// A workspace below the top of a repository, with something to change in two packages.
+fn nested_workspace() -> Sandbox {
+    let files = [("w/MODULE.bazel", ""), ("w/a/BUILD", LIBRARY), ("w/c/BUILD", LIBRARY)];
+    let sandbox = Sandbox::with(files);
+    assert_eq!(sandbox.run("git init -q").exit, 0);
+    sandbox
+}
+
+#[test]
+fn a_patch_applies_from_a_subfolder_and_below_the_top_of_the_repository() {
+    for (made_in, command, applied_in) in [
+        ("w", "buildfix labels //...", &["w"][..]),
+        ("w/a", "buildfix labels //...", &["", "w"]),
+        ("w/a", "buildfix labels :all", &["", "w", "w/a"]),
+        ("w/a", "buildfmt .", &["w/a"]),
+        ("w/a", "buildfmt . ../c", &[""]),
+    ] {
+        let written = nested_workspace();
+        let patch = written.run_in(made_in, &format!("{command} --diff"), b"").stdout;
+        assert_eq!(written.run_in(made_in, &format!("{command} -w"), b"").exit, 0);
+        for folder in applied_in {
+            let patched = nested_workspace();
+            let applied = patched.run_in(folder, "git apply", patch.as_bytes());
+            assert!(patched.files() == written.files(), "{command}, {folder}: {applied:?}{patch}");
+        }
+    }
+}
+
+#[test]
+fn reports_for_github_name_files_from_the_top_of_the_repository() {
+    let sandbox = nested_workspace();
+    for command in ["buildfmt --check ../c", "buildfix labels --check //c", "buildfix check //c"] {
+        let command = command.replace("//c", "//c:a");
+        for (format, wanted) in [("github", "file=w/c/BUILD,"), ("sarif", r#""uri":"w/c/BUILD""#)] {
+            let run = sandbox.run_in("w/a", &format!("{command} --format {format}"), b"");
+            assert!(run.stdout.contains(wanted), "{command}: {run:?}");
+        }
+    }
+}
+
+#[test]
+fn an_edit_that_could_not_be_written_is_not_reported_as_made() {
+    let sandbox = nested_workspace();
+    let mut permissions = sandbox.path("w/a/BUILD").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(sandbox.path("w/a/BUILD"), permissions).unwrap();
+    let run = sandbox.run_in("w", "buildfix labels //...", b"");
+    let failure = "a/BUILD:1:1: error: cannot write the file: it is read-only [io]";
+    assert_eq!((run.exit, run.stderr), (2, format!("{failure}\n1 file changed, 1 error\n")));
 }

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
+use super::patch_style::PatchStyle;
 use super::preview::{ChangeKind, Previewer};
 use super::report::Report;
 use super::{Mode, ReportFormat, Status, write};
-use crate::diagnostic::{Change, Severity};
+use crate::diagnostic::Severity;
 use crate::passes::{Outcome, counted};
 
 /// Writes or shows the changes of `outcome`, whose paths start at `root`, and prints the rest.
@@ -21,7 +22,7 @@ pub fn deliver(
     let Outcome { mut changes, mut findings, mut notes, output, mut summary, all_or_nothing } =
         outcome;
     changes.retain(|change| change.before() != change.after());
-    let mut report = Report::new(format);
+    let mut report = Report::about(root, format);
     report.print(&output);
     let is_stopped =
         all_or_nothing && findings.iter().any(|finding| finding.severity == Severity::Failure);
@@ -34,11 +35,12 @@ pub fn deliver(
             write::each(root, &changes)
         };
         findings.extend(written.failures);
+        notes.retain(|note| !note.relies_on_any(&written.unwritten));
+        summary.retain(|phrase| !phrase.relies_on_any(&written.unwritten));
         written.files
     } else {
-        let has_git_headers = !changes.iter().all(Change::is_edit);
-        let previewer =
-            Previewer { mode, format, kind, palette: report.palette(), has_git_headers };
+        let patch = &PatchStyle::for_changes(root, &changes);
+        let previewer = Previewer { mode, format, kind, palette: report.palette(), patch };
         for preview in
             changes.par_iter().map(|change| previewer.preview(root, change)).collect::<Vec<_>>()
         {
@@ -71,4 +73,13 @@ pub fn files_changed(number: usize, mode: Mode) -> String {
         counted(number, "file"),
         if mode == Mode::Write { "changed" } else { "would change" }
     )
+}
+
+/// Before the workspace is read: undoes the change of a run that was killed, or warns of it if this
+/// one `writes` nothing.
+pub fn settle_interrupted(root: &Path, writes: bool) -> Status {
+    let findings = if writes { write::recover(root) } else { write::unsettled(root) };
+    let mut report = Report::new(ReportFormat::Text);
+    findings.iter().for_each(|finding| report.finding(finding));
+    report.finish(&[])
 }

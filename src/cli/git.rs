@@ -1,7 +1,10 @@
-//! Asks git which files have changed.
+//! Asks git which files have changed, and what they held.
 
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+
+use bstr::ByteSlice;
 
 /// The files of the repository around `folder` that differ from `revision`, untracked and deleted
 /// ones included.
@@ -27,12 +30,45 @@ pub fn changed_files(folder: &Path, revision: &str) -> Result<Vec<PathBuf>, Stri
     Ok(files)
 }
 
+/// What each of `files`, which are paths from `folder`, held at `revision`: `None` if it was not
+/// there.
+pub fn old_texts(
+    folder: &Path,
+    revision: &str,
+    files: &[&Path],
+) -> Result<Vec<Option<Vec<u8>>>, String> {
+    let question = |file: &&Path| {
+        [revision.as_bytes(), b":./", &super::paths::with_slashes(file), b"\n"].concat()
+    };
+    // In a pipe, git and we could wait for each other.
+    let questions = tempfile::tempfile().and_then(|mut questions| {
+        questions.write_all(&files.iter().flat_map(question).collect::<Vec<_>>())?;
+        questions.rewind().map(|()| questions)
+    });
+    let questions = questions.map_err(|error| format!("--since: cannot run git: {error}"))?;
+    let format = "--batch=%(objecttype) %(objectsize)";
+    let answers = git_with_input(folder, &["cat-file", format], questions.into())?;
+    let (mut rest, mut texts) = (&answers[..], Vec::new());
+    while let Some((header, body)) = rest.split_once_str("\n") {
+        // The header of a file that was not there ends in a word.
+        let (kind, size) = header.rsplit_once_str(" ").unwrap_or_default();
+        let text = size.to_str_lossy().parse().ok().and_then(|size: usize| body.get(..size));
+        rest = text.map_or(body, |text| body.get(text.len() + 1..).unwrap_or_default());
+        texts.push(text.filter(|_| kind == b"blob").map(Vec::from));
+    }
+    Ok(texts)
+}
+
 fn line(output: &[u8]) -> &[u8] {
     output.strip_suffix(b"\n").unwrap_or(output)
 }
 
 fn git(folder: &Path, args: &[&str]) -> Result<Vec<u8>, String> {
-    let output = Command::new("git").args(args).current_dir(folder).stdin(Stdio::null()).output();
+    git_with_input(folder, args, Stdio::null())
+}
+
+fn git_with_input(folder: &Path, args: &[&str], input: Stdio) -> Result<Vec<u8>, String> {
+    let output = Command::new("git").args(args).current_dir(folder).stdin(input).output();
     let output = output.map_err(|error| format!("--since: cannot run git: {error}"))?;
     if !output.status.success() {
         let reason = String::from_utf8_lossy(&output.stderr);

@@ -8,6 +8,7 @@ mod buildozer;
 mod deliver;
 mod diff;
 mod git;
+mod patch_style;
 mod paths;
 mod preview;
 mod progress;

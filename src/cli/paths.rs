@@ -2,6 +2,8 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use super::terminal::printable;
+
 /// The bytes of `path`, with `/` between its parts and no `./`.
 pub fn with_slashes(path: &Path) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -18,6 +20,26 @@ pub fn with_slashes(path: &Path) -> Vec<u8> {
 
 pub fn shown(path: &Path) -> String {
     String::from_utf8_lossy(&with_slashes(path)).into_owned()
+}
+
+/// For the start of a line in a log, which GitHub Actions would obey if it began with `::`.
+pub fn in_log(path: &Path) -> String {
+    let shown = printable(&shown(path));
+    if shown.trim_start().starts_with("::") { format!("./{shown}") } else { shown }
+}
+
+/// The top of the git repository around the absolute `folder`.
+pub fn git_top(folder: &Path) -> Option<&Path> {
+    folder.ancestors().find(|above| above.join(".git").exists())
+}
+
+/// `path`, which starts at `folder`, as a path from `top`, if it is below that.
+pub fn rebased(path: &Path, folder: &Path, top: &Path) -> Option<PathBuf> {
+    let mut absolute = folder.join(path);
+    if path.components().any(|part| part == Component::ParentDir) {
+        absolute = absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?);
+    }
+    Some(absolute.strip_prefix(top).ok()?.to_owned())
 }
 
 /// The path with these bytes, as another program printed it.

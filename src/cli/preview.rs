@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::diff::{Diff, Header, Hunk};
-use super::terminal::{Palette, printable};
+use super::patch_style::PatchStyle;
+use super::terminal::Palette;
 use super::{Mode, ReportFormat, paths, write};
 use crate::diagnostic::{Change, Code, FileVersion, Finding, Passage, Severity};
 use crate::syntax::{LineIndex, Span};
@@ -30,9 +31,7 @@ pub struct Previewer<'a> {
     pub format: ReportFormat,
     pub kind: ChangeKind<'a>,
     pub palette: Palette,
-    /// Set if any change does more than edit. git would read a plain header that follows one of
-    /// its own as a part of that, so one patch has only one kind.
-    pub has_git_headers: bool,
+    pub patch: &'a PatchStyle,
 }
 
 impl Previewer<'_> {
@@ -44,7 +43,7 @@ impl Previewer<'_> {
             return Preview { text: Vec::new(), findings: self.findings(change) };
         }
         let text = match self.mode {
-            Mode::Check => (printable(&listed(change)) + "\n").into_bytes(),
+            Mode::Check => (listed(change) + "\n").into_bytes(),
             Mode::Diff | Mode::Write => self.patch(root, change),
         };
         Preview { text, findings: Vec::new() }
@@ -55,10 +54,13 @@ impl Previewer<'_> {
         // git patches a link's own text, so the patch has to name what it links to.
         let is_link = change.is_edit() && file.is_symlink();
         let linked = is_link.then(|| paths::real_path_from(root, &file)).flatten();
+        let [old, new] = [change.before(), change.after()].map(|side| {
+            side.map(|file| self.patch.name(root, linked.as_deref().unwrap_or(&file.path)))
+        });
         let header = Header {
-            old: change.before().map(|file| linked.as_deref().unwrap_or(&file.path)),
-            new: change.after().map(|file| linked.as_deref().unwrap_or(&file.path)),
-            is_git: self.has_git_headers,
+            old: old.as_deref(),
+            new: new.as_deref(),
+            is_git: self.patch.has_git_headers,
             was_executable: change.after().is_none() && is_executable(&file),
         };
         Diff::new(text_of(change.before()), text_of(change.after())).patch(&header, self.palette)
@@ -102,13 +104,13 @@ impl Previewer<'_> {
 
 /// The line of `--check`.
 fn listed(change: &Change) -> String {
-    let path = paths::shown(change.path());
+    let path = paths::in_log(change.path());
     match change {
         Change::Create { .. } => format!("{path} (new)"),
         Change::Delete { .. } => format!("{path} (deleted)"),
         Change::Update { .. } if change.is_edit() => path,
         Change::Update { before, .. } => {
-            format!("{path} (renamed from {})", paths::shown(&before.path))
+            format!("{path} (renamed from {})", paths::in_log(&before.path))
         }
     }
 }
@@ -146,8 +148,13 @@ mod tests {
             std::fs::write(folder.path().join(name), "1").unwrap();
         }
         let kind = ChangeKind { code: Code::All, command: "all" };
-        let previewer =
-            Previewer { mode, format, kind, palette: Palette::PLAIN, has_git_headers: true };
+        let previewer = Previewer {
+            mode,
+            format,
+            kind,
+            palette: Palette::PLAIN,
+            patch: &PatchStyle::default(),
+        };
         let changes = ["a=1 -> a=2", "-> b=1", "c=1 ->", "d=1 -> e=2"].map(Change::parse);
         changes.iter().map(|change| previewer.preview(folder.path(), change)).collect()
     }

@@ -75,5 +75,6 @@ pub fn printable(text: &str) -> String {
             shown.push(character);
         }
     }
-    shown
+    // GitHub Actions and Azure Pipelines obey these anywhere in a line.
+    shown.replace("##[", "##\\[").replace("##vso[", "##vso\\[")
 }

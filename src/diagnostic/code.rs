@@ -33,6 +33,7 @@ macro_rules! codes {
 codes! {
     Syntax = "syntax",
     Io = "io",
+    Interrupted = "interrupted",
     Config = "config",
     Limit = "limit",
     SelfCheck = "self-check",

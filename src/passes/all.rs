@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::edits::after;
 use super::{Outcome, check, deps, labels};
-use crate::config::PassName;
+use crate::config::{LabelStyle, PassName, Rewrite};
 use crate::diagnostic::{Change, Finding};
 use crate::format::{FileType, Style, format};
 use crate::workspace::{Selection, Workspace};
@@ -16,12 +16,19 @@ use crate::workspace::{Selection, Workspace};
 /// style.
 const MAX_ROUNDS: usize = 4;
 
+/// The options of the passes.
+pub struct Options {
+    pub style: Option<LabelStyle>,
+    pub add: deps::AddOptions,
+}
+
 /// `files` are those to format, by their paths from the root.
 pub fn run(
     workspace: &Workspace,
     selection: &Selection,
     files: &[PathBuf],
     passes: &[PassName],
+    options: &Options,
 ) -> Outcome {
     let (mut outcome, mut view) = (Outcome::default(), workspace.clone());
     // A pass need not run again until another has changed something. Its last findings are those
@@ -32,7 +39,7 @@ pub fn run(
         if std::mem::replace(&mut is_current[index], true) {
             continue;
         }
-        let mut step = run_one(&view, selection, files, passes[index]);
+        let mut step = run_one(&view, selection, files, passes[index], options);
         findings[index] = std::mem::take(&mut step.findings);
         if turn >= passes.len() {
             step.summary.clear();
@@ -55,17 +62,18 @@ fn run_one(
     selection: &Selection,
     files: &[PathBuf],
     pass: PassName,
+    options: &Options,
 ) -> Outcome {
     match pass {
-        PassName::Labels => labels::canonicalize(workspace, selection, None),
-        PassName::AddDeps => deps::add(workspace, selection, &deps::AddOptions::default()),
+        PassName::Labels => labels::canonicalize(workspace, selection, options.style),
+        PassName::AddDeps => deps::add(workspace, selection, &options.add),
         PassName::RemoveDeps => deps::remove(workspace, selection),
         PassName::Check => check::check(workspace, selection),
         PassName::Format => {
             let mut outcome = Outcome::default();
             files
                 .par_iter()
-                .map(|path| format_file(workspace, path))
+                .map(|path| format_file(workspace, path, options))
                 .collect::<Vec<_>>()
                 .into_iter()
                 .for_each(|result| outcome.record(result));
@@ -74,13 +82,21 @@ fn run_one(
     }
 }
 
-fn format_file(workspace: &Workspace, path: &Path) -> Result<Option<Change>, Box<Finding>> {
+fn format_file(
+    workspace: &Workspace,
+    path: &Path,
+    options: &Options,
+) -> Result<Option<Change>, Box<Finding>> {
     let config = workspace.config_for(path)?;
     let before =
         workspace.read(path).map_err(|error| Finding::io(path, "read the file", &error))?;
     let package = path.parent().and_then(Path::to_str);
-    match format(&before, Style { file_type: FileType::of(path), config: &config.format, package })
-    {
+    let mut config = Cow::Borrowed(&config.format);
+    // It would undo what `labels` was told to do.
+    if options.style == Some(LabelStyle::Full) {
+        config.to_mut().disable(Rewrite::ShortenLabels);
+    }
+    match format(&before, Style { file_type: FileType::of(path), config: &config, package }) {
         Ok(Cow::Borrowed(_)) => Ok(None),
         Ok(Cow::Owned(after)) => Ok(Some(Change::edit(path.to_owned(), before, after))),
         Err(error) => Err(error.to_finding(path, &before).into()),

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::edits::{after, edit_file};
 use super::literals::{Respelling, respell};
 use super::verify::{Differences, Pairing};
-use super::{Outcome, counted, graph};
+use super::{Note, Outcome, counted, graph};
 use crate::config::{LabelStyle, Rewrite, Role};
 use crate::diagnostic::{Change, Code, Finding, Severity};
 use crate::edit::{Parents, comments_in, statement_chunks};
@@ -45,7 +45,7 @@ pub fn canonicalize(
         outcome.record(result.map(|edited| edited.map(|(change, _)| change)));
     }
     outcome.changes.sort_by(|a, b| a.path().cmp(b.path()));
-    outcome.summary.push(format!("{} respelt", counted(total, "label")).into());
+    outcome.summary.push(Note::count(&counted(total, "label"), "respelt", "respell"));
     outcome
 }
 

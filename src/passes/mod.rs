@@ -9,6 +9,7 @@ pub mod labels;
 mod literals;
 mod outcome;
 pub mod refactor;
+pub mod since;
 pub mod targets;
 mod verify;
 

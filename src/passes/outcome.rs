@@ -1,5 +1,6 @@
 //! What a pass hands back. A pass never prints and never writes.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use crate::diagnostic::{Change, Finding};
@@ -31,6 +32,23 @@ pub struct Note {
 }
 
 impl Note {
+    /// "3 labels respelt", or "3 labels to respell".
+    pub fn count(counted: &str, done: &str, to_do: &str) -> Note {
+        Note {
+            file: None,
+            written: format!("{counted} {done}"),
+            shown: format!("{counted} to {to_do}"),
+        }
+    }
+
+    /// Whether it would be untrue if the changes to these files were not made.
+    pub fn relies_on_any(&self, files: &BTreeSet<PathBuf>) -> bool {
+        match &self.file {
+            Some(file) => files.contains(file),
+            None => self.written != self.shown && !files.is_empty(),
+        }
+    }
+
     pub fn text(&self, is_written: bool) -> &str {
         if is_written { &self.written } else { &self.shown }
     }

@@ -8,6 +8,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use crate::cli::buildozer::EditArgs;
 use crate::cli::{Generate, ModeArgs, ReportArgs};
 use crate::config::LabelStyle;
+use crate::passes::deps::AddOptions;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,15 +47,8 @@ pub enum Command {
         targets: Targets,
         #[command(flatten)]
         output: Output,
-        /// Give a target access to a provider that is not visible to it
-        #[arg(long)]
-        widen_visibility: bool,
-        /// Fail if nothing provides an import
-        #[arg(long)]
-        strict: bool,
-        /// List the imports that nothing provides
-        #[arg(short, long)]
-        verbose: bool,
+        #[command(flatten)]
+        flags: AddFlags,
     },
     /// Remove the dependencies that are surely unused
     #[command(after_help = "Example:\n  buildfix remove-deps --diff //app/...")]
@@ -100,6 +94,11 @@ pub enum Command {
         targets: Targets,
         #[command(flatten)]
         output: Output,
+        /// The spelling of labels, instead of that of buildfmt.toml
+        #[arg(long, value_enum)]
+        style: Option<LabelStyle>,
+        #[command(flatten)]
+        flags: AddFlags,
     },
     /// Rename a target and every reference to it
     #[command(after_help = "Example:\n  buildfix rename --alias //lib:old //lib:new")]
@@ -155,6 +154,26 @@ pub struct Output {
     pub mode: ModeArgs,
     #[command(flatten)]
     pub report: ReportArgs,
+}
+
+/// The options of `add-deps`, which `all` has too.
+#[derive(clap::Args, Clone, Copy, Debug)]
+pub struct AddFlags {
+    /// Give a target access to a provider that is not visible to it
+    #[arg(long)]
+    widen_visibility: bool,
+    /// Fail if nothing provides an import
+    #[arg(long)]
+    strict: bool,
+    /// List the imports that nothing provides
+    #[arg(short, long)]
+    verbose: bool,
+}
+
+impl From<AddFlags> for AddOptions {
+    fn from(AddFlags { widen_visibility, strict, verbose }: AddFlags) -> AddOptions {
+        AddOptions { widen_visibility, strict, verbose }
+    }
 }
 
 /// No real argument can hold this character.

@@ -5,15 +5,18 @@ mod explain;
 mod scope;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use args::{Args, Command, Output, Targets};
 use clap::CommandFactory;
 use scope::{Invocation, Scope};
 
+use super::deliver::settle_interrupted;
 use super::progress::with_progress;
 use super::report::Report;
 use super::{ChangeKind, Mode, ReportFormat, Status, deliver, fail};
+use crate::config::PassName;
 use crate::diagnostic::Code;
 use crate::passes::refactor::{Relabel, relabel, rename};
 use crate::passes::{Outcome, all, check, deps, labels, targets};
@@ -30,26 +33,27 @@ pub fn main(args: Vec<OsString>) -> ExitCode {
 
 fn run(command: Command) -> Result<Status, String> {
     match command {
-        Command::AddDeps { targets, output, widen_visibility, strict, verbose } => {
-            let options = deps::AddOptions { widen_visibility, strict, verbose };
+        Command::AddDeps { targets, output, flags } => {
             on_targets(&targets, Delivery::changing(Code::AddDeps, output), |workspace, scope| {
-                deps::add(workspace, &scope.selection, &options)
+                Ok(deps::add(workspace, &scope.selection, &flags.into()))
             })
         }
         Command::RemoveDeps { targets, output } => on_targets(
             &targets,
             Delivery::changing(Code::RemoveDeps, output),
-            |workspace, scope| deps::remove(workspace, &scope.selection),
+            |workspace, scope| Ok(deps::remove(workspace, &scope.selection)),
         ),
         Command::Labels { targets, output, style } => {
             on_targets(&targets, Delivery::changing(Code::Labels, output), |workspace, scope| {
-                labels::canonicalize(workspace, &scope.selection, style)
+                Ok(labels::canonicalize(workspace, &scope.selection, style))
             })
         }
         Command::Check { targets, output } => {
             let delivery = Delivery { changes: None, format: output.report.format };
             on_targets(&targets, delivery, |workspace, scope| {
-                check::check(workspace, &scope.selection)
+                let mut outcome = check::check(workspace, &scope.selection);
+                scope.add_new_faults(workspace, &mut outcome)?;
+                Ok(outcome)
             })
         }
         Command::Targets { targets, report } => {
@@ -59,13 +63,16 @@ fn run(command: Command) -> Result<Status, String> {
             // Failures go to standard error, so that every line of the output is a target.
             let delivery = Delivery { changes: None, format: ReportFormat::Text };
             on_targets(&targets, delivery, |workspace, scope| {
-                targets::list(workspace, &scope.selection, report.format == ReportFormat::Json)
+                Ok(targets::list(workspace, &scope.selection, report.format == ReportFormat::Json))
             })
         }
         Command::Edit(args) => Ok(super::buildozer::run_edit(args)),
         Command::Explain { code } => explain::run(code.as_deref()),
-        Command::All { targets, output } => {
-            on_targets(&targets, Delivery::changing(Code::All, output), run_all)
+        Command::All { targets, output, style, flags } => {
+            let options = all::Options { style, add: flags.into() };
+            on_targets(&targets, Delivery::changing(Code::All, output), |workspace, scope| {
+                run_all(workspace, scope, &options)
+            })
         }
         Command::Rename { old, new, alias, output } => in_workspace(
             Delivery::changing(Code::Rename, output),
@@ -88,15 +95,22 @@ fn run(command: Command) -> Result<Status, String> {
     }
 }
 
-fn run_all(workspace: &Workspace, scope: &Scope) -> Outcome {
+fn run_all(
+    workspace: &Workspace,
+    scope: &Scope,
+    options: &all::Options,
+) -> Result<Outcome, String> {
     let config = match workspace.config_for("MODULE.bazel".as_ref()) {
         Ok(config) => config,
-        Err(finding) => return (*finding).into(),
+        Err(finding) => return Ok((*finding).into()),
     };
     let (files, failures) = scope.files_to_format(workspace);
-    let mut outcome = all::run(workspace, &scope.selection, &files, &config.passes);
+    let mut outcome = all::run(workspace, &scope.selection, &files, &config.passes, options);
     outcome.findings.extend(failures);
-    outcome
+    if config.passes.contains(&PassName::Check) {
+        scope.add_new_faults(workspace, &mut outcome)?;
+    }
+    Ok(outcome)
 }
 
 struct Delivery {
@@ -122,12 +136,12 @@ impl Delivery {
 fn on_targets(
     targets: &Targets,
     delivery: Delivery,
-    pass: impl FnOnce(&Workspace, &Scope) -> Outcome,
+    pass: impl FnOnce(&Workspace, &Scope) -> Result<Outcome, String>,
 ) -> Result<Status, String> {
     let formats = delivery.changes.is_some_and(|changes| changes.code == Code::All);
     in_workspace(delivery, |invocation| {
         let scope = invocation.scope(targets, formats)?;
-        let mut outcome = pass(&invocation.workspace, &scope);
+        let mut outcome = pass(&invocation.workspace, &scope)?;
         outcome.findings.extend(scope.selection.failures);
         Ok(outcome)
     })
@@ -137,7 +151,12 @@ fn in_workspace(
     delivery: Delivery,
     pass: impl FnOnce(&Invocation) -> Result<Outcome, String>,
 ) -> Result<Status, String> {
-    let invocation = Invocation::current()?;
+    let writes = delivery.changes.is_some_and(|changes| changes.mode == Mode::Write);
+    let mut settled = Status::Clean;
+    let invocation = Invocation::current(|root| settled = settle_interrupted(root, writes))?;
+    if settled == Status::Failure {
+        return Ok(settled);
+    }
     let outcome =
         with_progress("packages", || invocation.workspace.progress(), || pass(&invocation))?;
     let status = match delivery.changes {
@@ -145,15 +164,19 @@ fn in_workspace(
             let (root, command) = (invocation.workspace.root(), format!("buildfix {code}"));
             deliver(root, outcome, mode, delivery.format, ChangeKind { code, command: &command })
         }
-        None => report(outcome, delivery.format),
+        None => report(invocation.workspace.root(), outcome, delivery.format),
     };
     // The process is about to end, which frees a large workspace faster than dropping it would.
     std::mem::forget(invocation);
-    Ok(status)
+    Ok(status.max(settled))
 }
 
-fn report(Outcome { mut findings, output, summary, .. }: Outcome, format: ReportFormat) -> Status {
-    let mut report = Report::new(format);
+fn report(
+    root: &Path,
+    Outcome { mut findings, output, summary, .. }: Outcome,
+    format: ReportFormat,
+) -> Status {
+    let mut report = Report::about(root, format);
     report.print(&output);
     findings.sort();
     findings.dedup();

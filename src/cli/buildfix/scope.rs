@@ -8,6 +8,7 @@ use crate::cli::{buildfmt, git};
 use crate::diagnostic::Finding;
 use crate::format::is_starlark_name;
 use crate::label::{PackagePath, Pattern, Targets as Named};
+use crate::passes::{Outcome, edits, since};
 use crate::workspace::{Selection, Workspace};
 
 /// The workspace, and where in it the command was typed.
@@ -24,12 +25,20 @@ pub struct Scope {
     trees: Vec<Pattern>,
     /// Those named, from the root.
     files: Vec<PathBuf>,
-    /// With `--since`, from the root and in order.
-    changed: Option<Vec<PathBuf>>,
+    since: Option<Since>,
+}
+
+struct Since {
+    revision: String,
+    /// From the root, and in order.
+    changed: Vec<PathBuf>,
+    /// What the patterns select, changed or not.
+    candidates: Selection,
 }
 
 impl Invocation {
-    pub fn current() -> Result<Invocation, String> {
+    /// `prepare` gets the root before anything is read there.
+    pub fn current(prepare: impl FnOnce(&Path)) -> Result<Invocation, String> {
         let folder = Path::new(".")
             .canonicalize()
             .map_err(|error| format!("cannot find the current folder: {error}"))?;
@@ -38,6 +47,7 @@ impl Invocation {
         )?;
         let here = folder.strip_prefix(root).ok().and_then(PackagePath::of_folder);
         let here = here.ok_or("the name of the current folder cannot be part of a label")?;
+        prepare(root);
         Ok(Invocation { workspace: Workspace::open(root.to_owned()), here, folder })
     }
 
@@ -71,8 +81,9 @@ impl Invocation {
                 .collect();
             let mut owners = Selection::default();
             owners.add_owners(&self.workspace, &changed);
+            let candidates = scope.selection.clone();
             scope.selection.intersect(&owners);
-            scope.changed = Some(changed);
+            scope.since = Some(Since { revision: revision.clone(), changed, candidates });
         }
         Ok(scope)
     }
@@ -117,6 +128,31 @@ impl Invocation {
 }
 
 impl Scope {
+    /// With `--since`, adds to the outcome of a check what the change broke in other files.
+    pub fn add_new_faults(
+        &self,
+        workspace: &Workspace,
+        outcome: &mut Outcome,
+    ) -> Result<(), String> {
+        let Some(Since { revision, changed, candidates }) = &self.since else { return Ok(()) };
+        let then = || {
+            // git holds no text for a link or a submodule, and cannot be asked for a line break.
+            let has_text = |file: &&Path| {
+                let path = workspace.root().join(file);
+                let has_line_break = file.as_os_str().as_encoded_bytes().contains(&b'\n');
+                !path.is_symlink() && !path.is_dir() && !has_line_break
+            };
+            let files: Vec<_> = changed.iter().map(PathBuf::as_path).filter(has_text).collect();
+            let texts = git::old_texts(workspace.root(), revision, &files)?;
+            Ok(workspace.with_files(files.into_iter().map(Path::to_owned).zip(texts)))
+        };
+        if changed.is_empty() {
+            return Ok(());
+        }
+        let now = edits::after(workspace, &outcome.changes);
+        since::add_new_faults(outcome, &now, then, candidates)
+    }
+
     /// The files that `all` formats, from the root: those of the trees, those named, and the
     /// selected BUILD files.
     pub fn files_to_format(&self, workspace: &Workspace) -> (Vec<PathBuf>, Vec<Finding>) {
@@ -145,7 +181,7 @@ impl Scope {
                 .rfind(|tree| tree.covers(&folder))
                 .is_some_and(|tree| tree.subtracts);
             !is_subtracted
-                && self.changed.as_ref().is_none_or(|changed| changed.binary_search(file).is_ok())
+                && self.since.as_ref().is_none_or(|since| since.changed.binary_search(file).is_ok())
         });
         files.sort();
         let build_files = self

@@ -1,6 +1,7 @@
 //! The `buildfmt` command.
 
 mod args;
+mod hints;
 mod selection;
 
 use std::borrow::Cow;
@@ -15,6 +16,7 @@ use clap::{CommandFactory, Parser};
 use selection::{Scope, Selection};
 
 use super::deliver::files_changed;
+use super::patch_style::PatchStyle;
 use super::preview::{Preview, Previewer};
 use super::progress::with_progress;
 use super::report::Report;
@@ -23,8 +25,20 @@ use crate::diagnostic::{Change, Code, Finding, Severity};
 use crate::files::arguments::{Found, Progress, Rules, Trouble, walk};
 use crate::format::{FileType, Style, format};
 
+const STDIN: &str = "<stdin>";
+
 pub fn main(args: Vec<OsString>) -> ExitCode {
-    let args = Args::parse_from(args);
+    let args = match Args::try_parse_from(&args) {
+        Ok(args) => args,
+        Err(error) => {
+            let hints = hints::for_buildifier_flags(&args);
+            if hints.is_empty() || !error.use_stderr() {
+                error.exit();
+            }
+            let link = "called through a link named `buildifier`, buildfmt takes all its flags";
+            return fail(format_args!("{}\n  help: {link}", hints.join("\n       "))).into();
+        }
+    };
     match args.generate {
         Some(file) => file.print(Args::command()),
         None => run(args).unwrap_or_else(fail),
@@ -41,17 +55,26 @@ fn run(mut args: Args) -> Result<Status, String> {
         .canonicalize()
         .map_err(|error| format!("cannot find the current folder: {error}"))?;
     let selection = Selection::new(&args, &folder)?;
-    let (mode, report) = (args.mode.mode(), Report::new(args.report.format));
+    let (mode, report) = (args.mode.mode(), Report::about(&folder, args.report.format));
+    let patch = &match mode {
+        None | Some(Mode::Diff) => PatchStyle::for_arguments(&folder, &args.paths),
+        Some(Mode::Write | Mode::Check) => PatchStyle::default(),
+    };
     let previewer = Previewer {
         mode: mode.unwrap_or(Mode::Diff),
         format: args.report.format,
         kind: ChangeKind { code: Code::Format, command: "buildfmt -w" },
         palette: report.palette(),
-        has_git_headers: false,
+        patch,
     };
     let run = Run { folder, mode, previewer };
     if reads_stdin {
-        return Ok(run.finish(report, run.stdin(args.stdin_path, &selection).map(Ok), 1));
+        let text = source::read_stdin();
+        // As when `xargs` had no file to pass on.
+        if mode.is_some() && args.stdin_path.is_none() && text.as_ref().is_ok_and(Vec::is_empty) {
+            return Ok(nothing_checked(report));
+        }
+        return Ok(run.finish(report, run.stdin(text, args.stdin_path, &selection).map(Ok), 1));
     }
     if mode == Some(Mode::Write) && args.paths.iter().any(|path| path.is_dir()) {
         threads::prepare_for_writing();
@@ -93,6 +116,13 @@ fn finding_of(Trouble { path, error, is_harmless }: Trouble) -> Finding {
     }
 }
 
+fn nothing_checked(mut report: Report) -> Status {
+    let message = "no file was checked: none was named, and standard input is empty";
+    let finding = Finding::new(STDIN, Severity::Notice, Code::Skipped, message);
+    report.finding(&finding.with_help("name files or folders, as in `buildfmt --check .`"));
+    report.finish(&[])
+}
+
 fn reads_stdin(args: &Args) -> Result<bool, &'static str> {
     let has_dash = args.paths.iter().any(|path| path == Path::new("-"));
     let reads_stdin = has_dash || args.paths.is_empty() && args.since.is_none();
@@ -127,12 +157,17 @@ enum FileResult {
 }
 
 impl Run<'_> {
-    fn stdin(&self, path: Option<PathBuf>, selection: &Selection) -> Option<FileResult> {
-        let path = path.unwrap_or_else(|| "<stdin>".into());
+    fn stdin(
+        &self,
+        text: std::io::Result<Vec<u8>>,
+        path: Option<PathBuf>,
+        selection: &Selection,
+    ) -> Option<FileResult> {
+        let path = path.unwrap_or_else(|| STDIN.into());
         let absolute = self.folder.join(&path);
         let absolute =
             absolute.canonicalize().ok().filter(|_| !absolute.is_symlink()).unwrap_or(absolute);
-        match (selection.start(&absolute, false), source::read_stdin()) {
+        match (selection.start(&absolute, false), text) {
             (None, Ok(text)) => self.prints_text(true).then_some(FileResult::Text(text)),
             (scope, text) => {
                 let scope = &scope.unwrap_or_else(|| selection.plain_scope(&self.folder));

@@ -96,7 +96,8 @@ pub fn run_edit(args: EditArgs) -> Status {
         Some(finding) => deliver(".".as_ref(), finding.into()),
         None => fail(&error.message),
     };
-    match Session::open(".".as_ref(), &arguments, &files) {
+    match Session::open(".".as_ref(), &arguments, &files, mode == Mode::Write) {
+        Err(Unreadable::Journal) => Status::Failure,
         Err(Unreadable::Input(message)) => fail(&message),
         Err(Unreadable::Script(error)) => reject(error),
         Ok(session) => match session.script.first_incomplete_step() {
@@ -106,6 +107,7 @@ pub fn run_edit(args: EditArgs) -> Status {
                 // With `--diff` or `--check`, standard input is shown like a file, not printed.
                 reports.iter_mut().for_each(|report| report.is_stdin &= mode == Mode::Write);
                 deliver(session.workspace.root(), script::outcome(reports, &options))
+                    .max(session.settled)
             }
         },
     }

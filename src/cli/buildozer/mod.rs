@@ -7,14 +7,13 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use rayon::prelude::*;
-
 pub use edit::{EditArgs, run_edit};
 
 use super::terminal::{Stream, printable};
 use super::write;
 use crate::compat::buildozer::{self, Exit, Flags, USAGE, VERSION, describe};
 use crate::compat::script::{FileReport, Problem};
+use crate::diagnostic::Change;
 use session::{Session, Unreadable};
 
 pub fn main(args: Vec<OsString>) -> ExitCode {
@@ -48,16 +47,19 @@ impl Console {
         let files: Vec<_> = flags.files.iter().map(PathBuf::from).collect();
         let folder = Path::new(if flags.root_dir.is_empty() { "." } else { &flags.root_dir });
         let session =
-            Session::open(folder, &flags.arguments, &files).map_err(|error| match error {
-                Unreadable::Input(message) => (Exit::Usage, format!("error: {message}")),
-                Unreadable::Script(error) => {
-                    let (exit, message) = buildozer::rejection(&error);
-                    (exit, printable(&message))
+            Session::open(folder, &flags.arguments, &files, !flags.stdout).map_err(|error| {
+                match error {
+                    Unreadable::Journal => (Exit::Failure, "error: nothing was changed".into()),
+                    Unreadable::Input(message) => (Exit::Usage, format!("error: {message}")),
+                    Unreadable::Script(error) => {
+                        let (exit, message) = buildozer::rejection(&error);
+                        (exit, printable(&message))
+                    }
                 }
             })?;
         let (root, mut reports) = (session.workspace.root(), session.run(&options));
-        let written: Vec<_> =
-            reports.par_iter_mut().map(|report| !flags.stdout && save(root, report)).collect();
+        let written =
+            if flags.stdout { vec![false; reports.len()] } else { save(root, &mut reports) };
         reports
             .iter()
             .zip(&written)
@@ -95,18 +97,25 @@ impl Console {
     }
 }
 
-/// Says whether the file was changed. As with buildozer, a failure in one file does not hold back
+/// Says whether each file was changed. As with buildozer, a failure in one file does not hold back
 /// another.
-fn save(root: &Path, report: &mut FileReport) -> bool {
-    let Some(after) =
-        report.after.as_ref().filter(|&after| *after != report.before && !report.is_stdin)
-    else {
-        return false;
+fn save(root: &Path, reports: &mut [FileReport]) -> Vec<bool> {
+    let change = |report: &FileReport| {
+        let after =
+            report.after.clone().filter(|after| *after != report.before && !report.is_stdin);
+        Some(Change::edit(report.path.clone(), report.before.clone(), after?))
     };
-    let failure = write::replace(&root.join(&report.path), &report.before, after).err();
-    let problem = failure
-        .as_ref()
-        .map(|error| Problem { finding: write::failure(&report.path, error), attempt: None });
-    report.problems.extend(problem);
-    failure.is_none()
+    let changes: Vec<_> = reports.iter().map(change).collect();
+    let mut is_written: Vec<_> = changes.iter().map(Option::is_some).collect();
+    let written = write::each(root, &Vec::from_iter(changes.into_iter().flatten()));
+    for (report, is_written) in reports.iter_mut().zip(&mut is_written) {
+        if *is_written && written.unwritten.contains(&report.path) {
+            *is_written = false;
+            // If it has no failure of its own, the journal's held it back.
+            let own = written.failures.iter().find(|failure| failure.file == report.path);
+            let failure = own.or(written.failures.first()).cloned();
+            report.problems.extend(failure.map(|finding| Problem { finding, attempt: None }));
+        }
+    }
+    is_written
 }

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::cli::Status;
+use crate::cli::deliver::settle_interrupted;
 use crate::cli::source::{read_file, read_stdin};
 use crate::compat::script::{self, FileReport, Options, Script, ScriptError};
 use crate::workspace::{Workspace, find_root};
@@ -9,6 +11,8 @@ use crate::workspace::{Workspace, find_root};
 pub struct Session {
     pub workspace: Workspace,
     pub script: Script,
+    /// What came of any change that an earlier run left half made.
+    pub settled: Status,
     folder: PathBuf,
     stdin: Vec<u8>,
 }
@@ -16,6 +20,8 @@ pub struct Session {
 pub enum Unreadable {
     Input(String),
     Script(ScriptError),
+    /// That of a run that was killed. It has been reported.
+    Journal,
 }
 
 impl Session {
@@ -25,6 +31,7 @@ impl Session {
         folder: &Path,
         arguments: &[String],
         files: &[PathBuf],
+        writes: bool,
     ) -> Result<Session, Unreadable> {
         let cannot_read = |path: &Path, error| {
             Unreadable::Input(format!("cannot read {}: {error}", path.display()))
@@ -48,8 +55,13 @@ impl Session {
             true => read_stdin().map_err(|error| cannot_read(dash, error))?,
             false => Vec::new(),
         };
-        let workspace = Workspace::open(find_root(&folder).unwrap_or(&folder).to_owned());
-        Ok(Session { workspace, script, folder, stdin })
+        let root = find_root(&folder).unwrap_or(&folder);
+        let settled = settle_interrupted(root, writes && !script.only_prints());
+        if settled == Status::Failure {
+            return Err(Unreadable::Journal);
+        }
+        let workspace = Workspace::open(root.to_owned());
+        Ok(Session { workspace, script, settled, folder, stdin })
     }
 
     pub fn run(&self, options: &Options) -> Vec<FileReport> {

@@ -63,7 +63,10 @@ fn name(side: &str, path: &Path) -> Vec<u8> {
     let parts =
         path.components().filter(|part| !matches!(part, Component::RootDir | Component::Prefix(_)));
     let name = paths::with_slashes(&Path::new(side).join(parts.collect::<PathBuf>()));
-    let is_odd = |byte: &u8| byte.is_ascii_control() || matches!(byte, b'"' | b'\\');
+    let has_ci_command = name.contains_str("##[");
+    let is_odd = |&byte: &u8| {
+        byte.is_ascii_control() || matches!(byte, b'"' | b'\\') || has_ci_command && byte == b'['
+    };
     if !name.iter().any(is_odd) && name.is_utf8() {
         return name;
     }

@@ -68,7 +68,8 @@ pub fn json(finding: &Finding) -> String {
         related: finding.related.iter().map(related_json).collect(),
         fix: finding.fix.as_deref().map(fix_json),
     };
-    serde_json::to_string(&object).unwrap_or_default()
+    // GitHub Actions obeys `##[` anywhere in a line. In JSON it can only be in a string.
+    serde_json::to_string(&object).unwrap_or_default().replace("##[", "##\\u005b")
 }
 
 fn end_json(end: Position) -> EndJson {

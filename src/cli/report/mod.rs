@@ -5,10 +5,11 @@ mod sarif;
 mod text;
 
 use std::fmt::Display;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::ReportFormat;
 use super::terminal::{Palette, Stream, printable};
+use super::{ReportFormat, paths};
 use crate::diagnostic::{Finding, Severity};
 use crate::passes::counted;
 
@@ -43,6 +44,8 @@ pub struct Report {
     stdout: Stream,
     stderr: Stream,
     sarif: sarif::Log,
+    /// Where the paths of findings start, and the top of the repository if they are to start there.
+    rebasing: Option<[PathBuf; 2]>,
     status: Status,
     errors: usize,
     warnings: usize,
@@ -56,10 +59,30 @@ impl Report {
             stdout,
             stderr,
             sarif: sarif::Log::default(),
+            rebasing: None,
             status: Status::Clean,
             errors: 0,
             warnings: 0,
         }
+    }
+
+    /// For findings whose paths start at `folder`. GitHub looks for a file from the top of the
+    /// repository.
+    pub fn about(folder: &Path, format: ReportFormat) -> Report {
+        let is_for_github = matches!(format, ReportFormat::Github | ReportFormat::Sarif);
+        let top = is_for_github.then(|| paths::git_top(folder)).flatten();
+        Report { rebasing: top.map(|top| [folder.into(), top.into()]), ..Report::new(format) }
+    }
+
+    fn in_repository(&self, finding: &Finding) -> Finding {
+        let mut finding = finding.clone();
+        if let Some([folder, top]) = &self.rebasing {
+            let related = finding.related.iter_mut().map(|related| &mut related.file);
+            for file in related.chain([&mut finding.file]) {
+                *file = paths::rebased(file, folder, top).unwrap_or_else(|| file.clone());
+            }
+        }
+        finding
     }
 
     /// The colours of standard output.
@@ -90,8 +113,8 @@ impl Report {
         match self.format {
             ReportFormat::Text => self.stderr.line(&text::render(finding, self.stderr.palette)),
             ReportFormat::Json => self.stdout.line(&lines::json(finding)),
-            ReportFormat::Github => self.stdout.line(&lines::github(finding)),
-            ReportFormat::Sarif => self.sarif.add(finding),
+            ReportFormat::Github => self.stdout.line(&lines::github(&self.in_repository(finding))),
+            ReportFormat::Sarif => self.sarif.add(&self.in_repository(finding)),
         }
         for later in &finding.later_errors {
             // Only the first has had its path made relative.

@@ -43,7 +43,7 @@ pub fn render(finding: &Finding, palette: Palette) -> String {
 }
 
 fn place(file: &Path, position: Position) -> String {
-    format!("{}:{}:{}", printable(&paths::shown(file)), position.line, position.column)
+    format!("{}:{}:{}", paths::in_log(file), position.line, position.column)
 }
 
 /// The source line, and the line of marks below it.

@@ -3,6 +3,7 @@ use std::fs;
 use std::process::Command;
 
 use super::*;
+use crate::cli::patch_style::PatchStyle;
 use crate::cli::preview::{ChangeKind, Previewer};
 use crate::cli::terminal::Palette;
 use crate::cli::{Mode, ReportFormat};
@@ -65,7 +66,7 @@ fn git_apply(root: &Path, changes: &[Change]) {
         format: ReportFormat::Text,
         kind: ChangeKind { code: Code::All, command: "buildfix all" },
         palette: Palette::PLAIN,
-        has_git_headers: true,
+        patch: &PatchStyle { top: None, has_git_headers: true },
     };
     let text: Vec<_> = changes.iter().flat_map(|c| previewer.preview(root, c).text).collect();
     let patch = tempfile::NamedTempFile::new().unwrap();
@@ -202,5 +203,37 @@ fn of_writers_that_race_exactly_one_wins() {
             writers.into_iter().filter_map(|writer| writer.join().unwrap()).collect()
         });
         assert_eq!(contents(folder.path()), winners);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_temporary_file_of_a_killed_run_goes_with_the_next() {
+    let folder = folder_with(&["a=old"]);
+    let path = folder.path().join("a");
+    fs::write(file::replacement_path(&path, true), "ne").unwrap();
+    replace(&path, b"old", b"new").unwrap();
+    assert_eq!(contents(folder.path()), ["a=new"]);
+}
+
+#[test]
+fn a_kill_after_any_step_is_settled_by_the_next_run() {
+    let changes = changes(&["a=1 -> b=3", "b=2 -> a=2", "c=4 ->", "d=5 -> d=6", "-> new/e=7"]);
+    let before = ["a=1", "b=2", "c=4", "d=5"];
+    let steps = 7;
+    for taken in 0..=steps {
+        let folder = folder_with(&before);
+        let root = &folder.path().canonicalize().unwrap();
+        let mut journal = journal::Journal::begin(root, &Vec::from_iter(&changes)).unwrap();
+        let group = transaction::Group::new(root, journal.id(), changes.iter().zip(0..));
+        group.steps.iter().for_each(|step| step.stage(root).unwrap());
+        journal.reach(journal::Phase::Changing).unwrap();
+        group.steps[..taken].iter().for_each(|step| step.take().unwrap());
+        assert_eq!(recover(root), [], "its writer still lives");
+        drop(journal);
+        // A process that another test is starting holds a copy of the lock for a moment.
+        while recover(root).is_empty() {}
+        let after = ["a=2", "b=3", "d=6", "new/e=7"];
+        assert_eq!(contents(root), if taken == steps { after } else { before });
     }
 }

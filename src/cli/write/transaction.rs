@@ -1,6 +1,7 @@
-//! Changes that are finished or undone together.
+//! Changes to several files, which a failure, a signal or a kill never leaves half made.
 //!
-//! All new text is on the disk before the first file is touched, so a full disk changes nothing.
+//! The journal is written first, then all new text, and only then is a file touched. So a full disk
+//! changes nothing.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -8,149 +9,144 @@ use std::{fs, io};
 
 use rayon::prelude::*;
 
-use super::Written;
-use super::staged::{SetAside, Staged, removable};
-use crate::diagnostic::{Change, FileVersion, Finding};
+use super::journal::{self, Journal, Phase};
+use super::step::{Action, Step, Undone};
+use super::{Written, signals};
+use crate::diagnostic::{Change, Code, Finding, Severity};
 
-enum Step<'c> {
-    Replace { staged: Staged, before: &'c FileVersion, after: &'c FileVersion },
-    Create { staged: Staged, file: &'c FileVersion },
-    Remove { change: &'c Change, file: &'c FileVersion },
+/// Steps that are all taken, or all undone.
+pub struct Group<'c> {
+    pub steps: Vec<Step<'c>>,
+    /// Only these can have been taken.
+    staged: usize,
+    failures: Vec<Finding>,
 }
 
-/// A step that was taken, with what is needed to undo it.
-enum Done<'c> {
-    Replaced { before: &'c FileVersion, after: &'c FileVersion },
-    Created { file: &'c FileVersion },
-    Removed { aside: SetAside, file: &'c FileVersion },
+/// What came of undoing a group.
+#[derive(Default)]
+pub struct Undoing {
+    pub restored: usize,
+    pub findings: Vec<Finding>,
 }
 
-pub fn run(root: &Path, changes: &[&Change]) -> Written {
-    let new_folders = missing_folders(root, changes);
-    let failures = match stage_all(root, changes) {
-        Ok(steps) => commit_all(root, steps),
-        Err(failures) => failures,
+/// Each group stands or falls by itself. A signal undoes them all.
+pub fn run(root: &Path, groups: &[Vec<&Change>]) -> Written {
+    let changes = groups.concat();
+    let mut journal = match Journal::begin(root, &changes) {
+        Ok(journal) => journal,
+        Err(error) => {
+            let unwritten = changes.iter().map(|change| change.path().to_owned()).collect();
+            return Written { unwritten, failures: vec![failure(&error)], ..Written::default() };
+        }
     };
-    if !failures.is_empty() {
+    let new_folders = arrival_folders(root, &changes).filter(|folder| !folder.exists()).collect();
+    let mut numbers = 0..;
+    let mut groups: Vec<_> = groups
+        .iter()
+        .map(|group| Group::new(root, journal.id(), group.iter().copied().zip(&mut numbers)))
+        .collect();
+
+    groups.par_iter_mut().for_each(|group| group.stage(root));
+    let mut failures = Vec::new();
+    if groups.iter().any(|group| group.staged > 0) {
+        failures.extend(journal.reach(Phase::Changing).err().map(|error| failure(&error)));
+    }
+    if failures.is_empty() {
+        groups.par_iter_mut().for_each(Group::take);
+    }
+    let is_stopped = !failures.is_empty() || signals::is_pending();
+    let (undone, made): (Vec<_>, Vec<_>) =
+        groups.iter().partition(|group| is_stopped || !group.failures.is_empty());
+    let not_undone: Vec<_> = undone.par_iter().flat_map(|group| group.undo().findings).collect();
+
+    // What could not be put back is left to the next command.
+    let is_half_made = not_undone.iter().any(|finding| finding.severity == Severity::Failure);
+    if !is_half_made {
+        let end = if made.is_empty() { Phase::Staging } else { Phase::Finished };
+        // Without the mark, the next command can still tell from the files.
+        let _ = journal.reach(end);
+        groups.par_iter().for_each(|group| group.steps.iter().for_each(Step::clear_away));
         remove_if_empty(new_folders);
-        return Written { files: 0, failures };
+        remove_if_empty(made.iter().flat_map(|group| group.departure_folders(root)).collect());
+        journal.end();
     }
-    let removed = changes.iter().filter_map(|change| change.removed());
-    remove_if_empty(removed.flat_map(|file| folders_of(root, &file.path)).collect());
-    Written { files: changes.len(), failures }
+    failures.extend(not_undone);
+    failures.extend(groups.iter().flat_map(|group| &group.failures).cloned());
+    let steps = undone.iter().flat_map(|group| &group.steps);
+    let unwritten: BTreeSet<_> = steps.map(|step| step.change.path().to_owned()).collect();
+    let files = changes.iter().filter(|change| !unwritten.contains(change.path())).count();
+    Written { files, unwritten, failures, is_half_made }
 }
 
-fn stage_all<'c>(root: &Path, changes: &[&'c Change]) -> Result<Vec<Step<'c>>, Vec<Finding>> {
-    let (mut steps, mut failures) = (Vec::new(), Vec::new());
-    let results: Vec<_> = changes.par_iter().map(|change| stage(root, change)).collect();
-    for result in results {
-        match result {
-            Ok(staged) => steps.extend(staged),
-            Err(failure) => failures.push(*failure),
+fn failure(error: &io::Error) -> Finding {
+    Finding::io(Path::new(journal::NAME), "write the journal", error)
+}
+
+impl<'c> Group<'c> {
+    /// Each change comes with its number in the journal `id`.
+    pub fn new(
+        root: &Path,
+        id: &str,
+        changes: impl Iterator<Item = (&'c Change, usize)>,
+    ) -> Group<'c> {
+        let steps_of = |(change, number)| Step::all_of(root, change, &format!("{id}-{number}"));
+        let mut steps: Vec<_> = changes.flat_map(steps_of).collect();
+        // Files leave as late as they can, so that a kill leaves two copies, not none.
+        let removed = steps.iter().filter_map(|step| step.change.removed());
+        let freed: BTreeSet<_> = removed.map(|file| &file.path).collect();
+        steps.sort_by_key(|step| match step.action {
+            Action::Create if freed.contains(&step.file.path) => 2,
+            Action::Remove => 1,
+            Action::Create | Action::Replace { .. } => 0,
+        });
+        Group { staged: steps.len(), steps, failures: Vec::new() }
+    }
+
+    fn stage(&mut self, root: &Path) {
+        let stage = |step: &Step| step.stage(root).err().map(|error| step.failure(&error));
+        let wanted = self.steps.par_iter().filter(|_| !signals::is_pending());
+        self.failures = wanted.filter_map(stage).collect();
+        if !self.failures.is_empty() || signals::is_pending() {
+            self.staged = 0;
         }
     }
-    if !failures.is_empty() {
-        return Err(failures);
-    }
-    // Files leave as late as they can, so that a run that is killed leaves two copies, not none.
-    let freed: BTreeSet<_> = changes.iter().filter_map(|c| Some(&c.removed()?.path)).collect();
-    steps.sort_by_key(|step| match step {
-        Step::Create { file, .. } if freed.contains(&file.path) => 2,
-        Step::Remove { .. } => 1,
-        Step::Create { .. } | Step::Replace { .. } => 0,
-    });
-    Ok(steps)
-}
 
-fn stage<'c>(root: &Path, change: &'c Change) -> Result<Vec<Step<'c>>, Box<Finding>> {
-    if let Change::Update { before, after } = change
-        && change.is_edit()
-    {
-        let staged = Staged::replacement(&root.join(&after.path), &after.text)
-            .map_err(|error| super::failure(&after.path, &error))?;
-        return Ok(vec![Step::Replace { staged, before, after }]);
+    fn take(&mut self) {
+        let mut wanted = self.steps[..self.staged].iter().take_while(|_| !signals::is_pending());
+        self.failures.extend(wanted.find_map(|step| Some(step.failure(&step.take().err()?))));
     }
-    let (mut steps, mut original) = (Vec::new(), None);
-    if let Some(file) = change.before() {
-        let metadata = removable(&root.join(&file.path))
-            .map_err(|error| removal_failure(change, &file.path, &error))?;
-        original = Some(metadata);
-        steps.push(Step::Remove { change, file });
-    }
-    if let Some(file) = change.after() {
-        let target = root.join(&file.path);
-        let staged = fs::create_dir_all(target.parent().unwrap_or(root))
-            .and_then(|()| Staged::new(target, &file.text, original.as_ref()))
-            .map_err(|error| creation_failure(&file.path, &error))?;
-        steps.push(Step::Create { staged, file });
-    }
-    Ok(steps)
-}
 
-fn commit_all(root: &Path, steps: Vec<Step>) -> Vec<Finding> {
-    let mut taken = Vec::new();
-    for step in steps {
-        match step.commit(root) {
-            Ok(done) => taken.extend(done),
-            Err(failure) => {
-                let not_undone = taken.into_iter().rev().filter_map(|done| done.undo(root));
-                return not_undone.chain([*failure]).collect();
+    pub fn undo(&self) -> Undoing {
+        let mut undoing = Undoing::default();
+        for step in self.steps[..self.staged].iter().rev() {
+            let path = &step.file.path;
+            match step.undo() {
+                Ok(Undone::NothingToDo) => {}
+                Ok(Undone::Restored) => undoing.restored += 1,
+                Ok(Undone::EditedSince) => undoing.findings.push(edited_since(path)),
+                Err(error) => undoing.findings.push(Finding::io(path, "restore the file", &error)),
             }
         }
+        undoing
     }
-    Vec::new()
-}
 
-impl<'c> Step<'c> {
-    /// `None` if another run has done it already.
-    fn commit(self, root: &Path) -> Result<Option<Done<'c>>, Box<Finding>> {
-        Ok(match self {
-            Step::Replace { staged, before, after } => staged
-                .replace(&before.text, &after.text)
-                .map_err(|error| super::failure(&after.path, &error))?
-                .then_some(Done::Replaced { before, after }),
-            Step::Create { staged, file } => {
-                staged.create().map_err(|error| creation_failure(&file.path, &error))?;
-                Some(Done::Created { file })
-            }
-            Step::Remove { change, file } => {
-                let aside = SetAside::new(root.join(&file.path), &file.text)
-                    .map_err(|error| removal_failure(change, &file.path, &error))?;
-                Some(Done::Removed { aside, file })
-            }
-        })
+    /// The folders that files leave.
+    pub fn departure_folders(&self, root: &Path) -> impl Iterator<Item = PathBuf> {
+        let removed = self.steps.iter().filter_map(|step| step.change.removed());
+        removed.flat_map(move |file| folders_of(root, &file.path))
     }
 }
 
-impl Done<'_> {
-    /// Gives a finding if that fails.
-    fn undo(self, root: &Path) -> Option<Finding> {
-        let (file, undone) = match self {
-            Done::Replaced { before, after } => {
-                (before, super::replace(&root.join(&before.path), &after.text, &before.text))
-            }
-            Done::Created { file } => {
-                (file, SetAside::new(root.join(&file.path), &file.text).map(drop))
-            }
-            Done::Removed { aside, file } => (file, aside.put_back()),
-        };
-        Some(Finding::io(&file.path, "restore the file", &undone.err()?))
-    }
+fn edited_since(path: &Path) -> Finding {
+    let message = "this was not put back, because it has been edited since buildfix changed it";
+    Finding::new(path, Severity::Warning, Code::Interrupted, message)
+        .with_help("it may hold a part of the change that was undone: look at its diff")
 }
 
-pub fn removal_failure(change: &Change, path: &Path, error: &io::Error) -> Finding {
-    let action = if change.after().is_some() { "rename the file" } else { "delete the file" };
-    Finding::io(path, action, error)
-}
-
-fn creation_failure(path: &Path, error: &io::Error) -> Finding {
-    Finding::io(path, "create the file", error)
-}
-
-fn missing_folders(root: &Path, changes: &[&Change]) -> BTreeSet<PathBuf> {
+/// The folders that files come to.
+pub fn arrival_folders(root: &Path, changes: &[&Change]) -> impl Iterator<Item = PathBuf> {
     let arrivals = changes.iter().filter(|change| !change.is_edit()).filter_map(|c| c.after());
-    let folders = arrivals.flat_map(|file| folders_of(root, &file.path));
-    folders.filter(|folder| !folder.exists()).collect()
+    arrivals.flat_map(move |file| folders_of(root, &file.path))
 }
 
 /// The folders between `root` and the file.
@@ -160,7 +156,7 @@ fn folders_of(root: &Path, file: &Path) -> impl Iterator<Item = PathBuf> {
 }
 
 /// As git does, it spares the folder that the user is in.
-fn remove_if_empty(folders: BTreeSet<PathBuf>) {
+pub fn remove_if_empty(folders: BTreeSet<PathBuf>) {
     // The innermost come first.
     for folder in folders.into_iter().rev() {
         if !std::env::current_dir().is_ok_and(|current| current == folder) {
