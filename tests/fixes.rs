@@ -34,7 +34,12 @@ fn fixed(build_file: &str) -> Option<String> {
 }
 
 fn rule(srcs: &str) -> String {
-    format!("\u{FEFF}filegroup(name = 'é', srcs = {srcs})\n")
+    format!("filegroup(name = 'é', srcs = {srcs})\n")
+}
+
+#[test]
+fn a_byte_order_mark_is_removed() {
+    assert_eq!(fixed(&format!("\u{FEFF}{}", rule("[]"))), Some(rule("[]")));
 }
 
 #[test]

@@ -31,6 +31,7 @@ pub struct Kind {
     label_keys: Vec<String>,
     label_values: Vec<String>,
     outputs: Vec<String>,
+    ignores_files: Vec<String>,
     /// Patterns for the files that every target of the kind can generate.
     pub implicit: Vec<String>,
     pub implied_by_name: Option<ImpliedAttribute>,
@@ -82,6 +83,10 @@ impl Kind {
     /// The kind that `symbol` is when it is loaded from the module called `module`.
     pub fn loaded(module: &str, symbol: &str) -> Option<&'static Kind> {
         Kind::named(symbol).filter(|kind| has(&kind.loaded_from, module))
+    }
+
+    pub fn ignores_files_in(&self, attribute: &str) -> bool {
+        has(&self.ignores_files, attribute)
     }
 
     pub fn role(&self, attribute: &str) -> Role {

@@ -1,6 +1,7 @@
 //! The built-in data of `config/`, merged with the nearest `buildfmt.toml`. There is no global
 //! setting.
 
+mod bazel;
 mod buildifier;
 mod conventions;
 pub mod deps;
@@ -16,6 +17,7 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+pub use bazel::{Bazel, MovedRules};
 pub use buildifier::{BuildifierSettings, read_json};
 pub use conventions::{Conventions, LabelFunction};
 pub use format::{FormatConfig, LineEnding, Rewrite};

@@ -14,4 +14,4 @@ pub use disk::{FileSystem, RealFiles};
 pub use ignore::{IgnoreFiles, IgnoredFolders};
 pub use listing::{BUILD_FILES, EntryKind, Listing, ROOT_MARKERS, find_root};
 pub use overlay::{Changed, Files, with_slashes};
-pub use pattern::{GlobPattern, States};
+pub use pattern::{GlobError, GlobPattern, States};

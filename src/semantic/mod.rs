@@ -122,6 +122,13 @@ impl<'t> Names<'t> {
         self.references.iter().filter(|reference| self.resolve(reference).is_none())
     }
 
+    /// The names of the variables that could be read where `reference` is.
+    pub fn visible_from(&self, reference: &Reference<'t>) -> impl Iterator<Item = &[u8]> {
+        let scopes = Vec::from_iter(self.outwards(reference.scope));
+        let variables = self.variables.keys().filter(move |(scope, _)| scopes.contains(scope));
+        variables.map(|(_, name)| &**name)
+    }
+
     pub fn globals(&self) -> impl Iterator<Item = &Binding<'t>> {
         self.bindings.iter().filter(|binding| binding.scope == ScopeId::MODULE)
     }

@@ -19,7 +19,7 @@ impl Workspace {
             .files
             .list(folder)
             .build_file()
-            .filter(|_| !self.settings().deleted_packages.contains(folder))
+            .filter(|_| !self.flags().deleted_packages.contains(folder))
     }
 
     pub(super) fn build_file_of(&self, package: &PackagePath) -> Option<&'static str> {

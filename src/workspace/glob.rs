@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Workspace;
-use crate::files::{EntryKind, GlobPattern, States};
+use crate::files::{EntryKind, GlobError, GlobPattern, States};
 use crate::label::PackagePath;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -11,6 +11,38 @@ pub enum Wanted {
     Files,
     FilesAndFolders,
     Subpackages,
+}
+
+/// An entry of `exclude`. Bazel matches the two simple forms as plain text, and so accepts any.
+pub enum Exclusion {
+    Path(String),
+    /// `start**/*end`, which unlike a pattern also matches hidden files.
+    Ends {
+        start: String,
+        end: String,
+    },
+    Pattern(GlobPattern),
+}
+
+impl Exclusion {
+    pub fn parse(text: &str) -> Result<Exclusion, GlobError> {
+        let is_plain = |text: &str| !text.contains(['*', '?']);
+        match text.split_once("**/*") {
+            None if is_plain(text) => Ok(Exclusion::Path(text.into())),
+            Some((start, end)) if is_plain(start) && is_plain(end) => {
+                Ok(Exclusion::Ends { start: start.into(), end: end.into() })
+            }
+            _ => GlobPattern::parse(text).map(Exclusion::Pattern),
+        }
+    }
+
+    pub fn matches(&self, path: &str) -> bool {
+        match self {
+            Exclusion::Path(excluded) => path == excluded,
+            Exclusion::Ends { start, end } => path.starts_with(start) && path.ends_with(end),
+            Exclusion::Pattern(pattern) => pattern.matches(path),
+        }
+    }
 }
 
 struct Visit {

@@ -1,20 +1,10 @@
-//! What a label refers to, and who may depend on it.
+//! What a label refers to.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use super::package::Name;
-use super::{Attribute, EntryKind, Package, TargetRef, Workspace};
-use crate::config::Conventions;
-use crate::label::{Label, PackagePath, PackageSpec};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Answer {
-    Yes,
-    No,
-    Unknown,
-}
+use super::{EntryKind, Package, TargetRef, Workspace};
+use crate::label::Label;
 
 pub enum Referent {
     Target(TargetRef),
@@ -70,86 +60,5 @@ impl Workspace {
             let package = label.package.join(&name[..slash]).ok()?;
             self.is_package(&package).then(|| Label::new(&package, &name[slash + 1..]))
         })
-    }
-
-    /// Whether a target in the package `from` may depend on `label`.
-    pub fn is_visible(&self, label: &Label, from: &PackagePath) -> Answer {
-        if label.is_in(from) {
-            return Answer::Yes;
-        }
-        let visibility = match &self.referent(label) {
-            Referent::Target(target) | Referent::Output(target) => self.target_allows(target, from),
-            Referent::Source(package) => self.file_allows(package, &label.name, from),
-            _ => Answer::Unknown,
-        };
-        // Some versions of Bazel let tests see all of the package that they mirror.
-        if visibility == Answer::No && Conventions::builtin().holds_tests_of(from, &label.package) {
-            return Answer::Unknown;
-        }
-        visibility
-    }
-
-    fn target_allows(&self, target: &TargetRef, from: &PackagePath) -> Answer {
-        let is_stated = target.attribute("visibility").is_some();
-        match target.own_or_default("visibility") {
-            _ if !target.is_rule() || target.is("config_setting") && !is_stated => Answer::Yes,
-            Err(_) => Answer::Unknown,
-            Ok(_) if target.in_symbolic_macro && !is_stated => Answer::Unknown,
-            Ok(visibility) => self.list_allows(visibility, from),
-        }
-    }
-
-    fn file_allows(&self, package: &Package, name: &str, from: &PackagePath) -> Answer {
-        let (declaration, attribute, unless_stated) = match package.names.get(name) {
-            Some(&Name::Exported(index)) => (package.exports.get(index), "visibility", Answer::Yes),
-            _ if !package.is_complete => return Answer::Unknown,
-            _ => (package.defaults.as_ref(), "default_visibility", Answer::No),
-        };
-        match declaration
-            .map(|declaration| (declaration.attribute(attribute), declaration.has_all_attributes))
-        {
-            Some((Some(visibility), _)) => self.list_allows(Some(visibility), from),
-            Some((None, false)) => Answer::Unknown,
-            _ => unless_stated,
-        }
-    }
-
-    fn list_allows(&self, visibility: Option<&Attribute>, from: &PackagePath) -> Answer {
-        let Some(visibility) = visibility else { return Answer::No };
-        let mut is_known = visibility.is_complete;
-        let (mut pending, mut seen): (Vec<_>, FxHashSet<_>) =
-            (visibility.labels().cloned().collect(), FxHashSet::default());
-        while let Some(label) = pending.pop() {
-            if let Some(spec) = PackageSpec::of_visibility(&label) {
-                if spec.covers(from) {
-                    return Answer::Yes;
-                }
-                continue;
-            }
-            let Some(group) = self.target(&label).filter(|target| target.is("package_group"))
-            else {
-                is_known = false;
-                continue;
-            };
-            if !seen.insert(label) {
-                continue;
-            }
-            // A negation holds within its own group only.
-            let any_covers = |negated| {
-                let entries = group
-                    .items("packages")
-                    .iter()
-                    .filter(|item| item.text.starts_with('-') == negated);
-                entries
-                    .filter_map(|item| self.package_spec(item.text.trim_start_matches('-')))
-                    .any(|spec| spec.covers(from))
-            };
-            if any_covers(false) && !any_covers(true) {
-                return Answer::Yes;
-            }
-            is_known &= group.knows("packages") && group.knows("includes");
-            pending.extend(group.labels("includes").cloned());
-        }
-        if is_known { Answer::No } else { Answer::Unknown }
     }
 }

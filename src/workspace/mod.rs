@@ -1,11 +1,13 @@
 //! A workspace as Bazel sees it, as far as that can be known offline. Everything is read and
 //! evaluated on first use, once, and from any thread.
 
+mod bazelrc;
 mod boundaries;
 mod configs;
 pub mod cycles;
 mod declarations;
 mod eval;
+mod flags;
 mod glob;
 mod lookup;
 mod package;
@@ -18,7 +20,9 @@ mod suggestions;
 mod target;
 #[cfg(test)]
 mod tests;
+mod version;
 mod view;
+mod visibility;
 
 use std::borrow::Borrow;
 use std::hash::Hash;
@@ -28,11 +32,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 pub use declarations::{Declarations, ReadFile, RootCall};
-pub use lookup::{Answer, Referent};
+pub use flags::{Flags, SelectKeys};
+pub use lookup::Referent;
 pub use package::{Declaration, Package, TargetRef};
 pub use selection::{SelectedPackage, Selection};
 pub use source::{Site, SourceFile};
-pub use target::{Attribute, Condition, Definition, Item, Select, Target};
+pub use suggestions::nearest_among;
+pub use target::{Attribute, Condition, Definition, Item, MacroCall, Select, Target};
+pub use visibility::Answer;
 
 pub use crate::cache::Cache;
 pub use crate::files::{EntryKind, Listing, find_root};
@@ -43,6 +50,8 @@ use crate::label::{Label, LabelError, PackagePath, PackageSpec, Repository};
 use crate::syntax::parse;
 use reads::{Read, Recorder};
 use view::{TableOf, Tracked, View};
+
+pub const REPO_FILE: &str = "REPO.bazel";
 
 /// A view of the workspace, which may hold changes that are not yet written. Cloning it is cheap.
 #[derive(Clone)]
@@ -133,6 +142,25 @@ impl Workspace {
 
     fn settings(&self) -> &root::Settings {
         &self.view.root.settings
+    }
+
+    pub fn flags(&self) -> &Flags {
+        &self.settings().flags
+    }
+
+    /// The names that the workspace's prelude gives to every BUILD file.
+    pub fn prelude_names(&self) -> &[String] {
+        &self.settings().prelude_names
+    }
+
+    /// REPO.bazel, evaluated like a BUILD file in which `repo()` stands for `package()`.
+    fn repo_file(&self) -> Option<Arc<Package>> {
+        let evaluate = |this: &Workspace| {
+            this.kind_of(REPO_FILE)?;
+            let (root, source) = (PackagePath::default(), this.source(Path::new(REPO_FILE)));
+            Some(Arc::new(eval::evaluate_package(this, &root, REPO_FILE.into(), source)))
+        };
+        self.remembered(|tables| &tables.repo_file, &(), evaluate)
     }
 
     /// How many packages have been evaluated, and how many are known to exist.

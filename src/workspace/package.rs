@@ -36,6 +36,10 @@ pub struct Package {
     /// The strings of the BUILD file whose exact text something relies on: they were compared, cut
     /// up, added to another, or given to a function that is not known.
     pub read_as_text: FxHashSet<NodeId>,
+    /// REPO.bazel, whose defaults apply where the package states none.
+    pub(super) repo: Option<Arc<Package>>,
+    /// False if code that is out of sight may have called `package()`.
+    pub(super) knows_defaults: bool,
     pub(super) names: FxHashMap<Arc<str>, Name>,
     /// Files that a target, given by its index, generates only in some cases. Any other use of the
     /// name wins.
@@ -56,6 +60,12 @@ impl Declaration {
     pub fn attribute(&self, name: &str) -> Option<&Attribute> {
         self.attributes.iter().find(|attribute| &*attribute.name == name)
     }
+}
+
+/// A `default_` argument of `package()` or `repo()`.
+pub struct PackageDefault<'p> {
+    pub attribute: &'p Attribute,
+    pub call: &'p Site,
 }
 
 /// What a package declares under one name, by index.
@@ -80,6 +90,8 @@ impl Package {
             is_complete: true,
             problems: Vec::new(),
             read_as_text: FxHashSet::default(),
+            repo: None,
+            knows_defaults: true,
             names: FxHashMap::default(),
             possible_outputs: FxHashMap::default(),
             mentioned: OnceLock::new(),
@@ -143,6 +155,25 @@ impl Package {
         })
     }
 
+    /// What applies to a target that does not set the attribute `name`.
+    pub fn default(&self, name: &str) -> Result<Option<PackageDefault<'_>>, UnknownValue> {
+        match &self.defaults {
+            Some(defaults) => {
+                let mut attributes = defaults.attributes.iter();
+                match attributes.find(|it| it.name.strip_prefix("default_") == Some(name)) {
+                    Some(attribute) => {
+                        return Ok(Some(PackageDefault { attribute, call: &defaults.call }));
+                    }
+                    None if !defaults.has_all_attributes => return Err(UnknownValue),
+                    None => {}
+                }
+            }
+            None if !self.knows_defaults => return Err(UnknownValue),
+            None => {}
+        }
+        self.repo.as_ref().map_or(Ok(None), |repo| repo.default(name))
+    }
+
     /// What kept the package from being evaluated in full.
     pub fn failures(&self) -> impl Iterator<Item = &Finding> {
         self.problems.iter().filter(|problem| problem.severity == Severity::Failure)
@@ -182,16 +213,13 @@ impl TargetRef {
     /// The target's own attribute, or else the package's `default_` one. `Err` if it is not known
     /// which applies.
     pub(super) fn own_or_default(&self, name: &str) -> Result<Option<&Attribute>, UnknownValue> {
-        match (self.attribute(name), &self.package.defaults) {
-            (Some(own), _) => Ok(Some(own)),
-            _ if self.definition == Definition::Opaque || !self.has_all_attributes => {
+        match self.attribute(name) {
+            Some(own) => Ok(Some(own)),
+            None if self.definition == Definition::Opaque || !self.has_all_attributes => {
                 Err(UnknownValue)
             }
-            (None, None) => Ok(None),
-            (None, Some(defaults)) => match defaults.attribute(&format!("default_{name}")) {
-                None if !defaults.has_all_attributes => Err(UnknownValue),
-                default => Ok(default),
-            },
+            None if name == "visibility" && self.symbolic_macro.is_some() => Ok(None),
+            None => Ok(self.package.default(name)?.map(|default| default.attribute)),
         }
     }
 
@@ -213,4 +241,4 @@ impl TargetRef {
     }
 }
 
-pub(super) struct UnknownValue;
+pub struct UnknownValue;

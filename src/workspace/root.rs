@@ -3,14 +3,16 @@
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Declarations, ReadFile, RootCall};
+use super::{Declarations, Flags, ReadFile, RootCall};
 use crate::files::{Files, IgnoredFolders};
+use crate::semantic::Names;
+use crate::syntax::parse;
 use crate::text::decode;
 
-/// The first Bazel in which a glob must match something unless it says otherwise.
-const EMPTY_GLOBS_FAIL_SINCE: u32 = 8;
+/// Bazel runs it before each BUILD file.
+const PRELUDE: &str = "tools/build_rules/prelude_bazel";
 
 pub struct Root {
     pub settings: Settings,
@@ -38,10 +40,8 @@ pub struct Settings {
     pub own_names: Vec<String>,
     /// The module behind each `repo_name` of a `bazel_dep`.
     pub renamed_modules: FxHashMap<String, String>,
-    /// Folders whose BUILD file `.bazelrc` tells Bazel to overlook.
-    pub deleted_packages: FxHashSet<String>,
-    /// Whether a glob without `allow_empty` is known to fail when it matches nothing.
-    pub empty_globs_fail: bool,
+    pub flags: Flags,
+    pub prelude_names: Vec<String>,
     pub ignored: IgnoredFolders,
 }
 
@@ -55,21 +55,10 @@ impl Settings {
             .iter()
             .filter(|call| !call.is_tag)
             .for_each(|call| settings.note_call(call));
-        let major_version = text(".bazelversion")
-            .split('.')
-            .next()
-            .and_then(|major| major.trim().parse::<u32>().ok());
-        settings.empty_globs_fail =
-            major_version.is_some_and(|major| major >= EMPTY_GLOBS_FAIL_SINCE);
-        for line in text(".bazelrc").lines() {
-            match line.split_whitespace().collect::<Vec<_>>()[..] {
-                ["import" | "try-import", file] => {
-                    text(file.trim_start_matches("%workspace%/"))
-                        .lines()
-                        .for_each(|line| settings.note_options(line));
-                }
-                _ => settings.note_options(line),
-            }
+        settings.flags = Flags::read(&text);
+        if let Some(prelude) = read(PRELUDE).and_then(|text| parse(text).ok()) {
+            let names = Names::of(prelude.root());
+            settings.prelude_names = names.globals().map(|global| decode(&global.name)).collect();
         }
         settings
     }
@@ -87,26 +76,6 @@ impl Settings {
                 call.all_strings().iter().for_each(|pattern| self.ignored.add_pattern(pattern))
             }
             _ => {}
-        }
-    }
-
-    /// Reads one line of a `.bazelrc`, unless it applies only under a `--config`.
-    fn note_options(&mut self, line: &str) {
-        let mut words = line.split_whitespace().take_while(|word| !word.starts_with('#'));
-        if !matches!(words.next(), Some("build" | "common")) {
-            return;
-        }
-        for word in words {
-            match word.split_once('=').unwrap_or((word, "true")) {
-                ("--deleted_packages", list) => {
-                    self.deleted_packages.extend(list.split(',').map(str::to_owned))
-                }
-                ("--incompatible_disallow_empty_glob", value) => {
-                    self.empty_globs_fail = matches!(value, "true" | "1" | "yes")
-                }
-                ("--noincompatible_disallow_empty_glob", _) => self.empty_globs_fail = false,
-                _ => {}
-            }
         }
     }
 }

@@ -72,6 +72,12 @@ impl Site {
         self.node().kind() == NodeKind::String
     }
 
+    /// For the site of a call: what is called.
+    pub fn callee(&self) -> Site {
+        let callee = self.node().as_call().map(|call| call.callee);
+        callee.map_or_else(|| self.clone(), |callee| Site::new(&self.file, callee))
+    }
+
     pub fn is_in(&self, file: &Arc<SourceFile>) -> bool {
         Arc::ptr_eq(&self.file, file)
     }

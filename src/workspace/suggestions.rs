@@ -42,6 +42,13 @@ fn nearest<'c, T>(
     best.filter(|best| best.distance <= allowed && best.distance < name.len())
 }
 
+/// The candidate that `name` is most likely a typo for.
+pub fn nearest_among<'c>(name: &str, candidates: impl Iterator<Item = &'c str>) -> Option<String> {
+    let mut sorted = Vec::from_iter(candidates);
+    sorted.sort_unstable();
+    Some(nearest(name, &sorted, |candidate| candidate)?.name.to_owned())
+}
+
 impl Listing {
     pub fn nearest(&self, name: &str) -> Option<&str> {
         Some(nearest(name, &self.entries, |entry| &entry.name)?.name)

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::Site;
 use crate::config::{Kind, Role};
-use crate::label::Label;
+use crate::label::{Label, PackagePath};
 
 /// How much is known of what was called to make a target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,11 +36,24 @@ pub struct Target {
     pub call: Site,
     /// Whether `call` calls a macro, and not the rule itself.
     pub from_macro: bool,
-    /// Inside a symbolic macro, visibility is judged from where the macro is defined.
-    pub in_symbolic_macro: bool,
+    /// The innermost symbolic macro that made it.
+    pub symbolic_macro: Option<Arc<MacroCall>>,
     /// False if it is made only under a condition that is not known.
     pub is_certain: bool,
     pub is_test: bool,
+}
+
+/// One call of a symbolic macro.
+#[derive(Debug)]
+pub struct MacroCall {
+    /// The package of the `.bzl` file that defines the macro.
+    pub home: PackagePath,
+    /// The labels in its arguments.
+    pub given: FxHashSet<Label>,
+    /// False if it may have been given others.
+    pub knows_given: bool,
+    pub is_finalizer: bool,
+    pub caller: Option<Arc<MacroCall>>,
 }
 
 #[derive(Debug)]
@@ -140,6 +155,20 @@ impl Target {
     /// Whether it is, or acts like, the known kind of this name.
     pub fn is(&self, kind: &str) -> bool {
         self.kind.is_some_and(|known| known.name == kind)
+    }
+
+    /// The symbolic macros that made it, innermost first.
+    pub fn symbolic_macros(&self) -> impl Iterator<Item = &MacroCall> {
+        std::iter::successors(self.symbolic_macro.as_deref(), |call| call.caller.as_deref())
+    }
+
+    /// The package to which a dependency must be visible. A symbolic macro answers for the labels
+    /// that it names itself, and its caller for those that it was given. `None` if not known.
+    pub fn viewpoint(&self, dependency: &Label) -> Option<&PackagePath> {
+        match self.symbolic_macros().find(|call| !call.given.contains(dependency)) {
+            Some(call) => call.knows_given.then_some(&call.home),
+            None => Some(&self.label.package),
+        }
     }
 
     /// A package group is a target but no rule.

@@ -37,6 +37,7 @@ pub type TableOf<K, V> = fn(&Tables) -> &Table<K, V>;
 #[derive(Default)]
 pub struct Tables {
     pub packages: Table<PackagePath, Option<Arc<Package>>>,
+    pub repo_file: Table<(), Option<Arc<Package>>>,
     pub modules: Table<Label, Arc<Module>>,
     pub sources: Table<PathBuf, Result<Arc<SourceFile>, Box<Finding>>>,
     pub configs: Table<ConfigFiles, Result<Arc<Config>, Box<Finding>>>,
@@ -97,6 +98,7 @@ impl View {
             // Other threads may be adding values. What one is made from is copied after it, and so
             // is not missed.
             self.copy_table(|tables| &tables.packages, &copy);
+            self.copy_table(|tables| &tables.repo_file, &copy);
             self.copy_table(|tables| &tables.modules, &copy);
             self.copy_table(|tables| &tables.sources, &copy);
             self.copy_table(|tables| &tables.configs, &copy);

@@ -1,15 +1,17 @@
 //! Checks what a BUILD file declares: its statements, names, outputs and package specifications.
 
+use rustc_hash::FxHashMap;
+
 use super::fixes::Fixer;
-use super::place;
 use super::references::check_exists;
+use super::{argument, place};
 use crate::config::Role;
 use crate::diagnostic::Severity::{Error, Warning};
 use crate::diagnostic::{Code, Finding};
 use crate::label::{Label, LabelError, PackagePath, PackageSpec, Spelling};
 use crate::passes::graph::repeats;
 use crate::syntax::NodeKind;
-use crate::workspace::{Definition, Item, SelectedPackage, Site, Target, Workspace};
+use crate::workspace::{Attribute, Definition, Item, SelectedPackage, Site, Target, Workspace};
 
 pub fn check_package(
     workspace: &Workspace,
@@ -53,6 +55,11 @@ pub fn check_target(
     fixer: &Fixer,
     findings: &mut Vec<Finding>,
 ) {
+    // A macro that is not known may take a `select()` apart.
+    for attribute in target.attributes.iter().filter(|_| target.definition != Definition::Opaque) {
+        findings.extend(nested_select(target, attribute));
+        findings.extend(repeated_keys(target, attribute));
+    }
     for attribute in target.attributes.iter().filter(|attribute| !attribute.is_guess) {
         for item in &attribute.items {
             let site = place(item, &target.call);
@@ -92,6 +99,47 @@ pub fn check_target(
             );
         }
     }
+}
+
+fn nested_select(target: &Target, attribute: &Attribute) -> Option<Finding> {
+    let select = attribute.selects.iter().find(|select| select.is_nested)?;
+    // The inner one may be a shared constant, which is fine by itself.
+    let key = select.keys.iter().flatten().next();
+    let message = format!("`{}` of {} has a select() inside another", attribute.name, target.label);
+    let finding =
+        argument(&target.call, &attribute.name).finding(Error, Code::NestedSelect, message);
+    Some(
+        finding
+            .with_related(key.map(|key| key.site.related("this is a key of the inner one")))
+            .with_help("combine the conditions, or give the inner select() a target of its own"),
+    )
+}
+
+/// Keys that differ as strings and are one label. Equal strings are the evaluator's to report.
+fn repeated_keys(target: &Target, attribute: &Attribute) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    let mut check = |keys: &mut dyn Iterator<Item = &Item>, severity, message: &str| {
+        let mut seen = FxHashMap::default();
+        for key in keys {
+            let Some(label) = &key.label else { continue };
+            let Some(first) = seen.insert(label, key) else { continue };
+            let message = format!("{label} is a key of {message}");
+            findings.push(
+                place(key, &target.call)
+                    .finding(severity, Code::DuplicateKey, message)
+                    .with_related([place(first, &target.call).related("it is also here")])
+                    .with_help("merge the two entries, or remove one"),
+            );
+        }
+    };
+    for select in &attribute.selects {
+        let message = "this select() twice, and the later branch replaces the other";
+        check(&mut select.keys.iter().flatten(), Warning, message);
+    }
+    if attribute.role == Role::LabelKeys && attribute.selects.is_empty() {
+        check(&mut attribute.items.iter(), Error, &format!("`{}` twice", attribute.name));
+    }
+    findings
 }
 
 fn check_output(

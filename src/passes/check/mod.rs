@@ -4,6 +4,7 @@
 
 mod cycles;
 mod declarations;
+mod files;
 mod fixes;
 mod references;
 
@@ -17,6 +18,7 @@ pub fn check(workspace: &Workspace, selection: &Selection) -> Outcome {
     let packages = selection.packages(workspace);
     let mut findings: Vec<_> =
         packages.par_iter().flat_map_iter(|selected| check_package(workspace, selected)).collect();
+    findings.extend(files::check(workspace, &packages));
     findings.extend(cycles::find(workspace, &packages));
     let checked = packages.iter().map(|selected| selected.targets.len()).sum();
     Outcome {
@@ -43,10 +45,21 @@ fn place<'a>(item: &'a Item, call: &'a Site) -> &'a Site {
     if item.site.is_literal() || item.site.is_in(&call.file) { &item.site } else { call }
 }
 
+/// The argument of that name, or the whole call if a macro or `**kwargs` supplies it.
+fn argument(call: &Site, name: &str) -> Site {
+    let argument = call.node().as_call().and_then(|call| call.keyword(name));
+    argument.map_or_else(|| call.clone(), |argument| Site::new(&call.file, argument.node))
+}
+
 /// Whether Bazel analyses the attribute's labels as dependencies. Some are only named, and a test
 /// suite is replaced by its tests beforehand.
 fn is_edge(target: &Target, attribute: &Attribute) -> bool {
-    let is_only_named = target.is("toolchain") && &*attribute.name == "toolchain"
+    let is_only_named = is_toolchain_implementation(target, attribute)
         || ["constraint_setting", "genquery", "test_suite"].iter().any(|kind| target.is(kind));
     attribute.holds_dependencies() && !attribute.is_guess && !is_only_named
+}
+
+/// Bazel looks at it only once it has chosen the toolchain.
+fn is_toolchain_implementation(target: &Target, attribute: &Attribute) -> bool {
+    target.is("toolchain") && &*attribute.name == "toolchain"
 }

@@ -3,12 +3,14 @@
 use std::path::Path;
 
 use super::fixes::Fixer;
-use super::{is_edge, place};
+use super::{argument, is_edge, is_toolchain_implementation, place};
 use crate::config::Role;
 use crate::diagnostic::Severity::{Error, Warning};
 use crate::diagnostic::{Code, Finding, Related};
 use crate::label::{Label, PackagePath, PackageSpec, Spelling};
-use crate::workspace::{Answer, EntryKind, Item, Package, Referent, Site, TargetRef, Workspace};
+use crate::workspace::{
+    Attribute, EntryKind, Item, Package, Referent, SelectKeys, Site, Target, TargetRef, Workspace,
+};
 
 /// Aliases of aliases are followed this far.
 const MAX_ALIASES: usize = 100;
@@ -22,45 +24,61 @@ pub fn check_target(
     let package = &target.label.package;
     for attribute in &target.attributes {
         let is_judged = !attribute.is_guess && attribute.role != Role::Outputs;
-        let items = attribute
-            .items
-            .iter()
-            .filter(|_| is_judged)
-            .map(|item| (item, is_edge(target, attribute)));
-        for (item, is_edge) in items.chain(attribute.conditions().map(|key| (key, true))) {
+        let usage = if is_edge(target, attribute) { Use::Dependency } else { Use::Name };
+        // A setting group takes the default condition as a member.
+        let items = attribute.items.iter().filter(|item| is_judged && !item.is_default_condition());
+        let keys = attribute.conditions().map(|key| (key, Use::SelectKey));
+        for (item, usage) in items.map(|item| (item, usage)).chain(keys) {
             let site = place(item, &target.call);
-            let missing = check_exists(workspace, package, item, site).map(|finding| {
-                // Bazel misses a file only once it needs the content, and data is often fetched or
-                // made beforehand.
-                let is_data = target.is("filegroup")
-                    || target.is("genrule")
-                    || !["srcs", "hdrs", "deps"].contains(&&*attribute.name);
-                let is_own_file = item
-                    .label
-                    .as_ref()
-                    .is_some_and(|label| label.is_in(package) && label.name.contains('.'));
-                if finding.code == Code::UnknownTarget && is_data && is_own_file {
-                    Finding { severity: Warning, ..finding }
-                } else if finding.code == Code::CrossesPackageBoundary {
+            let Some(finding) = check_exists(workspace, package, item, site) else {
+                let Some(label) = item.label.as_ref().filter(|_| usage != Use::Name) else {
+                    continue;
+                };
+                let dependency = Dependency { workspace, target, label, site, usage };
+                findings.extend(dependency.check_file(item).or_else(|| dependency.check_access()));
+                continue;
+            };
+            findings.push(match finding.code {
+                Code::CrossesPackageBoundary => {
                     let mended = item.label.as_ref().and_then(|it| workspace.across_boundary(it));
                     // The attribute may have that label already, and would then have it twice.
                     let mended = mended.filter(|mended| attribute.labels().all(|it| it != mended));
                     finding.with_fix(mended.and_then(|label| fixer.respell(target, item, &label)))
-                } else {
-                    finding
                 }
+                Code::UnknownTarget | Code::UnknownPackage | Code::PackageAsTarget
+                    if usage != Use::SelectKey && may_pass_unnoticed(target, attribute, item) =>
+                {
+                    Finding { severity: Warning, ..finding }
+                }
+                _ => finding,
             });
-            findings.extend(missing.or_else(|| {
-                let dependency = Dependency {
-                    workspace,
-                    target,
-                    label: item.label.as_ref().filter(|_| is_edge)?,
-                    site,
-                };
-                dependency.check_file(item).or_else(|| dependency.check_access())
-            }));
         }
     }
+}
+
+/// What a target does with a label.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Use {
+    Name,
+    Dependency,
+    SelectKey,
+}
+
+/// Whether Bazel can build the target although `item` names nothing.
+fn may_pass_unnoticed(target: &Target, attribute: &Attribute, item: &Item) -> bool {
+    if is_toolchain_implementation(target, attribute) {
+        return true;
+    }
+    // Bazel takes an unknown name of the same package for a file, and misses a file only once it
+    // needs the content. Data is often fetched or made beforehand.
+    let Some(label) = item.label.as_ref().filter(|label| label.is_in(&target.label.package)) else {
+        return false;
+    };
+    let is_data = target.is("filegroup")
+        || target.is("genrule")
+        || !["srcs", "hdrs", "deps"].contains(&&*attribute.name);
+    is_data && label.name.contains('.')
+        || target.kind.is_some_and(|kind| kind.ignores_files_in(&attribute.name))
 }
 
 pub fn check_exists(
@@ -146,16 +164,13 @@ fn no_target(
             .with_help(nearest.unwrap_or(choice));
     }
     let help = nearest.unwrap_or_else(|| {
-        format!("correct the label, or add the target or file to {}", home.path)
+        format!(
+            "correct the label, add the file, or declare the target in {}",
+            home.build_file.display()
+        )
     });
     site.finding(Error, Code::UnknownTarget, format!("there is no target or file {label}"))
         .with_help(help)
-}
-
-/// The argument of that name, or the whole call if a macro or `**kwargs` supplies it.
-fn argument(call: &Site, name: &str) -> Site {
-    let argument = call.node().as_call().and_then(|call| call.keyword(name));
-    argument.map_or_else(|| call.clone(), |argument| Site::new(&call.file, argument.node))
 }
 
 /// An edge to something that exists, or is not known.
@@ -164,17 +179,50 @@ struct Dependency<'a> {
     target: &'a TargetRef,
     label: &'a Label,
     site: &'a Site,
+    usage: Use,
+}
+
+/// What keeps a target from a dependency.
+struct Hidden<'a> {
+    /// The dependency, or what it is an alias of.
+    label: Label,
+    from: &'a PackagePath,
 }
 
 impl Dependency<'_> {
-    fn is_hidden(&self) -> bool {
-        !self.target.in_symbolic_macro
-            && self.workspace.is_visible(self.label, &self.target.label.package) == Answer::No
+    /// The dependency, and then what each alias stands for as long as that is one known target.
+    fn aliases(&self) -> Vec<TargetRef> {
+        let stands_for = |target: &TargetRef| {
+            let actual = target.attribute("actual").filter(|_| target.is("alias"))?;
+            self.workspace.target(actual.string()?.label.as_ref()?)
+        };
+        let chain = std::iter::successors(self.workspace.target(self.label), stands_for);
+        chain.take(MAX_ALIASES).collect()
     }
 
-    /// Where the visibility that hides the dependency is set, or would have to be.
-    fn visibility(&self) -> Option<Related> {
-        let (package, own) = match self.workspace.referent(self.label) {
+    fn hidden(&self) -> Option<Hidden<'_>> {
+        let label = match (self.usage, self.workspace.flags().select_keys) {
+            (Use::SelectKey, SelectKeys::Unchecked) => return None,
+            // Whether a macro or its caller answers for a key differs between versions.
+            (Use::SelectKey, _) if self.target.symbolic_macro.is_some() => return None,
+            // A setting group is an alias of whichever member decides it, and a macro that is not
+            // known may make one.
+            (Use::SelectKey, SelectKeys::PublicByDefault) => {
+                let is_setting =
+                    |it: &TargetRef| it.is("config_setting") || it.is("constraint_value");
+                self.aliases().pop().filter(is_setting)?.label.clone()
+            }
+            _ => self.label.clone(),
+        };
+        Some(Hidden { from: self.workspace.hidden_from(self.target, &label)?, label })
+    }
+
+    /// Where the visibility that hides `label` is set, or would have to be.
+    fn visibility(&self, label: &Label) -> Option<Related> {
+        let (package, own) = match self.workspace.referent(label) {
+            Referent::Target(rule) | Referent::Output(rule) if rule.symbolic_macro.is_some() => {
+                return Some(rule.call.related("this symbolic macro sets its visibility"));
+            }
             Referent::Target(rule) | Referent::Output(rule) => {
                 let is_stated = rule.attribute("visibility").is_some();
                 (rule.package.clone(), Some((rule.call.clone(), is_stated)))
@@ -182,20 +230,18 @@ impl Dependency<'_> {
             Referent::Source(package) => {
                 let export = package.exports.iter().find(|export| {
                     let mut files = export.attribute("srcs").into_iter().flat_map(|it| &it.items);
-                    files.any(|file| file.text == self.label.name)
+                    files.any(|file| file.text == label.name)
                 });
                 let own = export.map(|export| (export.call.clone(), true));
                 (package, own)
             }
             _ => return None,
         };
-        let defaults = package.defaults.as_ref();
-        let defaults = defaults.filter(|it| it.attribute("default_visibility").is_some());
-        Some(match (own, defaults) {
+        Some(match (own, package.default("visibility").ok()?) {
             (Some((call, true)), _) => {
                 argument(&call, "visibility").related("its visibility is set here")
             }
-            (_, Some(defaults)) => argument(&defaults.call, "default_visibility")
+            (_, Some(default)) => argument(default.call, "default_visibility")
                 .related("it has the visibility of its package"),
             (own, None) => own?.0.related("it has no `visibility`, so it is private"),
         })
@@ -227,7 +273,7 @@ impl Dependency<'_> {
                     label.name,
                     home.build_file.display()
                 );
-                (!is_target || self.is_hidden()).then(|| {
+                (!is_target || self.hidden().is_some()).then(|| {
                     site.finding(
                         Error,
                         Code::NotExported,
@@ -258,28 +304,22 @@ impl Dependency<'_> {
 
     fn check_access(&self) -> Option<Finding> {
         let (from, label, site) = (&self.target.label, self.label, self.site);
-        if self.is_hidden() {
-            let help = format!("add \"{}:__pkg__\" to the visibility of {label}", from.package);
-            return Some(
-                site.finding(Error, Code::NotVisible, format!("{label} is not visible to {from}"))
-                    .with_related(self.visibility())
-                    .with_help(help),
-            );
+        if let Some(Hidden { label, from: viewpoint }) = self.hidden() {
+            let help = format!("add \"{viewpoint}:__pkg__\" to the visibility of {label}");
+            let mut message = format!("{label} is not visible to {from}");
+            if *viewpoint != from.package {
+                message += &format!(", which a symbolic macro of {viewpoint} makes");
+            }
+            let finding = site.finding(Error, Code::NotVisible, message);
+            return Some(finding.with_related(self.visibility(&label)).with_help(help));
         }
         // An alias is not judged itself: what depends on it is, by what it stands for.
-        let stands_for = |target: &TargetRef| {
-            self.workspace.target(
-                target
-                    .attribute("actual")
-                    .filter(|_| target.is("alias"))?
-                    .string()?
-                    .label
-                    .as_ref()?,
-            )
-        };
-        let chain: Vec<_> = std::iter::successors(self.workspace.target(label), stands_for)
-            .take(MAX_ALIASES)
-            .collect();
+        let mut chain = self.aliases();
+        if self.workspace.flags().checks_testonly_of_outputs
+            && let Referent::Output(maker) = self.workspace.referent(label)
+        {
+            chain.push(maker);
+        }
         let is_forwarding = |target: &TargetRef| {
             ["alias", "label_flag", "label_setting", "config_setting_group"]
                 .iter()

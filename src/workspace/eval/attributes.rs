@@ -25,6 +25,7 @@ impl Evaluator<'_> {
         value: &Value,
         package: &PackagePath,
     ) -> Attribute {
+        let value = value.without_promotion();
         let number = match *value {
             Value::Bool(truth) => Some(i64::from(truth)),
             _ => value.as_int(),

@@ -1,21 +1,19 @@
 //! The functions that Bazel adds to Starlark, and the few external ones whose result is known.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Evaluator;
 use super::call::Arguments;
 use super::release::Nested;
-use super::value::{Content, Entries, External, LabelObject, SequenceKind, Str, Value};
+use super::value::{Content, Entries, External, LabelObject, SequenceKind, Value};
 use crate::config::{Conventions, Kind, LabelFunction};
-use crate::diagnostic::Code;
-use crate::files::GlobPattern;
+use crate::diagnostic::{Code, Severity};
 use crate::label::{Label, PackagePath};
-use crate::workspace::Site;
-use crate::workspace::glob::Wanted;
+use crate::workspace::package::Name;
+use crate::workspace::{Definition, Site};
 
 impl Evaluator<'_> {
-    fn package_path(&self) -> Option<PackagePath> {
+    pub(super) fn package_path(&self) -> Option<PackagePath> {
         self.package.as_ref().map(|package| package.path.clone())
     }
 
@@ -25,6 +23,7 @@ impl Evaluator<'_> {
         arguments: &Arguments,
     ) -> Option<Value> {
         let (first, site) = (arguments.at(0), &arguments.site);
+        self.check_use_in_macro(name, site);
         match name {
             "select" => Some(self.select(first)),
             "glob" | "subpackages" => self.glob(name == "subpackages", arguments),
@@ -42,21 +41,35 @@ impl Evaluator<'_> {
             "module_name" => {
                 Some(Value::string(self.workspace.settings().module_name.as_deref()?, site))
             }
-            "existing_rule" => {
-                let (package, name) = (self.package.as_ref()?, first.as_str()?);
-                if !package.names.contains_key(name) {
-                    return package.is_complete.then_some(Value::None);
-                }
-                let mut known = Content::new(Entries::default(), true);
-                known.insert(Value::string("name", site), first.clone());
-                Some(self.dict(known))
-            }
+            "existing_rule" => self.existing_rule(first, site),
+            "visibility" => Some(self.limit_loads(first)),
             "package" => self.declare_defaults(arguments),
             "exports_files" => self.export_files(arguments),
             "rule" | "macro" => Some(self.define_rule(name == "macro", arguments)),
             "provider" => arguments.named("init").is_none().then_some(Value::Provider),
             _ => Some(self.define_attribute(name.strip_prefix("attr.")?, arguments)),
         }
+    }
+
+    fn existing_rule(&mut self, name: &Value, site: &Site) -> Option<Value> {
+        let package = self.package.as_ref()?;
+        let index = match package.names.get(name.as_str()?) {
+            Some(&Name::Target(index)) => index,
+            Some(Name::OutputOf(_) | Name::Exported(_)) => return Some(Value::None),
+            None => return package.is_complete.then_some(Value::None),
+        };
+        let target = package.targets.get(index)?;
+        // Finalizers do not see what they, or other finalizers, have made.
+        if !target.is_rule() || target.symbolic_macros().any(|call| call.is_finalizer) {
+            return Some(Value::None);
+        }
+        if !target.is_certain {
+            return None;
+        }
+        self.has_guessed |= target.definition == Definition::Opaque;
+        let mut known = Content::new(Entries::default(), true);
+        known.insert(Value::string("name", site), name.clone());
+        Some(self.dict(known))
     }
 
     /// `Label(text)`, where `base` gives the repository and package for what the text leaves out.
@@ -94,90 +107,21 @@ impl Evaluator<'_> {
         Value::Select(Arc::new(Nested(vec![Value::Branches(Arc::new(entries))])))
     }
 
-    /// The valid patterns among `value`, each with its string, and whether those are all.
-    fn glob_patterns(&mut self, value: Option<&Value>) -> (Vec<(GlobPattern, Str)>, bool) {
-        let items = value.map(|value| self.items(value)).unwrap_or_default();
-        let mut patterns = Vec::new();
-        for item in items.known.iter() {
-            self.read_text(item);
-            let Value::Str(string) = item else { continue };
-            match GlobPattern::parse(&string.text) {
-                Ok(pattern) => patterns.extend(
-                    self.allows_bytes(string.text.len() * 16).then(|| (pattern, string.clone())),
-                ),
-                Err(error) => {
-                    let message = format!("the glob pattern {:?} is invalid: {error}", string.text);
-                    self.reject(
-                        &string.site,
-                        Code::InvalidGlob,
-                        message,
-                        "write a path within the package, with `*` inside a name and `**` for any folders",
-                    );
-                }
-            }
+    fn check_not_removed(&mut self, symbol: &External, site: &Site) {
+        let workspace = self.workspace;
+        let Some(moved) = workspace.flags().removed_rules.get(&*symbol.name) else { return };
+        let is_in_prelude = workspace.prelude_names().iter().any(|name| **name == *symbol.name);
+        if symbol.file.is_some() || is_in_prelude || !self.is_sure() {
+            return;
         }
-        let is_complete = !items.is_open && patterns.len() == items.known.len();
-        (patterns, is_complete)
-    }
-
-    fn glob(&mut self, wants_subpackages: bool, arguments: &Arguments) -> Option<Value> {
-        let (package, workspace) = (self.package_path()?, self.workspace);
-        let (include, knows_include) = self.glob_patterns(arguments.get(0, "include"));
-        let (exclude, knows_exclude) = self.glob_patterns(arguments.get(1, "exclude"));
-        let (wanted, allow_empty) = match wants_subpackages {
-            true => (
-                Wanted::Subpackages,
-                arguments.get(2, "allow_empty").map_or(Some(false), Value::truth),
-            ),
-            false => (
-                if arguments.get(2, "exclude_directories").map_or(Some(true), Value::truth)? {
-                    Wanted::Files
-                } else {
-                    Wanted::FilesAndFolders
-                },
-                arguments
-                    .get(3, "allow_empty")
-                    .map_or(Some(!workspace.settings().empty_globs_fail), Value::truth),
-            ),
-        };
-        let (mut paths, help) =
-            (BTreeSet::new(), "remove or correct the pattern, or pass `allow_empty = True`");
-        for (pattern, string) in &include {
-            let found = workspace.glob(&package, pattern, wanted, |steps| self.spend(steps));
-            if found.is_empty() && allow_empty == Some(false) {
-                self.reject(
-                    &string.site,
-                    Code::EmptyGlob,
-                    format!("the glob pattern {:?} matches nothing", string.text),
-                    help,
-                );
-            }
-            paths.extend(found);
-        }
-        let had_matches = self.spend(paths.len() * exclude.len()) && !paths.is_empty();
-        paths.retain(|path| {
-            had_matches && !exclude.iter().any(|(pattern, _)| pattern.matches(path))
-        });
-        if had_matches && paths.is_empty() && knows_include && allow_empty == Some(false) {
-            self.reject(
-                &arguments.site,
-                Code::EmptyGlob,
-                "the glob excludes all that it matches".into(),
-                help,
-            );
-        }
-        // A name that starts with `@` would be read as a repository.
-        let as_label = |path: String| {
-            Value::string(
-                if path.starts_with('@') { format!(":{path}") } else { path },
-                &arguments.site,
-            )
-        };
-        let known = paths.into_iter().filter(|_| knows_exclude).map(as_label).collect();
-        Some(self.list(Content::new(known, !knows_include || !knows_exclude)))
+        let message = format!("`{}` is no longer part of this version of Bazel", symbol.name);
+        // The load belongs where the rule is named, even if that is in a macro.
+        let finding = site.callee().finding(Severity::Error, Code::RemovedRule, message);
+        self.problems.push(finding.with_help(format!("load it from @{}", moved.module)));
     }
 
     pub(super) fn call_external(&mut self, symbol: &External, arguments: Arguments) -> Value {
+        self.check_not_removed(symbol, &arguments.site);
         let module =
             symbol.file.as_ref().and_then(|file| self.workspace.module_of(&file.repository));
         let known = match (module, &*symbol.name) {

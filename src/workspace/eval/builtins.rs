@@ -8,6 +8,10 @@ use super::operators::any;
 use super::release::Nested;
 use super::value::{Content, External, Items, SequenceKind, Value};
 use super::{Evaluator, Halt};
+use crate::diagnostic::Code;
+
+/// The message of a `fail()` can be a whole page.
+const MOST_WORDS_QUOTED: usize = 40;
 
 const EVERYWHERE: &[&str] = &[
     "Label",
@@ -87,7 +91,12 @@ impl Evaluator<'_> {
         let (first, site) = (arguments.at(0), &arguments.site);
         Some(match name {
             "len" => Value::Int(self.length(first)? as i64),
-            "type" => Value::string(first.type_name()?, site),
+            "type" => {
+                // A list plus something unknown may be a `select()`.
+                self.has_guessed |= matches!(first, Value::Sequence(_, list) if list.read().is_open)
+                    || matches!(first, Value::Dict(dict) if dict.read().is_open);
+                Value::string(first.type_name()?, site)
+            }
             "bool" => Value::Bool(arguments.positional.first().map_or(Some(false), Value::truth)?),
             "str" if first.as_str().is_some() => first.clone(),
             "str" | "repr" => {
@@ -137,11 +146,8 @@ impl Evaluator<'_> {
                     .filter(|sorted| !sorted.is_open)?;
                 sorted.known.first()?.clone()
             }
-            "fail" => {
-                self.halt.get_or_insert(Halt::Failed);
-                Value::None
-            }
-            "print" | "licenses" | "visibility" => Value::None,
+            "fail" => self.fail(arguments),
+            "print" | "licenses" => Value::None,
             _ => {
                 return self
                     .make_sequence(name, arguments)
@@ -150,13 +156,30 @@ impl Evaluator<'_> {
         })
     }
 
+    fn fail(&mut self, arguments: &Arguments) -> Value {
+        if self.is_sure() {
+            let parts = arguments.named("msg").into_iter().chain(&arguments.positional);
+            let parts = parts.map(|part| self.show(part, false).unwrap_or_else(|| "...".into()));
+            let text = Vec::from_iter(parts).join(" ");
+            let mut words = Vec::from_iter(text.split_whitespace().take(MOST_WORDS_QUOTED + 1));
+            if let Some(last) = words.get_mut(MOST_WORDS_QUOTED) {
+                *last = "...";
+            }
+            let message = format!("fail() is reached: {:?}", words.join(" "));
+            let help = "change the values that lead to it";
+            self.reject_surely(&arguments.site, Code::FailReached, message, help);
+        }
+        self.halt.get_or_insert(Halt::Failed);
+        Value::None
+    }
+
     fn length(&mut self, value: &Value) -> Option<usize> {
         match value {
             Value::Sequence(_, list) => {
                 Some(list.read()).filter(|list| !list.is_open).map(|list| list.known.len())
             }
             Value::Dict(dict) => {
-                Some(dict.read()).filter(|dict| !dict.is_open).map(|dict| dict.known.len())
+                Some(dict.read()).filter(|dict| dict.knows_keys()).map(|dict| dict.known.len())
             }
             _ => {
                 self.read_text(value);
@@ -166,26 +189,13 @@ impl Evaluator<'_> {
     }
 
     fn make_sequence(&mut self, name: &str, arguments: &Arguments) -> Option<Value> {
-        let first = arguments.get(0, "direct").filter(|first| !first.is_none());
+        let first = arguments.get(0, "x").filter(|first| !first.is_none());
         let given = |this: &mut Self| first.map(|first| this.items(first)).unwrap_or_default();
         let (kind, items) = match name {
             "list" => (SequenceKind::List, given(self)),
             "tuple" => (SequenceKind::Tuple, given(self)),
             "set" => (SequenceKind::Set, given(self)),
-            "depset" => {
-                let (mut all, direct) = (Items::default(), given(self));
-                let sets = arguments
-                    .get(2, "transitive")
-                    .filter(|sets| !sets.is_none())
-                    .map(|sets| self.items(sets))
-                    .unwrap_or_default();
-                all.is_open = sets.is_open;
-                sets.known
-                    .iter()
-                    .chain([&self.list(direct)])
-                    .for_each(|set| self.append_all(&mut all, set));
-                (SequenceKind::Depset, all)
-            }
+            "depset" => return self.make_depset(arguments),
             "reversed" => {
                 let mut items = given(self);
                 items.known.reverse();
@@ -287,6 +297,7 @@ impl Evaluator<'_> {
     fn reflect(&mut self, gets: bool, arguments: &Arguments) -> Option<Value> {
         let (object, name) = (arguments.at(0), arguments.at(1).as_str()?);
         match object {
+            Value::Struct(fields) if fields.get(name).is_some_and(Value::may_be_absent) => None,
             Value::Struct(fields) if gets => {
                 fields.get(name).or(arguments.positional.get(2)).cloned()
             }

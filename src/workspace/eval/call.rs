@@ -1,10 +1,13 @@
 //! The arguments of a call, and what is called with them.
 
+use std::sync::Arc;
+
 use super::expression::text_of;
-use super::value::{Str, Value};
+use super::value::{Content, Entries, Key, Str, Value};
 use super::{Evaluator, Frame};
+use crate::diagnostic::Code;
 use crate::syntax::{Node, NodeKind};
-use crate::workspace::Site;
+use crate::workspace::{Site, nearest_among};
 
 pub struct Arguments {
     pub site: Site,
@@ -74,6 +77,7 @@ impl Evaluator<'_> {
                 (_, NodeKind::StarStar) => {
                     let entries = self.entries(&value);
                     arguments.has_unknown_named |= entries.is_open;
+                    self.check_given_once(&arguments, &entries);
                     let named = entries.known.values().filter_map(|(key, value)| match key {
                         Value::Str(name) => Some((name.clone(), value.clone())),
                         _ => None,
@@ -84,6 +88,56 @@ impl Evaluator<'_> {
             }
         }
         arguments
+    }
+
+    /// `f(a = 1, **{"a": 2})` is an error.
+    fn check_given_once(&mut self, arguments: &Arguments, spread: &Content<Entries>) {
+        for (name, _) in &arguments.named {
+            let entry = spread.known.get(&Key::Str(name.text.clone()));
+            if entry.is_some_and(|(_, value)| !value.may_be_absent()) {
+                let message = format!("the argument `{}` is also given through `**`", name.text);
+                self.reject_surely(&name.site, Code::InvalidCall, message, "give it only once");
+            }
+        }
+    }
+
+    /// Reports an argument that `callee` does not take.
+    pub(super) fn reject_argument<'n>(
+        &mut self,
+        name: &Str,
+        callee: &str,
+        taken: impl Iterator<Item = &'n str>,
+    ) {
+        if !self.is_sure() {
+            return;
+        }
+        let help = match nearest_among(&name.text, taken) {
+            Some(nearest) => format!("did you mean `{nearest}`?"),
+            None => "remove it".into(),
+        };
+        let message = format!("`{callee}` takes no argument `{}`", name.text);
+        self.reject_surely(&name.site, Code::InvalidCall, message, &help);
+    }
+
+    /// Reports the required arguments that a call lacks, if any.
+    pub(super) fn reject_missing(&mut self, call: &Site, callee: &str, missing: &[&str]) {
+        if missing.is_empty() {
+            return;
+        }
+        let message = format!("this call of `{callee}` lacks `{}`", missing.join("`, `"));
+        self.reject_surely(&call.callee(), Code::InvalidCall, message, "pass what it lacks");
+    }
+
+    /// Notes that a function which is out of sight has got these arguments.
+    pub(super) fn lend_arguments(&mut self, arguments: &Arguments) {
+        self.read_arguments(arguments);
+        // It may change a list or dict that the caller still has, such as `kwargs`.
+        let named = arguments.named.iter().map(|(_, value)| value);
+        self.has_guessed |= arguments.positional.iter().chain(named).any(|value| match value {
+            Value::Sequence(_, list) => list.owner == self.owner && Arc::strong_count(list) > 1,
+            Value::Dict(dict) => dict.owner == self.owner && Arc::strong_count(dict) > 1,
+            _ => false,
+        });
     }
 
     pub(super) fn read_arguments(&mut self, arguments: &Arguments) {
@@ -116,7 +170,10 @@ impl Evaluator<'_> {
             _ => None,
         };
         result.unwrap_or_else(|| {
-            self.read_arguments(&arguments);
+            match callee {
+                Value::Builtin(_) | Value::Method(_) => self.read_arguments(&arguments),
+                _ => self.lend_arguments(&arguments),
+            }
             if arguments.named("name").is_some() {
                 self.lose_track();
             }

@@ -1,6 +1,6 @@
-//! Lists, tuples, sets and dicts: making, reading and changing them.
+//! Making collections, reading them, and changing lists.
 //!
-//! A change made in doubt does not happen. It makes the collection open, or the entry unknown.
+//! A change made in doubt does not happen. It makes the collection open.
 
 use std::sync::Arc;
 
@@ -11,8 +11,7 @@ use super::call::Arguments;
 use super::value::{Content, Entries, Items, Mutable, SequenceKind, Value};
 use crate::workspace::Site;
 
-type List = Arc<Mutable<Vec<Value>>>;
-type Dict = Arc<Mutable<Entries>>;
+pub type List = Arc<Mutable<Vec<Value>>>;
 
 /// The position that an index means in something of this length. Negative ones count from the end.
 fn position(index: &Value, length: usize) -> Option<usize> {
@@ -24,9 +23,11 @@ fn position(index: &Value, length: usize) -> Option<usize> {
 
 impl Evaluator<'_> {
     pub(super) fn sequence(&self, kind: SequenceKind, mut items: Items) -> Value {
-        if matches!(kind, SequenceKind::Set | SequenceKind::Depset) {
+        if matches!(kind, SequenceKind::Set | SequenceKind::Depset { .. }) {
             let mut seen = FxHashSet::default();
             items.known.retain(|item| item.key().is_none_or(|key| seen.insert(key)));
+            // An item that is not known may equal another.
+            items.is_open |= items.known.len() > seen.len().max(1);
         }
         Value::Sequence(kind, Mutable::new(self.owner, items))
     }
@@ -51,36 +52,14 @@ impl Evaluator<'_> {
             Value::Dict(dict) => {
                 let dict = dict.read();
                 Content::new(
-                    dict.known.values().map(|(key, _)| key.clone()).collect(),
-                    dict.is_open,
+                    dict.sure_entries().map(|(key, _)| key.clone()).collect(),
+                    !dict.knows_keys(),
                 )
             }
             _ => Content::new(Vec::new(), true),
         };
         self.spend(items.known.len());
         items
-    }
-
-    /// The entries of a dict, or of a list of pairs.
-    pub(super) fn entries(&mut self, value: &Value) -> Content<Entries> {
-        match value {
-            Value::Dict(dict) if self.spend(dict.read().known.len()) => dict.read().clone(),
-            _ => {
-                let pairs = self.items(value);
-                self.entries_from_pairs(&pairs)
-            }
-        }
-    }
-
-    pub(super) fn entries_from_pairs(&mut self, pairs: &Items) -> Content<Entries> {
-        let mut entries = Content::new(Entries::default(), pairs.is_open);
-        for pair in pairs.known.iter() {
-            match &self.items(pair).known[..] {
-                [key, value] => entries.insert(key.clone(), value.clone()),
-                _ => entries.is_open = true,
-            }
-        }
-        entries
     }
 
     pub(super) fn append_all(&mut self, items: &mut Items, more: &Value) {
@@ -114,7 +93,7 @@ impl Evaluator<'_> {
 
     /// Changes a list by position. If that cannot be done for sure, nothing in the list stays
     /// known.
-    fn rearrange(
+    pub(super) fn rearrange(
         &mut self,
         list: &List,
         change: impl FnOnce(&mut Vec<Value>) -> Option<Value>,
@@ -129,42 +108,6 @@ impl Evaluator<'_> {
             *list.write(&mut self.heap) = Content::new(Vec::new(), true);
             Value::Unknown
         })
-    }
-
-    pub(super) fn update_dict(&mut self, dict: &Dict, entries: &Content<Entries>) {
-        entries
-            .known
-            .values()
-            .for_each(|(key, value)| self.set_entry(dict, key.clone(), value.clone()));
-        if entries.is_open && dict.owner == self.owner {
-            dict.write(&mut self.heap).is_open = true;
-        }
-    }
-
-    fn set_entry(&mut self, dict: &Dict, key: Value, mut value: Value) {
-        let length = dict.read().known.len();
-        if dict.owner != self.owner || !self.allows_items(length + 1, 1) {
-            return;
-        }
-        if self.doubts > 0 {
-            let old = self.lookup(dict, &key).flatten().unwrap_or_default();
-            value = self.either(old, value);
-        }
-        dict.write(&mut self.heap).insert(key, value);
-    }
-
-    /// `None` if it is not known whether the key is there.
-    pub(super) fn lookup(&mut self, dict: &Dict, key: &Value) -> Option<Option<Value>> {
-        self.read_text(key);
-        let (found, is_open) = Some(dict.read())
-            .map(|dict| (key.key().map(|key| dict.known.get(&key).cloned()), dict.is_open))?;
-        match found? {
-            Some((stored_key, value)) => {
-                self.read_text(&stored_key);
-                Some(Some(value))
-            }
-            None => (!is_open).then_some(None),
-        }
     }
 
     pub(super) fn item(&mut self, container: &Value, index: &Value, site: &Site) -> Value {
@@ -234,15 +177,17 @@ impl Evaluator<'_> {
     ) -> Value {
         let (whole, first) = (Value::Sequence(kind, list.clone()), arguments.at(0));
         match name {
+            _ if kind == SequenceKind::Set => return self.set_method(list, name, arguments),
             "append" => self.extend_list(list, &self.tuple(vec![first.clone()])),
             "extend" => self.extend_list(list, first),
-            "add" if self.contains(&whole, first) == Some(true) => {}
-            "add" => self.extend_list(list, &self.tuple(vec![first.clone()])),
             "to_list" => {
-                let items = self.items(&whole);
+                let mut items = self.items(&whole);
+                if kind == (SequenceKind::Depset { is_reversed: true }) {
+                    items.known.reverse();
+                }
                 return self.list(items);
             }
-            "index" | "remove" | "discard" => {
+            "index" | "remove" => {
                 let items = self.items(&whole);
                 let mut answers =
                     items.known.iter().map(|item| self.equal(item, first)).enumerate();
@@ -273,67 +218,6 @@ impl Evaluator<'_> {
             _ => return self.rearrange(list, |_| None),
         }
         Value::None
-    }
-
-    pub(super) fn dict_method(&mut self, dict: &Dict, name: &str, arguments: &Arguments) -> Value {
-        let (key, fallback) =
-            (arguments.at(0), arguments.get(1, "default").cloned().unwrap_or(Value::None));
-        match name {
-            "get" => {
-                self.lookup(dict, key).map_or(Value::Unknown, |found| found.unwrap_or(fallback))
-            }
-            "pop" => {
-                let Some(found) = self.lookup(dict, key) else { return Value::Unknown };
-                if found.is_some() && self.doubts > 0 {
-                    self.set_entry(dict, key.clone(), Value::Unknown);
-                } else if let Some(key) = key
-                    .key()
-                    .filter(|_| dict.owner == self.owner && self.spend(dict.read().known.len() / 8))
-                {
-                    dict.write(&mut self.heap).known.shift_remove(&key);
-                }
-                found.unwrap_or(fallback)
-            }
-            "setdefault" => self.lookup(dict, key).map_or(Value::Unknown, |found| {
-                found.unwrap_or_else(|| {
-                    self.set_entry(dict, key.clone(), fallback.clone());
-                    fallback
-                })
-            }),
-            "update" => {
-                let entries = self.entries_of_arguments(arguments);
-                self.update_dict(dict, &entries);
-                Value::None
-            }
-            "keys" | "values" | "items" => {
-                let entries = self.entries(&Value::Dict(dict.clone()));
-                let part = |(key, value): &(Value, Value)| match name {
-                    "keys" => key.clone(),
-                    "values" => value.clone(),
-                    _ => self.tuple(vec![key.clone(), value.clone()]),
-                };
-                self.list(Content::new(entries.known.values().map(part).collect(), entries.is_open))
-            }
-            _ => {
-                self.read_text(&Value::Dict(dict.clone()));
-                if dict.owner == self.owner {
-                    *dict.write(&mut self.heap) =
-                        Content::new(Entries::default(), name != "clear" || self.doubts > 0);
-                }
-                Value::Unknown
-            }
-        }
-    }
-
-    /// What `dict(...)` makes of these arguments.
-    pub(super) fn entries_of_arguments(&mut self, arguments: &Arguments) -> Content<Entries> {
-        let mut entries =
-            arguments.positional.first().map(|first| self.entries(first)).unwrap_or_default();
-        entries.is_open |= arguments.has_unknown_named;
-        for (name, value) in &arguments.named {
-            entries.insert(Value::Str(name.clone()), value.clone());
-        }
-        entries
     }
 }
 

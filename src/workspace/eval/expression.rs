@@ -1,5 +1,6 @@
 //! Evaluates expressions.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::release::Nested;
@@ -10,7 +11,7 @@ use super::{Evaluator, Frame};
 use crate::syntax::{
     Binary, BinaryOp, Case, Clause, Comprehension, Node, NodeKind, TokenKind, Unary, View,
 };
-use crate::workspace::Site;
+use crate::workspace::{REPO_FILE, Site};
 
 /// The text of a name or a string. What is not UTF-8 is Latin-1.
 pub fn text_of(bytes: &[u8]) -> Arc<str> {
@@ -34,7 +35,7 @@ impl Evaluator<'_> {
             value => value.is_unknown(),
         };
         if is_unknown {
-            self.lose_track();
+            self.miss_code();
         }
     }
 
@@ -56,13 +57,7 @@ impl Evaluator<'_> {
             View::Plain(NodeKind::Tuple | NodeKind::BareTuple) => {
                 self.display(frame, node, SequenceKind::Tuple)
             }
-            View::Plain(NodeKind::Dict) => {
-                let mut entries = Content::default();
-                for entry in node.entries() {
-                    entries.insert(self.eval(frame, entry.key), self.eval(frame, entry.value));
-                }
-                self.dict(entries)
-            }
+            View::Plain(NodeKind::Dict) => self.dict_display(frame, node),
             // A dict comprehension collects pairs first.
             View::Plain(NodeKind::Entry) => self.display(frame, node, SequenceKind::Tuple),
             View::Comprehension(comprehension) => self.comprehension(frame, comprehension),
@@ -101,6 +96,7 @@ impl Evaluator<'_> {
             b"True" => Value::Bool(true),
             b"False" => Value::Bool(false),
             b"None" => Value::None,
+            b"repo" if frame.file.path == Path::new(REPO_FILE) => Value::Builtin("package".into()),
             name => {
                 let name = self.text_at(frame, node, || text_of(name));
                 let in_build_file = self.package.is_some() && self.statement.is_in(&frame.file);

@@ -9,8 +9,9 @@ use super::expression::text_of;
 use super::release::Nested;
 use super::scope::{Scope, Variables};
 use super::statement::Flow;
-use super::value::{Content, Entries, SequenceKind, Value};
+use super::value::{Content, Entries, SequenceKind, Str, Value};
 use super::{Evaluator, Frame, Halt};
+use crate::diagnostic::Code;
 use crate::syntax::{self, Node, NodeKind, View};
 use crate::workspace::Site;
 
@@ -36,6 +37,13 @@ enum Takes {
 }
 
 impl Function {
+    fn name(&self) -> Arc<str> {
+        match self.definition.node().view() {
+            View::Def(def) => text_of(def.name.text()),
+            _ => "lambda".into(),
+        }
+    }
+
     pub fn required_parameters(&self) -> impl Iterator<Item = Arc<str>> {
         let required =
             self.parameters.iter().filter(|it| matches!(it.takes, Takes::One { default: None }));
@@ -109,6 +117,7 @@ impl Evaluator<'_> {
         }
         let mut variables = Variables::with_capacity_and_hasher(count, Default::default());
         let (mut positional, mut is_past_star) = (arguments.positional.into_iter(), false);
+        let mut mismatch = Mismatch::default();
         for (Parameter { variable, takes }, by_name) in function.parameters.iter().zip(named) {
             is_past_star |= matches!(takes, Takes::OtherPositional);
             let value = match takes {
@@ -125,16 +134,61 @@ impl Evaluator<'_> {
                     ..std::mem::take(&mut other_named)
                 }),
                 Takes::One { default } => {
-                    let given = if is_past_star { None } else { positional.next() }.or(by_name);
-                    given.or_else(|| default.clone().filter(|_| !may_be_hidden)).unwrap_or_default()
+                    match (if is_past_star { None } else { positional.next() }, by_name) {
+                        (Some(value), by_name) => {
+                            if by_name.is_some_and(|again| !again.may_be_absent()) {
+                                mismatch.given_twice = Some(text_of(variable));
+                            }
+                            value
+                        }
+                        (None, Some(Value::MaybeAbsent)) => Value::Unknown,
+                        (None, Some(value)) => value,
+                        (None, None) if may_be_hidden => Value::Unknown,
+                        (None, None) => default.clone().unwrap_or_else(|| {
+                            mismatch.missing.push(text_of(variable));
+                            Value::Unknown
+                        }),
+                    }
                 }
             };
             variables.insert(variable.clone(), value);
         }
-        // Bazel would reject arguments that no parameter takes, and so make nothing.
-        if positional.next().is_some() || !other_named.known.is_empty() {
-            self.halt.get_or_insert(Halt::Failed);
-        }
+        mismatch.extra_positional = positional.len();
+        mismatch.extra_named = other_named.sure_entries().find_map(|(name, _)| match name {
+            Value::Str(name) => Some(name.clone()),
+            _ => None,
+        });
+        self.reject_mismatch(function, &arguments.site, mismatch);
         variables
     }
+
+    fn reject_mismatch(&mut self, function: &Function, call: &Site, mismatch: Mismatch) {
+        let Mismatch { missing, given_twice, extra_positional, extra_named } = mismatch;
+        if let Some(name) = &extra_named {
+            self.reject_argument(name, &function.name(), function.by_name.keys().map(|it| &**it));
+        } else if extra_positional > 0 {
+            let message = format!("`{}` gets too many positional arguments", function.name());
+            let help = "pass them by name, or remove some";
+            self.reject_surely(&call.callee(), Code::InvalidCall, message, help);
+        } else if let Some(name) = given_twice {
+            let message = format!("`{}` gets `{name}` by position and by name", function.name());
+            self.reject_surely(&call.callee(), Code::InvalidCall, message, "give it only once");
+        } else if !missing.is_empty() {
+            let missing = Vec::from_iter(missing.iter().map(|name| &**name));
+            self.reject_missing(call, &function.name(), &missing);
+        }
+        // What no parameter takes would be lost, so the call makes nothing.
+        if extra_named.is_some() || extra_positional > 0 {
+            self.halt.get_or_insert(Halt::Failed);
+        }
+    }
+}
+
+/// How the arguments of a call surely fail to fit the parameters.
+#[derive(Default)]
+struct Mismatch {
+    missing: Vec<Arc<str>>,
+    given_twice: Option<Arc<str>>,
+    extra_positional: usize,
+    extra_named: Option<Str>,
 }

@@ -8,19 +8,26 @@ mod bazel;
 mod builtins;
 mod call;
 mod collections;
+mod dicts;
 mod expression;
 mod functions;
+mod globs;
 mod heap;
+mod loads;
+mod macros;
 mod modules;
 mod operators;
 mod rules;
 mod scope;
+mod sets;
 mod statement;
 mod strings;
+#[cfg(test)]
+mod tests;
 mod text;
 mod value;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -28,11 +35,12 @@ use rustc_hash::FxHashMap;
 
 pub use modules::Module;
 
-use super::{Package, Site, SourceFile, Workspace, release};
+use super::{MacroCall, Package, REPO_FILE, Site, SourceFile, Workspace, release};
 use crate::diagnostic::{Code, Finding, Related, Severity};
-use crate::label::PackagePath;
+use crate::label::{PackagePath, PackageSpec};
 use crate::syntax::{Node, NodeId};
 use heap::Heap;
+use macros::Finalizer;
 use scope::Scope;
 use value::Value;
 
@@ -83,12 +91,19 @@ struct Evaluator<'w> {
     halt: Option<Halt>,
     /// How many unknown conditions the running code is under.
     doubts: usize,
+    /// Whether the statement has taken the likely value of something that it cannot know. That is
+    /// good enough to list targets, but not to say that the statement fails.
+    has_guessed: bool,
     /// The top-level statement that is running.
     statement: Site,
     /// The call in the file itself that led to the running function.
     outer_call: Option<Site>,
-    /// The package that defines the running symbolic macro.
-    symbolic_macro: Option<PackagePath>,
+    /// The running symbolic macro.
+    symbolic_macro: Option<Arc<MacroCall>>,
+    /// Those that wait for the end of the BUILD file.
+    finalizers: Vec<Finalizer>,
+    /// Who may load the `.bzl` file, if it is known to call `visibility()`.
+    loaders: Option<Vec<PackageSpec>>,
     /// The strings and names in the functions that have run.
     texts: FxHashMap<(*const SourceFile, NodeId), Arc<str>>,
 }
@@ -111,9 +126,12 @@ impl<'w> Evaluator<'w> {
             depth: 0,
             halt: None,
             doubts: 0,
+            has_guessed: false,
             statement: Site::new(file, file.tree.root()),
             outer_call: None,
             symbolic_macro: None,
+            finalizers: Vec::new(),
+            loaders: None,
             texts: FxHashMap::default(),
         }
     }
@@ -173,6 +191,28 @@ impl<'w> Evaluator<'w> {
         }
     }
 
+    /// Notes that code which is out of sight has run. If no target came before, it may have called
+    /// `package()`.
+    fn miss_code(&mut self) {
+        self.lose_track();
+        if let Some(package) = self.package.as_mut().filter(|it| it.targets.is_empty()) {
+            package.knows_defaults = false;
+        }
+    }
+
+    /// Whether Bazel surely runs the present code, with the values that it has here.
+    fn is_sure(&self) -> bool {
+        self.doubts == 0 && !self.has_guessed && self.halt.is_none()
+    }
+
+    /// Reports that evaluation would fail at `site`, if that is sure.
+    fn reject_surely(&mut self, site: &Site, code: Code, message: String, help: &str) {
+        if self.is_sure() {
+            let origin = site.related("it fails here");
+            self.reject_repeat(site, Some(origin), code, message, help);
+        }
+    }
+
     /// Reports what Bazel would reject, unless the code may not run at all.
     fn reject(&mut self, site: &Site, code: Code, message: String, help: &str) {
         self.reject_repeat(site, None, code, message, help);
@@ -208,11 +248,14 @@ pub fn evaluate_package(
     let config = workspace.config_for(&build_file);
     let mut package = Package::new(path.clone(), build_file, config.clone().unwrap_or_default());
     package.problems.extend(config.err().map(|finding| *finding));
+    if package.build_file != Path::new(REPO_FILE) {
+        package.repo = workspace.repo_file();
+    }
     let file = match source {
         Ok(file) => file,
         Err(finding) => {
             package.problems.push(*finding);
-            package.is_complete = false;
+            (package.is_complete, package.knows_defaults) = (false, false);
             return package;
         }
     };

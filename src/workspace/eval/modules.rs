@@ -9,11 +9,10 @@ use super::expression::text_of;
 use super::heap::Heap;
 use super::release::Nested;
 use super::scope::Scope;
-use super::value::{External, Value};
+use super::value::Value;
 use super::{Evaluator, Frame};
-use crate::config::Kind;
-use crate::diagnostic::{Code, Finding, Severity};
-use crate::label::Label;
+use crate::diagnostic::Finding;
+use crate::label::{Label, PackageSpec};
 use crate::syntax::{Load, Node};
 use crate::workspace::reads::Read;
 use crate::workspace::{EntryKind, Package, SourceFile, Workspace};
@@ -23,25 +22,29 @@ pub type Loader<'l> = &'l dyn Fn(&Label) -> Arc<Module>;
 #[derive(Default)]
 pub struct Module {
     /// `None` if the file is missing, does not parse, or leads into a cycle.
-    globals: Option<Frame>,
+    pub(super) globals: Option<Frame>,
+    /// The names that its loads bind, which are not its own to give.
+    pub(super) borrowed: FxHashSet<Arc<str>>,
     /// The workspace's files that it loads.
     loads: Vec<Label>,
-    leads_into_cycle: bool,
+    /// Who may load it, besides its own package. `None` stands for all.
+    pub(super) loaders: Option<Vec<PackageSpec>>,
+    pub(super) leads_into_cycle: bool,
     /// The first failure or error in it, or in what it loads.
-    problem: Option<Finding>,
+    pub(super) problem: Option<Finding>,
     heap: Heap,
     /// Its values may hold theirs, which are emptied when their module is dropped.
     loaded: Nested<Vec<Arc<Module>>>,
 }
 
 impl Module {
-    fn global(&self, name: &str) -> Option<Value> {
+    pub(super) fn global(&self, name: &str) -> Option<Value> {
         self.globals.as_ref()?.scope.get(name.as_bytes())
     }
 }
 
 /// The label of a load, if it is valid.
-fn loaded_label(workspace: &Workspace, file: &SourceFile, load: Load) -> Option<Label> {
+pub(super) fn loaded_label(workspace: &Workspace, file: &SourceFile, load: Load) -> Option<Label> {
     workspace.label(&text_of(&load.module.string()?), &file.package).ok()
 }
 
@@ -112,21 +115,27 @@ impl Workspace {
         evaluator.run_file(&frame, &|label| self.finished_module(label).unwrap_or_default());
         module.problem = evaluator.problems.into_iter().min_by_key(|problem| problem.severity);
         module.heap = evaluator.heap;
+        module.loaders = evaluator.loaders;
+        let loads = frame.file.tree.root().children().filter_map(Node::as_load);
+        module.borrowed = loads.flat_map(Load::symbols).map(|it| text_of(&it.local)).collect();
         module.globals = Some(frame);
         module
     }
 
-    /// The loads that lead from `start` into a cycle and once around it.
-    fn load_cycle_from(&self, start: &Label) -> Vec<String> {
-        let is_cyclic = |label: &&Label| self.module(label).leads_into_cycle;
-        let (mut path, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut next = Some(start.clone());
-        while let Some(label) = next {
-            path.push(label.to_string());
-            let module = Some(self.module(&label)).filter(|_| seen.insert(label));
-            next = module.and_then(|module| module.loads.iter().find(is_cyclic).cloned());
+    /// The files that `packages` load, directly or not, as far as they can be read.
+    pub fn loaded_files<'p>(
+        &self,
+        packages: impl Iterator<Item = &'p Package>,
+    ) -> Vec<Arc<SourceFile>> {
+        let (mut files, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pending = Vec::from_iter(packages.flat_map(|package| &package.loads).cloned());
+        while let Some(label) = pending.pop() {
+            if seen.insert(label.clone()) {
+                pending.extend(self.module(&label).loads.iter().cloned());
+                files.extend(self.source(Path::new(&label.path())));
+            }
         }
-        path
+        files
     }
 
     /// `files`, and those among the files that `packages` load that lead to one of them.
@@ -159,74 +168,4 @@ impl Workspace {
 fn local_loads(workspace: &Workspace, file: &SourceFile) -> Vec<Label> {
     let loads = file.tree.root().children().filter_map(Node::as_load);
     loads.filter_map(|load| loaded_label(workspace, file, load)).filter(Label::is_local).collect()
-}
-
-impl Evaluator<'_> {
-    pub(super) fn load(&mut self, frame: &Frame, load: Load, loader: Loader) {
-        let label = loaded_label(self.workspace, &frame.file, load);
-        let module = label.as_ref().filter(|label| label.is_local()).map(loader);
-        self.check_load(frame, load, label.as_ref(), module.as_deref());
-        // The rule sets themselves define their rules in ways that only a running Bazel can follow.
-        let own_module =
-            self.workspace.settings().module_name.as_deref().filter(|_| self.package.is_some());
-        for symbol in load.symbols() {
-            let name = text_of(&symbol.original);
-            let is_known = own_module.is_some_and(|module| Kind::loaded(module, &name).is_some());
-            let value =
-                match module.as_ref().filter(|_| !is_known).and_then(|module| module.global(&name))
-                {
-                    Some(value) if !matches!(value, Value::Unknown) => value,
-                    _ => {
-                        let file =
-                            label.clone().unwrap_or_else(|| Label::new(&frame.file.package, ""));
-                        Value::External(Arc::new(External {
-                            file: Some(file),
-                            name,
-                            local_name: text_of(&symbol.local),
-                        }))
-                    }
-                };
-            frame.scope.set(&symbol.local, value);
-        }
-    }
-
-    fn check_load(
-        &mut self,
-        frame: &Frame,
-        load: Load,
-        label: Option<&Label>,
-        module: Option<&Module>,
-    ) {
-        let site = frame.site(load.module);
-        let (Some(label), Some(module)) = (label, module) else {
-            let text = text_of(&load.module.string().unwrap_or_default());
-            if let Err(error) = Label::parse(&text, &frame.file.package) {
-                self.reject(
-                    &site,
-                    Code::InvalidLabel,
-                    format!("{text:?} is no valid label: {error}"),
-                    error.advice(),
-                );
-            }
-            return;
-        };
-        self.package.iter_mut().for_each(|package| package.loads.push(label.clone()));
-        if module.leads_into_cycle {
-            let message = format!(
-                "these files load each other in a cycle: {}",
-                self.workspace.load_cycle_from(label).join(" -> ")
-            );
-            let finding = site.finding(Severity::Error, Code::LoadCycle, message);
-            self.problems.push(finding.with_help("move what they share into a file of its own"));
-        } else if let Some(problem) = &module.problem {
-            self.problems.push(problem.clone());
-        } else if module.globals.is_none() {
-            let listing = self.workspace.list(label.package.as_str());
-            let guess = listing.nearest(&label.name);
-            let help = guess.map_or("load a file that exists".into(), |name| {
-                format!("did you mean {}:{name}?", label.package)
-            });
-            self.reject(&site, Code::UnknownTarget, format!("there is no file {label}"), &help);
-        }
-    }
 }

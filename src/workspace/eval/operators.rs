@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::release::Nested;
-use super::value::{Content, Items, Mutable, SequenceKind, Value};
+use super::sets::SetOperation;
+use super::value::{Content, Items, SequenceKind, Value};
 use super::{Evaluator, MAX_VALUE_DEPTH};
 use crate::syntax::BinaryOp;
 use crate::workspace::Site;
@@ -12,6 +13,10 @@ use crate::workspace::Site;
 impl Evaluator<'_> {
     pub(super) fn sum(&mut self, terms: &[Value], site: &Site) -> Value {
         if terms.iter().any(|term| matches!(term, Value::Select(_))) {
+            let plain = Vec::from_iter(terms.iter().map(|it| it.without_promotion().clone()));
+            if plain.iter().all(|term| term.as_str().is_some()) {
+                return Value::Select(Arc::new(Nested(vec![self.sum(&plain, site)])));
+            }
             return self.sum_with_select(terms);
         }
         if let Some(&Value::Sequence(kind, _)) =
@@ -85,7 +90,11 @@ impl Evaluator<'_> {
                 self.extend_list(list, &value);
                 current
             }
-            (Some(BitOr), Value::Dict(dict), Value::Dict(_)) if dict.owner == self.owner => {
+            (
+                Some(BitOr),
+                Value::Dict(dict),
+                Value::Dict(_) | Value::Unknown | Value::External(_),
+            ) if dict.owner == self.owner => {
                 let entries = self.entries(&value);
                 self.update_dict(dict, &entries);
                 current
@@ -95,6 +104,11 @@ impl Evaluator<'_> {
                 let result = self.sum(&[current.clone(), value.clone()], site);
                 self.extend_list(list, &value);
                 result
+            }
+            (Some(operator), Value::Sequence(SequenceKind::Set, set), _) => {
+                let result = self.binary(&current, operator, &value, site);
+                self.refill(set, &result);
+                current
             }
             (Some(Add), ..) => self.sum(&[current, value], site),
             (Some(operator), ..) => self.binary(&current, operator, &value, site),
@@ -134,14 +148,14 @@ impl Evaluator<'_> {
             (Multiply, repeated, &Value::Int(times)) | (Multiply, &Value::Int(times), repeated) => {
                 self.repeat(repeated, usize::try_from(times).unwrap_or(0), site).unwrap_or_default()
             }
+            (_, Value::Sequence(SequenceKind::Set, _), _) => SetOperation::of_operator(operator)
+                .map_or(Value::Unknown, |operation| self.combine(left, operation, right)),
             (BitOr, Value::Select(_), _) | (BitOr, _, Value::Select(_)) => {
                 self.sum_with_select(&[left.clone(), right.clone()])
             }
             (BitOr, Value::Dict(_), _) | (BitOr, _, Value::Dict(_)) => {
                 let (union, more) = (self.entries(left), self.entries(right));
-                let union = Mutable::new(self.owner, union);
-                self.in_no_doubt(|this| this.update_dict(&union, &more));
-                Value::Dict(union)
+                Value::Dict(self.merged(union, &more))
             }
             _ => {
                 self.read_text(left);
@@ -183,9 +197,10 @@ impl Evaluator<'_> {
             depth.checked_sub(1).filter(|_| self.spend(1 + a.as_str().map_or(0, str::len) / 16))?;
         let pairs: Vec<(Value, Option<Value>)> = match (a, b) {
             _ if a.is(b) => return Some(true),
-            // A symbol that was loaded is hardly `None`.
-            (Value::External(_), Value::None) | (Value::None, Value::External(_)) => {
-                return Some(false);
+            // A symbol that was loaded is hardly `None`, though a field of one may well be.
+            (Value::External(symbol), Value::None) | (Value::None, Value::External(symbol)) => {
+                self.has_guessed = true;
+                return (!symbol.name.contains('.')).then_some(false);
             }
             _ if a.type_name()? != b.type_name()? => return Some(false),
             (Value::Sequence(SequenceKind::List | SequenceKind::Tuple, _), _) => {
@@ -196,10 +211,15 @@ impl Evaluator<'_> {
                 }
                 a.known.iter().cloned().zip(b.known.iter().cloned().map(Some)).collect()
             }
+            (Value::Sequence(SequenceKind::Set, _), _) => {
+                let unshared = self.combine(a, SetOperation::SymmetricDifference, b);
+                return unshared.truth().map(|differ| !differ);
+            }
             (Value::Dict(_), _) => {
                 let (a, b) = (self.entries(a), self.entries(b));
-                if a.is_open || b.is_open || a.known.len() != b.known.len() {
-                    return (!a.is_open && !b.is_open).then_some(false);
+                let knows_keys = a.knows_keys() && b.knows_keys();
+                if !knows_keys || a.known.len() != b.known.len() {
+                    return knows_keys.then_some(false);
                 }
                 a.known
                     .iter()

@@ -8,7 +8,7 @@ use super::Evaluator;
 use super::call::Arguments;
 use super::release::Nested;
 use super::value::{AttributeSchema, Content, External, Items, Rule, Value};
-use crate::config::{Kind, Role};
+use crate::config::{Bazel, Kind, Role};
 use crate::diagnostic::{Code, Severity};
 use crate::label::{Label, check_target_name};
 use crate::workspace::package::Name;
@@ -62,7 +62,13 @@ impl Evaluator<'_> {
             _ if type_name.ends_with("_list") => self.list(Items::default()),
             _ => Value::None,
         });
-        Value::AttributeSchema(Arc::new(AttributeSchema { role, default: Nested(default) }))
+        let flag = |name| arguments.named(name).and_then(Value::truth);
+        Value::AttributeSchema(Arc::new(AttributeSchema {
+            role,
+            default: Nested(default),
+            is_mandatory: flag("mandatory") == Some(true),
+            is_configurable: role != Role::Outputs && flag("configurable") != Some(false),
+        }))
     }
 
     pub(super) fn define_rule(&mut self, is_macro: bool, arguments: &Arguments) -> Value {
@@ -76,11 +82,16 @@ impl Evaluator<'_> {
         });
         let attributes: FxHashMap<_, _> = schemas.collect();
         let inherits = arguments.has_unknown_named
+            || arguments.has_unknown_positional
+            || arguments.positional.len() > 1
             || given("parent").is_some()
             || given("inherit_attrs").is_some();
         let outputs = given("outputs").map(|outputs| self.entries(outputs)).unwrap_or_default();
         Value::Rule(Arc::new(Rule {
             name: OnceLock::new(),
+            home: OnceLock::new(),
+            has_initializer: given("initializer").is_some(),
+            is_finalizer: given("finalizer").and_then(Value::truth) == Some(true),
             has_all_attributes: !entries.is_open
                 && attributes.len() == entries.known.len()
                 && !inherits,
@@ -95,9 +106,10 @@ impl Evaluator<'_> {
         }))
     }
 
-    pub(super) fn call_rule(&mut self, rule: &Rule, arguments: Arguments) -> Value {
-        if let Some(implementation) = &rule.implementation {
-            return self.call_symbolic_macro(rule, implementation, arguments);
+    pub(super) fn call_rule(&mut self, rule: &Arc<Rule>, arguments: Arguments) -> Value {
+        self.check_attributes(rule, &arguments);
+        if rule.implementation.is_some() {
+            return self.call_symbolic_macro(rule, arguments);
         }
         let name = rule.name.get().cloned().unwrap_or_else(|| "rule".into());
         let kind = self.package.as_ref().and_then(|package| package.config.acts_like(&name));
@@ -107,64 +119,37 @@ impl Evaluator<'_> {
         )
     }
 
-    fn call_symbolic_macro(
-        &mut self,
-        rule: &Rule,
-        implementation: &Value,
-        mut arguments: Arguments,
-    ) -> Value {
-        let (Value::Function(function), Some(package)) = (implementation, &self.package) else {
-            return Value::Unknown;
+    /// Reports the arguments that a rule or a symbolic macro surely does not take, or lacks.
+    fn check_attributes(&mut self, rule: &Rule, arguments: &Arguments) {
+        if !rule.has_all_attributes || rule.has_initializer || !self.is_sure() {
+            return;
+        }
+        let callee = rule.name.get().map_or("rule", |name| name);
+        let is_added = |name: &str| match rule.implementation {
+            Some(_) => matches!(name, "name" | "visibility"),
+            None => Bazel::builtin().rule_attributes.contains(name),
         };
-        let (here, home) = (Label::new(&package.path, ""), &function.definition.file.package);
-        for (name, schema) in &rule.attributes {
-            let given = arguments.named(name).filter(|value| !value.is_none());
-            let (value, base) = given
-                .map_or((&*schema.default, Label::new(home, "")), |value| (value, here.clone()));
-            let value = if schema.role == Role::Labels {
-                self.as_labels(value, &base)
-            } else {
-                value.clone()
-            };
-            arguments.set(name, value);
+        // Older versions of Bazel overlook an argument that is `None`.
+        let is_set = |value: &Value| !value.is_none() && !value.is_unknown();
+        let extra = arguments.named.iter().find(|(name, value)| {
+            is_set(value) && !rule.attributes.contains_key(&name.text) && !is_added(&name.text)
+        });
+        if let Some((name, _)) = extra {
+            let added = Bazel::builtin().rule_attributes.iter().map(String::as_str);
+            let taken =
+                rule.attributes.keys().map(|it| &**it).chain(added.filter(|it| is_added(it)));
+            return self.reject_argument(name, callee, taken);
         }
-        // What it does not declare, it inherits, and gets as `None`.
-        for name in function.required_parameters() {
-            if arguments.named(&name).is_none() {
-                arguments.set(&name, Value::None);
-            }
+        if !arguments.positional.is_empty() {
+            let message = format!("`{callee}` takes no positional arguments");
+            let site = arguments.site.callee();
+            return self.reject_surely(&site, Code::InvalidCall, message, "pass them by name");
         }
-        let stated = arguments
-            .named("visibility")
-            .filter(|value| !value.is_none())
-            .or(self.default_visibility.as_ref())
-            .cloned();
-        let caller = self.symbolic_macro.replace(home.clone());
-        let own_package = self.list(Content::new(
-            vec![Value::string(
-                format!("{}:__pkg__", caller.as_ref().unwrap_or(&here.package)),
-                &arguments.site,
-            )],
-            false,
-        ));
-        let visibility =
-            self.sum(&Vec::from_iter(stated.into_iter().chain([own_package])), &arguments.site);
-        arguments.set("visibility", visibility);
-        self.call_function(function, arguments);
-        self.symbolic_macro = caller;
-        Value::None
-    }
-
-    /// A symbolic macro gets `Label` objects for the strings of a label attribute.
-    fn as_labels(&mut self, value: &Value, base: &Label) -> Value {
-        let Value::Sequence(..) = value else {
-            return self.make_label(value, base).unwrap_or_else(|| value.clone());
-        };
-        let mut items = self.items(value);
-        for item in items.known.iter_mut() {
-            *item = self.make_label(item, base).unwrap_or_else(|| item.clone());
-        }
-        self.list(items)
+        let mandatory = rule.attributes.iter().filter(|(_, schema)| schema.is_mandatory);
+        let mut missing = Vec::from_iter(mandatory.map(|(name, _)| &**name).chain(["name"]));
+        missing.retain(|name| arguments.get(0, name).is_none_or(Value::is_none));
+        missing.sort_unstable();
+        self.reject_missing(&arguments.site, callee, &missing);
     }
 
     pub(super) fn declare_external(
@@ -175,7 +160,7 @@ impl Evaluator<'_> {
     ) -> Value {
         let definition = if kind.is_some() { Definition::Known } else { Definition::Opaque };
         if kind.is_none() && arguments.named("name").is_none() {
-            self.read_arguments(&arguments);
+            self.lend_arguments(&arguments);
             return Value::Unknown;
         }
         let is_renamed = kind.is_some_and(|kind| kind.name != *symbol.name);
@@ -246,7 +231,7 @@ impl Evaluator<'_> {
             has_all_attributes: !arguments.has_unknown_named,
             call: self.outer_call.as_ref().unwrap_or(&arguments.site).clone(),
             from_macro: self.outer_call.is_some(),
-            in_symbolic_macro: self.symbolic_macro.is_some(),
+            symbolic_macro: self.symbolic_macro.clone(),
             is_certain: self.doubts == 0,
             is_test: class.rule.map_or_else(
                 || class.kind.is_some_and(|kind| kind.name.contains("test")),

@@ -34,6 +34,10 @@ impl Scope {
         self.variables.write().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub fn is_global(&self) -> bool {
+        self.parent.is_none()
+    }
+
     pub fn get(&self, name: &[u8]) -> Option<Value> {
         std::iter::successors(Some(self), |scope| scope.parent.as_deref())
             .find_map(|scope| scope.read().get(name).cloned())

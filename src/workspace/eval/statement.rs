@@ -26,18 +26,25 @@ impl Evaluator<'_> {
     /// A statement that fails is skipped, and the rest go on.
     pub(super) fn run_file(&mut self, frame: &Frame, loader: Loader) {
         for statement in frame.file.tree.root().children() {
-            self.statement = frame.site(statement);
+            (self.statement, self.has_guessed) = (frame.site(statement), false);
             match statement.as_load() {
                 Some(load) => self.load(frame, load, loader),
                 None => drop(self.run(frame, statement)),
             }
-            if self.halt.is_some() {
-                self.lose_track();
-                if !self.recover() {
-                    return;
-                }
+            if !self.survives_statement() {
+                return;
             }
         }
+        self.run_finalizers();
+    }
+
+    /// Whether the file goes on after the top-level statement that has just run.
+    pub(super) fn survives_statement(&mut self) -> bool {
+        if self.halt.is_none() {
+            return true;
+        }
+        self.miss_code();
+        self.recover()
     }
 
     /// Goes on after a `fail()`, and says whether there was one.
@@ -116,20 +123,39 @@ impl Evaluator<'_> {
     }
 
     fn assignment(&mut self, frame: &Frame, statement: Node, assign: Assign) {
-        let (target, mut value) = (assign.target, self.eval(frame, assign.value));
-        if assign.is_augmented() {
-            let current = self.eval(frame, target);
-            value = self.augment(current, assign.operator(), value, &frame.site(statement));
+        let target = assign.target.without_parens();
+        if !assign.is_augmented() {
+            let value = self.eval(frame, assign.value);
+            return self.assign(frame, target, value);
         }
-        if let (Value::Rule(rule), Some(name)) = (&value, target.ident()) {
-            rule.name.get_or_init(|| crate::text::decode(name).into());
+        let site = frame.site(statement);
+        let updated = |this: &mut Self, current| {
+            let operand = this.eval(frame, assign.value);
+            this.augment(current, assign.operator(), operand, &site)
+        };
+        // In `x[f()] += y`, `f` is called once, and before `y` is evaluated.
+        if let View::Index(item) = target.view() {
+            let (container, index) = (self.eval(frame, item.object), self.eval(frame, item.index));
+            let current = self.item(&container, &index, &frame.site(target));
+            let value = updated(self, current);
+            return self.set_item(&container, index, value);
         }
+        let current = self.eval(frame, target);
+        let value = updated(self, current);
         self.assign(frame, target, value);
     }
 
     pub(super) fn assign(&mut self, frame: &Frame, target: Node, value: Value) {
         match target.view() {
-            View::Plain(NodeKind::Ident) => frame.scope.set(target.text(), value),
+            View::Plain(NodeKind::Ident) => {
+                if let Value::Rule(rule) = &value
+                    && frame.scope.is_global()
+                {
+                    rule.name.get_or_init(|| crate::text::decode(target.text()).into());
+                    rule.home.get_or_init(|| frame.file.package.clone());
+                }
+                frame.scope.set(target.text(), value)
+            }
             View::Paren(inner) => self.assign(frame, inner, value),
             View::Typed(typed) => self.assign(frame, typed.target, value),
             View::Plain(NodeKind::Tuple | NodeKind::BareTuple | NodeKind::List) => {

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::call::Arguments;
-use super::value::{SequenceKind, Value};
+use super::value::{Content, SequenceKind, Value};
 use super::{Evaluator, MAX_VALUE_DEPTH};
 use crate::label::Label;
 
@@ -79,7 +79,11 @@ impl Evaluator<'_> {
                     &crate::text::decode(&crate::syntax::string::quote(string.text.as_bytes())),
                 );
             }
-            Value::Label(object) if !quoted => return self.push(out, &label_text(&object.label)),
+            Value::Label(object) if !quoted => {
+                // How the repository is spelt depends on the version of Bazel and of the module.
+                self.has_guessed = true;
+                return self.push(out, &label_text(&object.label));
+            }
             Value::Sequence(kind @ (SequenceKind::List | SequenceKind::Tuple), _) => {
                 let items = Some(self.items(value)).filter(|items| !items.is_open)?;
                 let (open, close) = match (kind, items.known.len()) {
@@ -90,7 +94,7 @@ impl Evaluator<'_> {
                 (open, close, items.known.iter().map(|item| (None, item.clone())).collect())
             }
             Value::Dict(_) => {
-                let entries = Some(self.entries(value)).filter(|entries| !entries.is_open)?;
+                let entries = Some(self.entries(value)).filter(Content::knows_keys)?;
                 (
                     "{",
                     "}",

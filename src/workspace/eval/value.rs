@@ -11,13 +11,15 @@ use super::heap::{Container, Heap};
 use super::release::Nested;
 use super::{MAX_VALUE_DEPTH, Owner};
 use crate::config::Role;
-use crate::label::Label;
+use crate::label::{Label, PackagePath};
 use crate::workspace::Site;
 
 #[derive(Clone, Default)]
 pub enum Value {
     #[default]
     Unknown,
+    /// The unknown value of a dict's entry, or of an argument, that may not be there at all.
+    MaybeAbsent,
     None,
     Bool(bool),
     Int(i64),
@@ -26,7 +28,8 @@ pub enum Value {
     Sequence(SequenceKind, Arc<Mutable<Vec<Value>>>),
     Dict(Arc<Mutable<Entries>>),
     Struct(Arc<Nested<Fields>>),
-    /// A sum of plain values and `Branches`, with at least one of the latter.
+    /// A sum of plain values and `Branches`. It has none of the latter if it is a plain value that
+    /// a symbolic macro gets as a `select()`.
     Select(Arc<Nested<Vec<Value>>>),
     /// One `select()` inside a `Select`.
     Branches(Arc<Branches>),
@@ -65,7 +68,10 @@ pub enum SequenceKind {
     List,
     Tuple,
     Set,
-    Depset,
+    /// One in topological order holds its items last first, as Bazel does.
+    Depset {
+        is_reversed: bool,
+    },
 }
 
 pub type Entries = IndexMap<Key, (Value, Value), FxBuildHasher>;
@@ -142,9 +148,14 @@ pub struct External {
 pub struct Rule {
     /// The first global that it is assigned to.
     pub name: OnceLock<Arc<str>>,
+    /// The package of the file that has that global.
+    pub home: OnceLock<PackagePath>,
     pub attributes: FxHashMap<Arc<str>, Arc<AttributeSchema>>,
     pub has_all_attributes: bool,
+    /// An initializer can take and supply any arguments.
+    pub has_initializer: bool,
     pub is_test: bool,
+    pub is_finalizer: bool,
     /// Templates such as `%{name}.out`.
     pub outputs: Items,
     /// Only a symbolic macro has one that is run.
@@ -154,6 +165,8 @@ pub struct Rule {
 pub struct AttributeSchema {
     pub role: Role,
     pub default: Nested<Value>,
+    pub is_mandatory: bool,
+    pub is_configurable: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -186,7 +199,22 @@ impl Value {
     }
 
     pub fn is_unknown(&self) -> bool {
-        matches!(self, Value::Unknown | Value::External(_))
+        matches!(self, Value::Unknown | Value::MaybeAbsent | Value::External(_))
+    }
+
+    pub fn may_be_absent(&self) -> bool {
+        matches!(self, Value::MaybeAbsent)
+    }
+
+    /// The plain value behind one that a symbolic macro got as a `select()`, or else itself.
+    pub fn without_promotion(&self) -> &Value {
+        match self {
+            Value::Select(parts) => match &parts[..] {
+                [plain] if !matches!(plain, Value::Branches(_)) => plain,
+                _ => self,
+            },
+            _ => self,
+        }
     }
 
     pub fn from_answer(answer: Option<bool>) -> Value {
@@ -198,7 +226,7 @@ impl Value {
             if count > 0 { Some(true) } else { (!is_open).then_some(false) }
         };
         match self {
-            Value::Unknown | Value::External(_) => None,
+            Value::Unknown | Value::MaybeAbsent | Value::External(_) => None,
             Value::None => Some(false),
             Value::Bool(truth) => Some(*truth),
             Value::Int(number) => Some(*number != 0),
@@ -207,7 +235,9 @@ impl Value {
                 Some(list.read()).and_then(|list| has_items(list.known.len(), list.is_open))
             }
             Value::Dict(dict) => {
-                Some(dict.read()).and_then(|dict| has_items(dict.known.len(), dict.is_open))
+                let dict = dict.read();
+                let has_one = dict.sure_entries().next().is_some();
+                has_items(usize::from(has_one), dict.is_open || !dict.known.is_empty())
             }
             _ => Some(true),
         }
@@ -250,11 +280,12 @@ impl Value {
             Value::Sequence(SequenceKind::List, _) => "list",
             Value::Sequence(SequenceKind::Tuple, _) => "tuple",
             Value::Sequence(SequenceKind::Set, _) => "set",
-            Value::Sequence(SequenceKind::Depset, _) => "depset",
+            Value::Sequence(SequenceKind::Depset { .. }, _) => "depset",
             Value::Dict(_) => "dict",
             Value::Struct(_) => "struct",
             Value::Select(_) => "select",
             Value::Function(_) => "function",
+            Value::Rule(rule) if rule.implementation.is_some() => "macro",
             Value::Rule(_) => "rule",
             _ => return None,
         })
@@ -284,7 +315,19 @@ impl Content<Entries> {
         });
         self.known
             .entry(hashed)
-            .and_modify(|(_, old)| *old = value.clone())
+            .and_modify(|(_, old)| {
+                let is_still_there = value.may_be_absent() && !old.may_be_absent();
+                *old = if is_still_there { Value::Unknown } else { value.clone() };
+            })
             .or_insert((key, value));
+    }
+
+    pub fn sure_entries(&self) -> impl Iterator<Item = &(Value, Value)> {
+        self.known.values().filter(|(_, value)| !value.may_be_absent())
+    }
+
+    /// Whether it is known just which keys it has.
+    pub fn knows_keys(&self) -> bool {
+        !self.is_open && self.sure_entries().count() == self.known.len()
     }
 }
