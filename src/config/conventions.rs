@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
+use super::Coordinates;
 use crate::label::PackagePath;
 
 #[derive(Default, Deserialize)]
@@ -11,6 +12,14 @@ use crate::label::PackagePath;
 pub struct Conventions {
     test_roots: Vec<TestRoot>,
     label_functions: Vec<LabelFunction>,
+    coordinates: SilentParts,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SilentParts {
+    packagings: Vec<String>,
+    classifiers: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -27,7 +36,8 @@ pub struct LabelFunction {
     pub module: Option<String>,
     label: String,
     pub repository: Option<RepositoryArgument>,
-    name_parts: Option<usize>,
+    #[serde(default)]
+    coordinates: bool,
     #[serde(default)]
     lowercase: bool,
 }
@@ -57,6 +67,14 @@ impl Conventions {
         self.test_roots.iter().any(|root| twin(root) == sources.as_str())
     }
 
+    pub(super) fn is_usual_packaging(&self, packaging: &str) -> bool {
+        self.coordinates.packagings.iter().any(|usual| usual == packaging)
+    }
+
+    pub(super) fn is_silent_classifier(&self, classifier: &str) -> bool {
+        self.coordinates.classifiers.iter().any(|silent| silent == classifier)
+    }
+
     pub fn label_function(&self, module: Option<&str>, name: &str) -> Option<&LabelFunction> {
         let is_from_module =
             |known: &&LabelFunction| known.module.is_none() || known.module.as_deref() == module;
@@ -67,10 +85,8 @@ impl Conventions {
 impl LabelFunction {
     /// `repository` has its `@`.
     pub fn label_of(&self, repository: &str, name: &str) -> String {
-        let name = match self.name_parts {
-            Some(count) => Vec::from_iter(name.split(':').take(count)).join("_"),
-            None => name.to_owned(),
-        };
+        let coordinates = Coordinates::parse(name).filter(|_| self.coordinates);
+        let name = coordinates.map_or(name.to_owned(), |it| it.target_name());
         let name = if self.lowercase { name.to_lowercase() } else { name };
         let label = self.label.replace("{repository}", repository);
         label.replace("{name}", &name.replace(['.', '-'], "_"))

@@ -80,6 +80,11 @@ impl Kind {
         KINDS.kinds.get(name)
     }
 
+    /// The kind of this name that a rule set defines. A workspace can define it again, with changes.
+    pub fn of_rule_set(name: &str) -> Option<&'static Kind> {
+        Kind::named(name).filter(|kind| !kind.loaded_from.is_empty())
+    }
+
     /// The kind that `symbol` is when it is loaded from the module called `module`.
     pub fn loaded(module: &str, symbol: &str) -> Option<&'static Kind> {
         Kind::named(symbol).filter(|kind| has(&kind.loaded_from, module))

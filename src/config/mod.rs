@@ -4,6 +4,7 @@
 mod bazel;
 mod buildifier;
 mod conventions;
+mod coordinates;
 pub mod deps;
 mod format;
 mod kinds;
@@ -20,6 +21,7 @@ use serde::de::DeserializeOwned;
 pub use bazel::{Bazel, MovedRules};
 pub use buildifier::{BuildifierSettings, read_json};
 pub use conventions::{Conventions, LabelFunction};
+pub use coordinates::Coordinates;
 pub use format::{FormatConfig, LineEnding, Rewrite};
 pub use kinds::{ImpliedAttribute, Kind, Role};
 pub use lookup::{BUILDIFIER_FILE, CONFIG_FILE, ConfigFiles, Configs};

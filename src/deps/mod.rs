@@ -16,7 +16,7 @@ mod language;
 pub mod paths;
 pub mod plan;
 pub mod resolution;
-mod search;
+pub mod search;
 
 pub use language::{
     KeepReason, Kind, LabelFunction, Language, Languages, PerLanguage, Product, Spec, SystemKeys,

@@ -1,12 +1,15 @@
 //! The one reader of MODULE.bazel, REPO.bazel and WORKSPACE, and of what they include or load.
 //!
-//! It runs nothing and knows no module extension. It lists the calls, and whoever knows an
-//! extension or a repository rule picks out its own.
+//! It knows no module extension. It lists the calls, and whoever knows an extension or a repository
+//! rule picks out its own. Of an argument that is not evaluated, it gives the strings in its text.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::eval::{Trace, trace_calls};
+use super::{Attribute, Workspace};
 use crate::config::RepositoryRules;
 use crate::syntax::{Assign, Call, Node, NodeId, NodeKind, Tree, parse};
 use crate::text::{ascii_compatible, decode};
@@ -27,11 +30,12 @@ pub struct Declarations {
     pub repositories: FxHashMap<String, String>,
     /// Of each `bazel_dep`.
     pub versions: FxHashMap<String, String>,
-    /// Every call, file by file.
+    /// Every call, file by file. One that runs several times, in a loop or a macro, is repeated.
     pub calls: Vec<RootCall>,
 }
 
 /// A call in one of the files that [`Declarations`] reads.
+#[derive(Clone)]
 pub struct RootCall {
     /// `install` for `extension.install(...)`, and `http_archive` for `maybe(http_archive, ...)`.
     pub function: String,
@@ -39,11 +43,21 @@ pub struct RootCall {
     pub is_tag: bool,
     file: Arc<File>,
     node: NodeId,
+    /// Its arguments, if it was run.
+    evaluated: Option<Arc<[Attribute]>>,
 }
 
 impl Declarations {
+    /// It evaluates the files, so it must not be asked for during an evaluation.
+    pub fn of(workspace: &Workspace) -> Declarations {
+        let trace = |path: &str| trace_calls(workspace, Path::new(path));
+        Declarations::read_following(&|path| workspace.read(path).ok(), true, &trace)
+    }
+
+    /// From the text alone.
+    #[cfg(test)]
     pub fn read(read: ReadFile) -> Declarations {
-        Declarations::read_following(read, true)
+        Declarations::read_following(read, true, &|_| Trace::default())
     }
 
     /// The calls of any of these functions or tags.
@@ -53,10 +67,15 @@ impl Declarations {
 
     /// Leaves out the `.bzl` files, which can be many and say nothing of the workspace itself.
     pub(super) fn read_without_loads(read: ReadFile) -> Declarations {
-        Declarations::read_following(read, false)
+        Declarations::read_following(read, false, &|_| Trace::default())
     }
 
-    fn read_following(read: ReadFile, follows_loads: bool) -> Declarations {
+    fn read_following(
+        read: ReadFile,
+        follows_loads: bool,
+        run: &dyn Fn(&str) -> Trace,
+    ) -> Declarations {
+        let mut trace = Trace::default();
         let mut declarations = Declarations::default();
         let mut pending: Vec<_> = ROOT_FILES.into_iter().rev().map(String::from).collect();
         let mut seen = FxHashSet::default();
@@ -67,6 +86,11 @@ impl Declarations {
             let Some(file) = read(&path).and_then(|bytes| File::parse(path, &bytes)) else {
                 continue;
             };
+            if !file.is_library() {
+                for (call, runs) in run(&file.path) {
+                    trace.entry(call).or_default().extend(runs);
+                }
+            }
             for node in file.tree.nodes() {
                 if let Some(load) = node.as_load().filter(|_| follows_loads) {
                     let labels = file.strings(load.module);
@@ -77,8 +101,13 @@ impl Declarations {
                 if call.function == "include" {
                     pending.extend(call.all_strings().iter().map(|label| file.path_of(label)));
                 }
-                declarations.note_repositories(&call);
-                declarations.calls.push(call);
+                let runs = trace.remove(&(PathBuf::from(&file.path), node.id()));
+                let runs = runs.map_or(vec![None], |runs| runs.into_iter().map(Some).collect());
+                for call in runs.into_iter().map(|evaluated| RootCall { evaluated, ..call.clone() })
+                {
+                    declarations.note_repositories(&call);
+                    declarations.calls.push(call);
+                }
             }
         }
         declarations
@@ -86,6 +115,13 @@ impl Declarations {
 
     fn note_repositories(&mut self, call: &RootCall) {
         match call.function.as_str() {
+            "use_repo" if call.evaluated.is_some() => {
+                for argument in call.evaluated.iter().flat_map(|all| all.iter()) {
+                    let Some(own) = argument.string().map(|item| &item.text) else { continue };
+                    let apparent = if argument.name.is_empty() { own } else { &argument.name };
+                    self.repositories.entry(own.to_string()).or_insert(apparent.to_string());
+                }
+            }
             "use_repo" => {
                 for argument in call.syntax().into_iter().flat_map(|it| it.arguments()).skip(1) {
                     let Some(own) = call.file.strings(argument.value).pop() else { continue };
@@ -121,7 +157,7 @@ impl RootCall {
         let name =
             if is_tag { callee.children().next_back().map(Node::text) } else { callee.ident() };
         let function = decode(name.unwrap_or_default());
-        Some(RootCall { function, is_tag, file: file.clone(), node: node.id() })
+        Some(RootCall { function, is_tag, file: file.clone(), node: node.id(), evaluated: None })
     }
 
     fn syntax(&self) -> Option<Call<'_>> {
@@ -132,9 +168,45 @@ impl RootCall {
         Some(self.syntax()?.keyword(keyword)?.value)
     }
 
-    /// The strings in an argument, in order, with those of the file's constants that it names.
+    fn evaluated(&self, keyword: &str) -> Option<&Attribute> {
+        self.evaluated.as_ref()?.iter().find(|argument| &*argument.name == keyword)
+    }
+
+    /// The strings in an argument, in order. If its value is not all known, those in its text and in
+    /// the constants that it names follow.
     pub fn strings(&self, keyword: &str) -> Vec<String> {
-        self.value(keyword).map(|value| self.file.strings(value)).unwrap_or_default()
+        let evaluated = self.evaluated(keyword);
+        let items = evaluated.into_iter().flat_map(|argument| &argument.items);
+        let mut strings = Vec::from_iter(items.map(|item| item.text.to_string()));
+        if let Some(value) =
+            self.value(keyword).filter(|_| !evaluated.is_some_and(|it| it.is_complete))
+        {
+            strings.extend(self.file.strings(value));
+        }
+        strings
+    }
+
+    /// The string of an argument that may be given by position or by name.
+    pub fn string_at(&self, position: usize, keyword: &str) -> Option<String> {
+        self.first(keyword).or_else(|| {
+            let argument =
+                self.syntax()?.arguments().nth(position).filter(|it| it.name.is_none())?;
+            let evaluated = self.evaluated.as_ref().and_then(|all| all.get(position)?.string());
+            let written = || self.file.strings(argument.value).into_iter().next();
+            evaluated.map(|item| item.text.to_string()).or_else(written)
+        })
+    }
+
+    /// Whether `other` is written among its arguments.
+    pub fn encloses(&self, other: &RootCall) -> bool {
+        let span = |call: &RootCall| call.file.tree.node(call.node).span();
+        let (outer, inner) = (span(self), span(other));
+        Arc::ptr_eq(&self.file, &other.file) && outer.start < inner.start && inner.end < outer.end
+    }
+
+    /// Whether it is in MODULE.bazel, or in a file that this includes.
+    pub fn is_in_module_file(&self) -> bool {
+        self.file.path.ends_with("MODULE.bazel")
     }
 
     /// The first of [`Self::strings`].
@@ -155,14 +227,17 @@ impl RootCall {
     }
 
     pub fn is_true(&self, keyword: &str) -> bool {
-        self.value(keyword).is_some_and(|value| value.text() == b"True")
+        match self.evaluated(keyword) {
+            Some(argument) => argument.number.is_some_and(|number| number != 0),
+            None => self.value(keyword).is_some_and(|value| value.text() == b"True"),
+        }
     }
 
     /// The repository that it makes, if it looks like the call of a repository rule.
     fn repository_made(&self) -> Option<String> {
         let rules = RepositoryRules::builtin();
         // A `.bzl` file has ordinary rules too, which only their names tell apart.
-        let is_repository_rule = if self.file.path.ends_with(".bzl") {
+        let is_repository_rule = if self.file.is_library() {
             rules.name_endings.iter().any(|ending| self.function.ends_with(ending))
         } else {
             !self.is_tag && !matches!(self.function.as_str(), "module" | "workspace" | "bind")
@@ -193,6 +268,11 @@ impl File {
             }
         }
         Some(Arc::new(file))
+    }
+
+    /// Whether it is only loaded by others.
+    fn is_library(&self) -> bool {
+        self.path.ends_with(".bzl")
     }
 
     /// The strings in an expression, in order. Only names matter here, so

@@ -8,6 +8,7 @@ pub mod cycles;
 mod declarations;
 mod eval;
 mod flags;
+mod gazelle;
 mod glob;
 mod lookup;
 mod package;
@@ -33,6 +34,7 @@ use std::sync::{Arc, Mutex};
 
 pub use declarations::{Declarations, ReadFile, RootCall};
 pub use flags::{Flags, SelectKeys};
+pub use gazelle::{Directive, gazelle_directives};
 pub use lookup::Referent;
 pub use package::{Declaration, Package, TargetRef};
 pub use selection::{SelectedPackage, Selection};

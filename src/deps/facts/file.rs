@@ -11,6 +11,10 @@ pub struct FileFacts {
     pub namespace: String,
     /// The top-level names that it defines there.
     pub definitions: Vec<String>,
+    /// The types that it declares inside others, which their subtypes inherit.
+    pub members: Vec<String>,
+    /// The names that it looks up inside a type, as `Inner` in `Outer.Inner`.
+    pub selected_members: Vec<String>,
     /// It also loads code by a name that is computed, so its imports are not all that it needs.
     pub has_hidden_imports: bool,
 }
@@ -45,6 +49,8 @@ pub enum Form {
     Simple,
     /// Dotted words in the code that look like a name with its package.
     Qualified,
+    /// The label of a dependency, which a comment asks for.
+    Label,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -54,6 +60,8 @@ pub enum Need {
     Optional,
     /// Only a type checker reads it.
     TypesOnly,
+    /// A name in a string, or an import that a comment exempts. Its provider is kept, not added.
+    Incidental,
 }
 
 impl Import {

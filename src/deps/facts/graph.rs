@@ -40,6 +40,7 @@ pub struct Graph<'w> {
     dependents: OnceLock<ByLabel>,
     wrappers: OnceLock<ByLabel>,
     compiled: OnceLock<FxHashSet<String>>,
+    by_attribute: Cache<String, Arc<[RuleId]>>,
     repositories: Repositories,
     scans: PerLanguage<'w, Cache<String, Scan>>,
 }
@@ -67,6 +68,7 @@ impl<'w> Graph<'w> {
             dependents: OnceLock::new(),
             wrappers: OnceLock::new(),
             compiled: OnceLock::new(),
+            by_attribute: Cache::default(),
             repositories: Repositories::default(),
             scans: PerLanguage::new(languages),
         }
@@ -153,6 +155,12 @@ impl<'w> Graph<'w> {
             .wrappers
             .get_or_init(|| self.by_label(|rule| rule.is_wrapper().then(|| rule.forwarded())));
         all.get(label).map_or(&[], Vec::as_slice)
+    }
+
+    /// The rules that set an attribute.
+    pub fn setting(&self, attribute: &str) -> Arc<[RuleId]> {
+        let sets_it = |id: &RuleId| self[*id].target.attribute(attribute).is_some();
+        self.by_attribute.get(attribute, || self.ids().filter(sets_it).collect())
     }
 
     /// Whether a rule of a listed kind has this source.

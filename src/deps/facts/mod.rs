@@ -10,6 +10,5 @@ mod source;
 pub use file::{FileFacts, Form, Import, Need, scan_file};
 pub use graph::{Graph, RuleId};
 pub use guard::{Guard, System, Systems};
-pub use repositories::declared_repository;
 pub use rule::{Entry, Rule};
 pub use source::Source;

@@ -16,7 +16,7 @@ pub struct Repositories {
 
 impl Repositories {
     pub fn declarations(&self, workspace: &Workspace) -> &Declarations {
-        self.declarations.get_or_init(|| Declarations::read(&|path| workspace.read(path).ok()))
+        self.declarations.get_or_init(|| Declarations::of(workspace))
     }
 
     pub fn name_of<'a>(
@@ -33,7 +33,7 @@ impl Repositories {
 }
 
 /// What BUILD files call a module, if it is declared under its own name or a customary one.
-pub fn declared_repository<'d>(declared: &'d Declarations, module: &str) -> Option<&'d str> {
+fn declared_repository<'d>(declared: &'d Declarations, module: &str) -> Option<&'d str> {
     usual_names(module).find_map(|name| declared.repositories.get(name)).map(String::as_str)
 }
 

@@ -250,11 +250,21 @@ impl<'w> Rule<'w> {
         labels.chain(self.wrapped.clone())
     }
 
+    /// For a rule that generates code: the labels among which its schemas are.
+    pub fn schemas(&self) -> impl Iterator<Item = &'w Label> + use<'w> {
+        let target = self.target;
+        let own = self.spec().into_iter().flat_map(|spec| &spec.schema_attributes);
+        let mut given = own.map(String::as_str).filter(|name| target.attribute(name).is_some());
+        target.labels(given.next().unwrap_or("deps"))
+    }
+
     /// Whether it may provide names that its BUILD file does not show.
     pub fn is_opaque(&self) -> bool {
+        let name_attribute = self.spec().and_then(|spec| spec.name_attribute.as_ref());
         match self.product {
+            _ if name_attribute.is_some_and(|name| self.target.string(name).is_some()) => false,
             _ if self.is_wrapper() => self.forwarded().next().is_none(),
-            Product::Generated => !self.target.labels("deps").all(Label::is_local),
+            Product::Generated => !self.schemas().all(Label::is_local),
             _ => self.language.is_none() || !self.knows_sources || self.has_prebuilt_code(),
         }
     }

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 pub use providers::{Finder, Names, Origin, Provider, Providers};
 use resolve_rules::{ResolveComments, ResolveRules};
 
-use super::facts::{FileFacts, Graph, Import, RuleId, Source};
+use super::facts::{FileFacts, Graph, Import, Need, RuleId, Source};
 use super::{KeepReason, Language, PerLanguage};
 
 pub struct Index<'w> {
@@ -165,6 +165,9 @@ impl<'w> Imports<'w> {
                 && let Some(named) = resolve_rules.origin(source.language.spec(), import)
             {
                 origins = vec![named];
+            }
+            if import.need == Need::Incidental {
+                origins = origins.into_iter().filter_map(|it| it.kept_only(graph)).collect();
             }
             if let Some(delegate) = delegate {
                 origins = origins.into_iter().filter_map(Origin::incidental).collect();

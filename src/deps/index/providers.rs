@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::deps::facts::{FileFacts, Import, RuleId, Source};
+use crate::deps::facts::{FileFacts, Graph, Import, RuleId, Source};
 use crate::label::Label;
 
 /// Where an import comes from.
@@ -22,7 +22,7 @@ pub enum Origin {
     Outside,
     /// Outside, if it needs a provider at all.
     PerhapsOutside,
-    /// A file of the workspace that no rule has.
+    /// Code of the workspace, such as a file or a package of its own module, for which no rule is known.
     Unowned,
 }
 
@@ -50,6 +50,13 @@ impl Origin {
             }
             _ => None,
         }
+    }
+
+    /// [`Self::incidental`], also for a rule of the workspace that a resolve rule names.
+    pub(super) fn kept_only(self, graph: &Graph) -> Option<Origin> {
+        let Origin::Named(label) = self else { return self.incidental() };
+        let rules = graph.supplied_by(&label).filter_map(|label| graph.id(label));
+        Some(Origin::Incidental(rules.map(|rule| Provider { rule, is_public: false }).collect()))
     }
 }
 

@@ -9,8 +9,7 @@ use crate::deps::facts::{Form, Import};
 use crate::deps::paths::prefixes;
 use crate::label::PackagePath;
 use crate::syntax::Tree;
-use crate::text::decode;
-use crate::workspace::{Cache, Package, Workspace};
+use crate::workspace::{Cache, Directive, Package, Workspace, gazelle_directives};
 
 /// The resolve comments of each BUILD file that has been asked about.
 #[derive(Default)]
@@ -46,7 +45,7 @@ impl ResolveComments {
 impl ResolveRules<'_> {
     pub fn origin(&self, language: &Spec, import: &Import) -> Option<Origin> {
         // Without its package, a name could be anything.
-        if import.form == Form::Simple {
+        if matches!(import.form, Form::Simple | Form::Label) {
             return None;
         }
         let (text, package) = match label_among(self.configured, language, &import.name) {
@@ -76,17 +75,18 @@ fn label_among(rules: &[ResolveRule], language: &Spec, import: &str) -> Option<S
 
 /// In the order in which they apply: a later comment overrides an earlier one.
 fn read_comments(tree: &Tree) -> Vec<ResolveRule> {
-    let comments = tree.comments().map(|comment| tree.text(comment));
-    let directives = comments
-        .filter_map(|comment| comment.get(1..)?.trim_ascii().strip_prefix(b"gazelle:resolve"));
-    let mut rules: Vec<_> = directives.filter_map(|rest| read_comment(&decode(rest))).collect();
+    let mut rules = Vec::from_iter(gazelle_directives(tree).iter().filter_map(read_comment));
     rules.reverse();
     rules
 }
 
-fn read_comment(text: &str) -> Option<ResolveRule> {
-    let (is_regex, text) = text.strip_prefix("_regexp").map_or((false, text), |rest| (true, rest));
-    let (language, import, label) = match text.split_whitespace().collect::<Vec<_>>()[..] {
+fn read_comment(directive: &Directive) -> Option<ResolveRule> {
+    let is_regex = match directive.key.as_str() {
+        "resolve" => false,
+        "resolve_regexp" => true,
+        _ => return None,
+    };
+    let (language, import, label) = match directive.words()[..] {
         [language, import, label] => (language, import, label),
         // With two languages, it is about the code that is generated from the first for the second.
         [source, language, import, label] if source == language => (language, import, label),

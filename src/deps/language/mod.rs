@@ -100,6 +100,16 @@ pub trait Language: Send + Sync + 'static {
         None
     }
 
+    /// Why this one rule may need `library`, from which it imports nothing.
+    fn reason_to_keep_entry(
+        &self,
+        _index: &Index,
+        _rule: RuleId,
+        _library: RuleId,
+    ) -> Option<KeepReason> {
+        None
+    }
+
     /// Why a library of this language stays in a rule that imports nothing from it.
     fn reason_to_keep_library(&self, _index: &Index, _library: RuleId) -> Option<KeepReason> {
         Some("its language does not tell when a library is unused".into())

@@ -34,6 +34,10 @@ pub struct Spec {
     pub private_dependencies: Option<String>,
     /// The attribute whose libraries become part of the rule. It takes the place of `exports`.
     pub embed_attribute: Option<String>,
+    /// The attribute that gives the one name under which a rule is imported, whatever its sources.
+    pub name_attribute: Option<String>,
+    /// The attributes in which a kind that generates code may list its schemas. `deps` then holds none.
+    pub schema_attributes: Vec<String>,
     /// A library with no sources gives its dependents its `deps`.
     pub empty_libraries_forward: bool,
     /// A library with no sources may stand for a package that is installed by hand.
@@ -55,6 +59,9 @@ pub struct Kind {
     /// What replaces the schema's extension in the name of each generated file.
     #[serde(default)]
     pub generates: Vec<String>,
+    /// Some of those are a plainer kind's too, which is preferred for them.
+    #[serde(default)]
+    pub repeats: bool,
     /// It is the Android or lite twin of another kind.
     #[serde(default)]
     pub mobile: bool,

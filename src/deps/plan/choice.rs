@@ -92,6 +92,7 @@ impl<'a, 'w> Chooser<'a, 'w> {
         let is_twin = |other: &Rule| other.is_mobile() != rule.is_mobile();
         self.prefer(&mut open, |other| other.product != Product::Program);
         self.prefer(&mut open, |other| other.listed.is_some());
+        self.prefer(&mut open, |other| !other.listed.is_some_and(|kind| kind.repeats));
         self.prefer(&mut open, |other| other.product == Product::Generated || !is_twin(other));
         self.prefer(&mut open, |other| self.depends_on(other, id) != Answer::Yes);
         if open.len() > 1

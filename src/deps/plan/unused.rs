@@ -81,6 +81,9 @@ fn idle_entries<'w>(resolver: &Resolver<'w>, plan: &Plan) -> Vec<IdleEntry<'w>> 
                 && !imported.contains(&id)
                 && !undeclared.iter().any(|label| graph[id].wraps(label))
                 && effect_of(&resolver.index, id).is_none()
+                && rule.language.is_none_or(|language| {
+                    language.reason_to_keep_entry(&resolver.index, plan.rule, id).is_none()
+                })
         })
     };
     let is_exported = |label: &Label| rule.target.labels("exports").any(|it| it == label);

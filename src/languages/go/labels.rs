@@ -4,11 +4,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Go;
-use super::modules::GoModules;
+use super::modules::{GoModules, Naming};
 use crate::deps::facts::{Graph, Rule};
-use crate::deps::resolution::Manifests;
+use crate::deps::resolution::{Evidence, Manifests, Resolution, Verdict};
 use crate::label::{Label, PackagePath, Repository};
-use crate::languages::shared::manifest;
+use crate::languages::shared::without_refuted;
 
 const OLDER_NAME: &str = "go_default_library";
 
@@ -29,17 +29,17 @@ impl<'w> ExternalLabels<'w> {
         let by_package = used.into_iter().map(|(it, _)| ((&it.repository, &it.package), it));
         let usual: FxHashMap<_, _> = by_package.collect();
         let older = usual.values().filter(|label| &*label.name == OLDER_NAME).count();
-        let (modules, prefers_older_name) =
-            (manifest(graph, GoModules::read), 2 * older > usual.len());
+        let (modules, prefers_older_name) = (GoModules::of(graph), 2 * older > usual.len());
         ExternalLabels { graph, modules, usual, prefers_older_name }
     }
 
-    fn as_in_use(&self, label: Label) -> Label {
+    fn as_in_use(&self, label: Label, naming: Option<Naming>) -> Label {
+        let takes_older_name = naming.map_or(self.prefers_older_name, |it| it == Naming::Older);
         match self.usual.get(&(&label.repository, &label.package)) {
             Some(&used) if &*used.name == OLDER_NAME => used.clone(),
             _ if !self.graph.dependents(&label).is_empty() => label,
             Some(&used) => used.clone(),
-            None if self.prefers_older_name => Label { name: OLDER_NAME.into(), ..label },
+            None if takes_older_name => Label { name: OLDER_NAME.into(), ..label },
             None => label,
         }
     }
@@ -48,6 +48,14 @@ impl<'w> ExternalLabels<'w> {
 impl Manifests for ExternalLabels<'_> {
     fn listed(&self, _importer: &Rule, name: &str) -> Vec<Label> {
         let label = self.modules.label(name).and_then(|text| self.graph.label(&text));
-        Vec::from_iter(label.map(|label| self.as_in_use(label)))
+        Vec::from_iter(label.map(|label| self.as_in_use(label, self.modules.naming(name))))
+    }
+
+    /// A module holds only the packages below its path.
+    fn weigh(&self, name: &str, precedent: Verdict) -> Resolution {
+        let is_other_module = |label: &Label| {
+            label.repository.name().is_some_and(|it| self.modules.excludes(it, name))
+        };
+        without_refuted(precedent, is_other_module).on(Evidence::Precedent)
     }
 }

@@ -1,6 +1,7 @@
 //! Go.
 
 mod labels;
+mod module_file;
 mod modules;
 mod providers;
 mod scanner;

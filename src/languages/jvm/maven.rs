@@ -1,29 +1,55 @@
 //! Maven artifacts, and the Java packages in them.
 
+use std::collections::{BTreeMap, BTreeSet};
+
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
 use super::DATA;
+use super::hubs::{Hub, hubs};
+use crate::config::Coordinates;
 use crate::deps::paths::prefixes;
 use crate::languages::shared::read_text;
-use crate::workspace::{Declarations, ReadFile, RootCall};
+use crate::workspace::{Declarations, ReadFile};
+
+pub struct Artifact {
+    pub label: String,
+    /// Its hub shows only what the workspace asks for, and it is not known to ask for this.
+    pub is_private: bool,
+    pub is_testonly: bool,
+    /// A lock file lists its packages, so it has no others.
+    pub is_listed: bool,
+}
+
+/// Positions in [`MavenArtifacts::all`].
+type Lookup = FxHashMap<String, BTreeSet<usize>>;
 
 #[derive(Default)]
 pub struct MavenArtifacts {
-    /// From a Java package to labels, by the lock files.
-    by_package: FxHashMap<String, Vec<String>>,
-    /// From `group:artifact` to labels.
-    by_coordinates: FxHashMap<String, Vec<String>>,
-    by_likely_package: FxHashMap<String, Vec<String>>,
+    /// By label.
+    all: IndexMap<String, Artifact>,
+    /// By the lock files.
+    by_package: Lookup,
+    /// By `group:artifact`.
+    by_coordinates: Lookup,
+    by_likely_package: Lookup,
 }
 
-/// `maven_install.json`, in its present form and in its first.
+/// `maven_install.json`. Its first version has only `dependency_tree`, and the later ones the rest.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct Lock {
-    packages: FxHashMap<String, Vec<String>>,
-    artifacts: FxHashMap<String, serde::de::IgnoredAny>,
+    packages: BTreeMap<String, Vec<String>>,
+    artifacts: BTreeMap<String, LockedArtifact>,
     dependency_tree: DependencyTree,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct LockedArtifact {
+    /// By classifier. The plain archive is `jar`.
+    shasums: BTreeMap<String, serde::de::IgnoredAny>,
 }
 
 #[derive(Default, Deserialize)]
@@ -39,106 +65,127 @@ struct Dependency {
     packages: Vec<String>,
 }
 
+impl Lock {
+    /// Each archive, perhaps several times, with packages of it.
+    fn archives(&self) -> Vec<(Coordinates<'_>, &[String])> {
+        let mut archives = Vec::new();
+        for (key, artifact) in &self.artifacts {
+            let has_plain = artifact.shasums.is_empty() || artifact.shasums.contains_key("jar");
+            archives
+                .extend(Coordinates::parse_key(key).filter(|_| has_plain).map(|it| (it, &[][..])));
+        }
+        for (key, packages) in &self.packages {
+            archives.extend(Coordinates::parse_key(key).map(|it| (it, &packages[..])));
+        }
+        for Dependency { coord, packages } in &self.dependency_tree.dependencies {
+            archives.extend(Coordinates::parse(coord).map(|it| (it, &packages[..])));
+        }
+        archives.retain(|(it, _)| !matches!(it.classifier, Some("sources" | "javadoc")));
+        archives
+    }
+}
+
 impl MavenArtifacts {
     pub fn read(declared: &Declarations, read: ReadFile) -> MavenArtifacts {
         let mut artifacts = MavenArtifacts::default();
-        for hub in hubs(declared) {
-            let Some(repository) = declared.repositories.get(&hub.name) else { continue };
-            let by_default = [format!("{}_install.json", hub.name)];
-            let mut listed: Vec<_> =
-                hub.artifacts.iter().map(|artifact| (artifact.clone(), Vec::new())).collect();
+        for (name, hub) in hubs(declared, read) {
+            let Some(repository) = declared.repositories.get(&name) else { continue };
+            for request in &hub.requested {
+                let position = artifacts.add(repository, &hub, &request.target_name);
+                artifacts.name(position, &request.group, &request.name, &request.target_name);
+            }
+            let by_default = [format!("{name}_install.json")];
             for path in if hub.locks.is_empty() { &by_default[..] } else { &hub.locks } {
                 let lock: Lock = serde_json::from_str(&read_text(read, path)).unwrap_or_default();
-                listed.extend(lock.packages);
-                listed.extend(lock.artifacts.into_keys().map(|artifact| (artifact, Vec::new())));
-                listed.extend(
-                    lock.dependency_tree.dependencies.into_iter().map(|it| (it.coord, it.packages)),
-                );
-            }
-            for (coordinates, packages) in listed {
-                let Some(key @ (group, name)) = group_and_name(&coordinates) else { continue };
-                if !hub.is_strict
-                    || hub.artifacts.iter().any(|own| group_and_name(own) == Some(key))
-                {
-                    artifacts.add(repository, group, name, packages);
-                }
+                artifacts.add_locked(repository, &hub, &lock);
             }
         }
         artifacts
     }
 
-    fn add(&mut self, repository: &str, group: &str, name: &str, packages: Vec<String>) {
-        let label =
-            format!("@{repository}//:{}", format!("{group}_{name}").replace(['.', '-', '+'], "_"));
-        let insert = |labels: &mut Vec<String>| {
-            if let Err(position) = labels.binary_search(&label) {
-                labels.insert(position, label.clone());
+    fn add_locked(&mut self, repository: &str, hub: &Hub, lock: &Lock) {
+        for (coordinates, packages) in lock.archives() {
+            let target_name = coordinates.target_name();
+            let position = self.add(repository, hub, &target_name);
+            self.name(position, coordinates.group, coordinates.name, &target_name);
+            self.all[position].is_listed |= !packages.is_empty();
+            for package in packages {
+                self.by_package.entry(package.clone()).or_default().insert(position);
             }
-        };
-        packages
-            .into_iter()
-            .for_each(|package| insert(self.by_package.entry(package).or_default()));
-        insert(self.by_coordinates.entry(format!("{group}:{name}")).or_default());
-        // `org.apache.commons:commons-compress` is likely to hold `org.apache.commons.compress`.
-        let further = name.split('-').filter(|word| !group.split('.').any(|own| own == *word));
-        insert(
-            self.by_likely_package
-                .entry(std::iter::once(group).chain(further).collect::<Vec<_>>().join("."))
-                .or_default(),
-        );
+        }
     }
 
-    /// What the lock files say, or else what is well known.
-    pub fn labels(&self, package: &str) -> &[String] {
+    fn add(&mut self, repository: &str, hub: &Hub, target_name: &str) -> usize {
+        let label = format!("@{repository}//:{target_name}");
+        let entry = self.all.entry(label.clone());
+        let position = entry.index();
+        entry.or_insert_with(|| {
+            let mut requests = hub.requested.iter().filter(|it| it.target_name == target_name);
+            let is_private = hub.is_strict && requests.clone().next().is_none();
+            Artifact {
+                label,
+                is_private,
+                is_testonly: requests.any(|it| it.is_testonly),
+                is_listed: false,
+            }
+        });
+        position
+    }
+
+    /// Notes what an artifact's name suggests. That of one with a classifier suggests nothing.
+    fn name(&mut self, position: usize, group: &str, name: &str, target_name: &str) {
+        if (Coordinates { group, name, packaging: None, classifier: None }).target_name()
+            != target_name
+        {
+            return;
+        }
+        self.by_coordinates.entry(format!("{group}:{name}")).or_default().insert(position);
+        // `org.apache.commons:commons-compress` is likely to hold `org.apache.commons.compress`.
+        let further = name.split('-').filter(|word| !group.split('.').any(|own| own == *word));
+        let package = Vec::from_iter(std::iter::once(group).chain(further)).join(".");
+        self.by_likely_package.entry(package).or_default().insert(position);
+    }
+
+    fn at<'a>(
+        &'a self,
+        positions: Option<&'a BTreeSet<usize>>,
+    ) -> impl Iterator<Item = &'a Artifact> + use<'a> {
+        positions.into_iter().flatten().map(|&position| &self.all[position])
+    }
+
+    pub fn get(&self, label: &str) -> Option<&Artifact> {
+        self.all.get(label)
+    }
+
+    /// What the lock files say, or else what is well known and they do not deny.
+    pub fn holders(&self, package: &str) -> impl Iterator<Item = &Artifact> + use<'_> {
+        let locked = self.by_package.get(package);
         let known = || {
             self.by_coordinates.get(prefixes(package, '.').find_map(|it| DATA.artifacts.get(it))?)
         };
-        self.by_package.get(package).or_else(known).map_or(&[], Vec::as_slice)
+        self.at(locked.or_else(known)).filter(move |it| locked.is_some() || !it.is_listed)
     }
 
-    /// For when nothing else knows: the artifacts whose coordinates spell the package, or one above it.
-    pub fn likely_labels(&self, package: &str) -> &[String] {
-        let mut unlisted = prefixes(package, '.').filter(|_| self.by_package.is_empty());
-        unlisted.find_map(|prefix| self.by_likely_package.get(prefix)).map_or(&[], Vec::as_slice)
+    /// The longest start of `package` that some artifact's coordinates spell.
+    pub fn spelled_start<'p>(&self, package: &'p str) -> Option<&'p str> {
+        prefixes(package, '.').find(|start| self.by_likely_package.contains_key(*start))
     }
-}
 
-/// One repository that holds many artifacts.
-struct Hub {
-    name: String,
-    /// Paths of the files that list them.
-    locks: Vec<String>,
-    /// The coordinates that the declaration itself lists.
-    artifacts: Vec<String>,
-    /// Only `artifacts` are visible, and not what they depend on.
-    is_strict: bool,
-}
-
-fn hubs(declared: &Declarations) -> impl Iterator<Item = Hub> {
-    let hub = |call: &RootCall| {
-        let mut artifacts = call.strings("artifacts");
-        let single = call.first("group").zip(call.first("artifact"));
-        artifacts.extend(single.map(|(group, name)| format!("{group}:{name}")));
-        Hub {
-            name: call.first("name").unwrap_or("maven".into()),
-            locks: call.paths(&["lock_file", "maven_install_json"]),
-            artifacts,
-            is_strict: call.is_true("strict_visibility"),
-        }
-    };
-    let calls = declared.calls_of(&["install", "artifact", "maven_install"]);
-    calls.filter(|call| call.is_tag || call.function == "maven_install").map(hub)
-}
-
-fn group_and_name(coordinates: &str) -> Option<(&str, &str)> {
-    let mut parts = coordinates.split(':');
-    parts.next().zip(parts.next())
+    /// For when nothing else knows: the artifacts that spell [`Self::spelled_start`].
+    pub fn likely_holders(&self, package: &str) -> impl Iterator<Item = &Artifact> + use<'_> {
+        let start = self.spelled_start(package).filter(|_| !self.by_package.contains_key(package));
+        self.at(start.and_then(|it| self.by_likely_package.get(it))).filter(|it| !it.is_listed)
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::languages::shared::read_manifest as read;
+
+    fn labels<'a>(artifacts: impl Iterator<Item = &'a Artifact>) -> Vec<&'a str> {
+        artifacts.map(|artifact| &*artifact.label).collect()
+    }
 
     #[test]
     fn both_forms_of_a_maven_lock_list_packages() {
@@ -155,17 +202,20 @@ mod tests {
             ),
         ];
         let artifacts = read(&files, MavenArtifacts::read);
-        assert_eq!(artifacts.labels("a.core"), ["@maven//:a_b_c_d"]);
-        assert_eq!(artifacts.labels("e.f"), ["@old//:e_f"]);
-        assert_eq!(artifacts.labels("org.junit.runner"), ["@old//:junit_junit"]);
-        assert!(artifacts.labels("org.junit.jupiter.api").is_empty());
+        assert_eq!(labels(artifacts.holders("a.core")), ["@maven//:a_b_c_d"]);
+        assert_eq!(labels(artifacts.holders("e.f")), ["@old//:e_f"]);
+        assert_eq!(labels(artifacts.holders("org.junit.runner")), ["@old//:junit_junit"]);
+        assert!(labels(artifacts.holders("org.junit.jupiter.api")).is_empty());
     }
 
     #[test]
     fn without_a_lock_coordinates_suggest_packages() {
         let module = "maven.install(artifacts = ['io.zip:zip-tar:1', 'io.zip:zip-rar:1'])\nuse_repo(maven, 'maven')";
         let artifacts = read(&[("MODULE.bazel", module)], MavenArtifacts::read);
-        assert_eq!(artifacts.likely_labels("io.zip.tar.stream"), ["@maven//:io_zip_zip_tar"]);
-        assert!(artifacts.likely_labels("io.zip").is_empty());
+        assert_eq!(
+            labels(artifacts.likely_holders("io.zip.tar.stream")),
+            ["@maven//:io_zip_zip_tar"]
+        );
+        assert!(labels(artifacts.likely_holders("io.zip")).is_empty());
     }
 }

@@ -2,7 +2,10 @@
 
 mod artifacts;
 mod copies;
+mod hubs;
+mod keeping;
 mod maven;
+mod own_packages;
 mod proto_classes;
 mod providers;
 mod scanner;
@@ -16,25 +19,21 @@ use crate::config::builtin;
 use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Form, Graph, Import, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
-use crate::deps::paths::stem;
 use crate::deps::resolution::Manifests;
-use crate::deps::{KeepReason, Language, Product, Spec};
+use crate::deps::{KeepReason, Language, Spec};
 use crate::label::Label;
-use crate::workspace::Item;
 
 static DATA: LazyLock<Data> = LazyLock::new(|| builtin(include_str!("data.toml")));
 
 #[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
 struct Data {
     standard: Words,
     implicit: Words,
+    discovered: Words,
+    self_contained_processors: Vec<String>,
     artifacts: FxHashMap<String, String>,
 }
-
-/// The attributes of a program that can name a class to load.
-const CLASS_ATTRIBUTES: [&str; 5] =
-    ["main_class", "test_class", "processor_class", "args", "jvm_flags"];
 
 pub struct Java;
 
@@ -69,20 +68,24 @@ impl Language for Java {
     }
 
     fn hidden_needs(&self, rule: &Rule) -> Option<KeepReason> {
-        if rule.product != Product::Program {
-            return None;
-        }
-        let is_own = |class: &Item| {
-            rule.sources.iter().any(|source| stem(&source.path) == last_word(&class.text))
-        };
-        let is_foreign =
-            |name: &&str| !rule.target.knows(name) || !rule.target.items(name).iter().all(is_own);
-        let attribute = CLASS_ATTRIBUTES.into_iter().find(is_foreign)?;
-        Some(format!("the rule's `{attribute}` may name a class to load").into())
+        keeping::hidden_needs(rule)
     }
 
-    fn reason_to_keep_library(&self, _index: &Index, _library: RuleId) -> Option<KeepReason> {
-        None
+    fn reason_to_keep_entries(&self, graph: &Graph, rule: &Rule) -> Option<KeepReason> {
+        keeping::processor_needs(graph, rule)
+    }
+
+    fn reason_to_keep_entry(
+        &self,
+        index: &Index,
+        rule: RuleId,
+        library: RuleId,
+    ) -> Option<KeepReason> {
+        keeping::inherited_member(index.graph, rule, library)
+    }
+
+    fn reason_to_keep_library(&self, index: &Index, library: RuleId) -> Option<KeepReason> {
+        keeping::effect_of_library(index.graph, library)
     }
 }
 

@@ -5,13 +5,16 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use super::maven::MavenArtifacts;
+use super::own_packages::OwnPackages;
 use super::proto_classes::{GeneratedClasses, generated_classes};
 use super::{DATA, Java, last_word};
-use crate::deps::Product;
-use crate::deps::facts::{FileFacts, Form, Graph, Import, Rule, RuleId, Source};
+use crate::deps::facts::{FileFacts, Form, Graph, Import, Need, Rule, RuleId, Source};
 use crate::deps::index::{Finder, Names, Origin, Providers};
 use crate::deps::paths::{file_name, folder, prefixes, split_extension, stem};
+use crate::deps::{Language, Product};
 use crate::languages::proto::compiled_protos;
+use crate::languages::shared::manifest;
 use crate::text::ascii_compatible;
 use crate::workspace::Cache;
 
@@ -37,6 +40,8 @@ pub struct Classes<'w> {
     /// The classes and packages of each group that was read.
     read: Cache<Group, Arc<Names>>,
     generated: OnceLock<Names>,
+    own_packages: OnceLock<OwnPackages>,
+    maven: OnceLock<MavenArtifacts>,
 }
 
 impl<'w> Classes<'w> {
@@ -57,7 +62,21 @@ impl<'w> Classes<'w> {
                 }
             }
         }
-        Classes { graph, files, read: Cache::default(), generated: OnceLock::new() }
+        Classes {
+            graph,
+            files,
+            read: Cache::default(),
+            generated: OnceLock::new(),
+            own_packages: OnceLock::new(),
+            maven: OnceLock::new(),
+        }
+    }
+
+    /// A package can be split between the workspace and an artifact. Then it is the artifact's.
+    fn is_own_package(&self, package: &str) -> bool {
+        let maven = self.maven.get_or_init(|| manifest(self.graph, MavenArtifacts::read));
+        maven.holders(package).next().is_none()
+            && self.own_packages.get_or_init(|| OwnPackages::of(self.graph)).has(package)
     }
 
     fn in_group(&self, group: Group) -> Option<Arc<Names>> {
@@ -97,11 +116,15 @@ impl<'w> Classes<'w> {
 
     fn add_generated(&self, names: &mut Names, id: RuleId, rule: &Rule) {
         let makes_services = rule.listed.is_some_and(|kind| !kind.generates.is_empty());
+        // That of rules_proto_grpc makes the messages too.
+        let makes_messages = !makes_services || rule.target.attribute("protos").is_some();
+        let is_made =
+            |class: &&String| if class.ends_with("Grpc") { makes_services } else { makes_messages };
         for path in compiled_protos(self.graph, rule).map(|proto| &proto.source.path) {
             let Ok(bytes) = self.graph.workspace.read(path) else { continue };
             let GeneratedClasses { package, classes } =
                 generated_classes(path, &ascii_compatible(&bytes));
-            for class in classes.iter().filter(|class| class.ends_with("Grpc") == makes_services) {
+            for class in classes.iter().filter(is_made) {
                 names.add(qualified(&package, class), id, true);
             }
             names.add(package, id, true);
@@ -171,17 +194,25 @@ impl ClassFinder<'_, '_> {
             Form::Wildcard => self.wildcard(file, name),
             _ => self.class(package, class),
         };
-        if local.is_some() {
+        if local.is_some() || import.need == Need::Incidental {
             return local;
         }
         if prefixes(name, '.').any(|prefix| DATA.standard.contains(prefix)) {
             return Some(Origin::Standard);
         }
+        // Like a simple name, it may be what an annotation processor writes for this very rule.
+        if import.form == Form::Qualified && package == file.namespace {
+            return None;
+        }
+        let may_be_field = import.form == Form::Qualified && !package.contains('.');
+        if !may_be_field && self.classes.is_own_package(Java.lookup_name(import)) {
+            return Some(Origin::Unowned);
+        }
         if import.form != Form::Qualified {
             return Some(Origin::Outside);
         }
         // `a.B` is far more often a field of a variable.
-        package.contains('.').then_some(Origin::PerhapsOutside)
+        (!may_be_field).then_some(Origin::PerhapsOutside)
     }
 }
 

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::DATA;
-use crate::deps::facts::{FileFacts, Form, Import};
+use crate::deps::facts::{FileFacts, Form, Import, Need};
+use crate::languages::shared::lexing::dotted_names;
 use crate::languages::shared::tokens::{Token, Tokens};
 use crate::text::decode_piece;
 
@@ -15,7 +16,9 @@ pub fn scan(text: &[u8]) -> FileFacts {
             Token::Symbol(b'{') => depth += 1,
             Token::Symbol(b'}') => depth = depth.saturating_sub(1),
             // A member of what an expression gives.
-            Token::Word(_) if previous == Token::Symbol(b'.') => {}
+            Token::Word(word) if previous == Token::Symbol(b'.') => {
+                file.facts.has_hidden_imports |= loads_by_computed_name(word, &tokens)
+            }
             Token::Word(b"package") => {
                 file.facts.namespace = decode_piece(&dotted_name(&mut tokens).join(&b'.'))
             }
@@ -23,6 +26,8 @@ pub fn scan(text: &[u8]) -> FileFacts {
             Token::Word(b"class" | b"interface" | b"enum" | b"record") => {
                 file.define(&mut tokens, depth == 0)
             }
+            Token::String(text) => file.string(text, offset),
+            Token::Word(_) if Some(offset) == file.qualified_class_at => {}
             Token::Word(word) => file.mention(word, previous, &mut tokens, offset),
             _ => {}
         }
@@ -41,6 +46,9 @@ struct File<'t> {
     /// Simple names that the file imports or declares.
     bound: FxHashSet<&'t [u8]>,
     mentioned: FxHashSet<Vec<u8>>,
+    in_strings: FxHashSet<Vec<u8>>,
+    /// The offset of `C` in the last `a.b.@Note C`, which is no simple name.
+    qualified_class_at: Option<usize>,
 }
 
 fn dotted_name<'t>(tokens: &mut Tokens<'t>) -> Vec<&'t [u8]> {
@@ -55,6 +63,13 @@ impl<'t> File<'t> {
     fn import(&mut self, tokens: &mut Tokens<'t>, offset: usize) {
         let is_static = tokens.eat(Token::Word(b"static"));
         let mut words = dotted_name(tokens);
+        if words == [b"module"] {
+            // Which packages a module has is not known, but the JDK's need no dependency.
+            let module = dotted_name(tokens);
+            self.facts.has_hidden_imports |= !matches!(module[..], [b"java" | b"jdk", ..]);
+            return;
+        }
+        self.select_members(&words);
         let is_wildcard = tokens.eat(Token::Symbol(b'*'));
         if !is_wildcard {
             self.bound.extend(words.last());
@@ -70,13 +85,45 @@ impl<'t> File<'t> {
     fn define(&mut self, tokens: &mut Tokens<'t>, is_top_level: bool) {
         let Some(name) = tokens.word() else { return };
         self.bound.insert(name);
-        if is_top_level {
-            self.facts.definitions.push(decode_piece(name));
+        let list = if is_top_level { &mut self.facts.definitions } else { &mut self.facts.members };
+        list.push(decode_piece(name));
+    }
+
+    /// Notes `Inner` of `a.Outer.Inner`. A name in capitals is a constant.
+    fn select_members(&mut self, words: &[&[u8]]) {
+        let types = words.iter().filter(|word| is_capitalized(word)).skip(1);
+        for name in types.filter(|word| word.iter().any(u8::is_ascii_lowercase)) {
+            if !self.facts.selected_members.iter().any(|known| known.as_bytes() == *name) {
+                self.facts.selected_members.push(decode_piece(name));
+            }
+        }
+    }
+
+    /// Notes the classes that a string names, as `a.b.C$D` or `a/b/C.class` do.
+    fn string(&mut self, text: &[u8], offset: usize) {
+        for words in dotted_names(text) {
+            let Some(class @ 1..) = words.iter().position(|word| is_capitalized(word)) else {
+                continue;
+            };
+            let name = words[..=class].join(&b'.');
+            if self.in_strings.insert(name.clone()) {
+                let import = Import::new(&name, Form::Qualified, offset);
+                self.facts.imports.push(Import { need: Need::Incidental, ..import });
+            }
         }
     }
 
     fn mention(&mut self, word: &'t [u8], previous: Token, tokens: &mut Tokens<'t>, offset: usize) {
-        let words = tokens.dotted(word);
+        let mut words = tokens.dotted(word);
+        if !words.iter().any(|word| is_capitalized(word))
+            && let Some((at, class)) = class_after_annotations(tokens)
+        {
+            self.qualified_class_at = Some(at);
+            words.push(class);
+        }
+        self.select_members(&words);
+        self.facts.has_hidden_imports |=
+            words.last().is_some_and(|last| loads_by_computed_name(last, tokens));
         self.facts.has_hidden_imports |=
             matches!(words[..], [b"Class", b"forName", ..] | [b"ServiceLoader", _, ..]);
         let (name, form) = match words.iter().position(|word| is_capitalized(word)) {
@@ -96,6 +143,39 @@ impl<'t> File<'t> {
             self.facts.imports.push(Import::new(&name, form, offset));
             self.mentioned.insert(name);
         }
+    }
+}
+
+/// Whether `method` loads a class, and the arguments that follow are more than one string.
+fn loads_by_computed_name(method: &[u8], tokens: &Tokens) -> bool {
+    if method != b"loadClass" {
+        return false;
+    }
+    let next = Vec::from_iter(tokens.clone().take(3).map(|(_, token)| token));
+    !matches!(next[..], [Token::Symbol(b'('), Token::String(_), Token::Symbol(b')')])
+}
+
+/// For tokens that have passed `a.b.` of `a.b.@Note(1) C`: the offset and the name of `C`.
+fn class_after_annotations<'t>(tokens: &Tokens<'t>) -> Option<(usize, &'t [u8])> {
+    if !tokens.has_passed(b'.') {
+        return None;
+    }
+    let mut ahead = tokens.clone();
+    while ahead.eat(Token::Symbol(b'@')) {
+        dotted_name(&mut ahead);
+        let mut depth = usize::from(ahead.eat(Token::Symbol(b'(')));
+        while depth > 0 {
+            match ahead.next()?.1 {
+                Token::Symbol(b'(') => depth += 1,
+                Token::Symbol(b')') => depth -= 1,
+                Token::Symbol(b';') => return None,
+                _ => {}
+            }
+        }
+    }
+    match ahead.next()? {
+        (offset, Token::Word(class)) => Some((offset, class)),
+        _ => None,
     }
 }
 
@@ -146,6 +226,13 @@ mod tests {
         );
         assert_eq!(facts.namespace, "a.b");
         assert_eq!(facts.definitions, ["A", "B", "C"]);
+    }
+
+    #[test]
+    fn an_annotation_may_stand_inside_a_qualified_type() {
+        let text = "import module java.base; class A { a.b.@Maybe C c; d.e.@f.G(h = (1)) @I J j; K.@L M m; }";
+        let expected = ["a.b.C", "Maybe", "d.e.J", "f.G", "I", "K", "L", "M"];
+        assert_eq!(imported_names(&Java, text), expected);
     }
 
     #[test]

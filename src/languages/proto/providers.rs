@@ -1,8 +1,11 @@
 //! `.proto` files under their import paths, and the files that are generated from them.
 
-use super::Proto;
+use super::{DATA, Proto};
+use crate::deps::Language;
 use crate::deps::facts::{FileFacts, Graph, Import, Rule, RuleId, Source};
 use crate::deps::index::{Finder, Names, Origin, Providers};
+use crate::deps::paths::{file_name, join};
+use crate::label::Label;
 use crate::languages::shared::attributes::PrefixAttributes;
 
 const IMPORT_PREFIX: PrefixAttributes =
@@ -39,37 +42,80 @@ pub fn compiled_protos<'g>(
 pub fn generated_paths(graph: &Graph, rule: &Rule, endings: &[impl AsRef<str>]) -> Vec<String> {
     let mut paths = Vec::new();
     for path in compiled_protos(graph, rule).map(|proto| proto.import_path()) {
-        let start = path.trim_end_matches(".proto");
-        paths.extend(endings.iter().map(|ending| [start, ending.as_ref()].concat()));
+        let start = output_path(rule, path.trim_end_matches(".proto"));
+        paths.extend(endings.iter().map(|ending| [&start, ending.as_ref()].concat()));
     }
     paths
 }
 
-pub struct Protos(Names);
+/// rules_proto_grpc can move what it generates.
+fn output_path(rule: &Rule, path: &str) -> String {
+    let is_flat = rule.target.string("output_mode") == Some("NO_PREFIX_FLAT");
+    let path = if is_flat { file_name(path) } else { path };
+    join(rule.target.string("prefix_path").unwrap_or_default(), path).unwrap_or(path.into())
+}
 
-impl Protos {
-    pub fn new(graph: &Graph) -> Protos {
+pub struct Protos<'w> {
+    graph: &'w Graph<'w>,
+    names: Names,
+}
+
+impl<'w> Protos<'w> {
+    pub fn new(graph: &'w Graph<'w>) -> Protos<'w> {
         let mut names = Names::default();
         for (id, rule) in graph.rules_in(&Proto) {
             protos_of(rule).for_each(|proto| names.add(proto.import_path(), id, true));
         }
-        Protos(names)
+        for (id, rule) in graph.rules_in(&Proto).filter(|(_, rule)| !rule.knows_sources) {
+            for path in templates_of(graph, rule) {
+                if names.get(&path).is_empty() {
+                    names.add(path, id, true);
+                }
+            }
+        }
+        Protos { graph, names }
     }
 }
 
-impl Providers for Protos {
+/// A rule of an unknown kind among the sources, that has protos as its own, is taken to rewrite them.
+fn templates_of(graph: &Graph, rule: &Rule) -> Vec<String> {
+    let generators = rule.target.labels("srcs").filter_map(|label| graph.rule(label));
+    let unknown = generators.filter(|generator| generator.target.kind.is_none());
+    let files = unknown.flat_map(|generator| generator.target.labels("srcs")).map(Label::path);
+    let protos = files.filter(|path| Proto.claims(path));
+    protos.map(|path| IMPORT_PREFIX.virtual_path(rule, &path).unwrap_or(path)).collect()
+}
+
+impl Providers for Protos<'_> {
     fn finder(&self, importer: RuleId) -> Box<dyn Finder + '_> {
-        Box::new(ProtoFinder { names: &self.0, importer })
+        Box::new(ProtoFinder { graph: self.graph, names: &self.names, importer })
     }
 }
 
 struct ProtoFinder<'a> {
+    graph: &'a Graph<'a>,
     names: &'a Names,
     importer: RuleId,
 }
 
+impl ProtoFinder<'_> {
+    /// Whether the workspace has the file, from its root or from that of the importing file.
+    fn is_own(&self, source: &Source, name: &str) -> bool {
+        let own = ListedProto { owner: &self.graph[self.importer], source }.import_path();
+        let mut roots = [""].into_iter().chain(source.path.strip_suffix(&own));
+        let has_it =
+            |root| join(root, name).is_some_and(|it| self.graph.workspace.kind_of(&it).is_some());
+        // Copies of those are kept for editors and for other build tools.
+        !DATA.well_known.contains_key(name) && roots.any(has_it)
+    }
+}
+
 impl Finder for ProtoFinder<'_> {
-    fn find(&self, _: &Source, _: &FileFacts, import: &Import) -> Vec<Origin> {
-        vec![self.names.origin(&import.name, self.importer).unwrap_or(Origin::Outside)]
+    fn find(&self, source: &Source, _: &FileFacts, import: &Import) -> Vec<Origin> {
+        vec![match self.names.origin(&import.name, self.importer) {
+            Some(origin) => origin,
+            None if self.is_own(source, &import.name) => Origin::Unowned,
+            None => Origin::Outside,
+        }]
     }
 }

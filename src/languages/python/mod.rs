@@ -1,22 +1,24 @@
 //! Python.
 
+mod distributions;
+mod keeping;
+mod mapping;
 mod pip;
 mod providers;
+mod roots;
 mod scanner;
+mod strings;
 
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-use pip::PipPackages;
-
-use super::shared::manifest;
 use crate::config::builtin;
 use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Graph, Need, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
-use crate::deps::paths::{file_name, prefixes};
+use crate::deps::paths::prefixes;
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, LabelFunction, Language, Spec};
 use crate::label::Label;
@@ -24,10 +26,12 @@ use crate::label::Label;
 static DATA: LazyLock<Data> = LazyLock::new(|| builtin(include_str!("data.toml")));
 
 #[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
 struct Data {
     standard: Words,
     namespaces: Words,
+    loaders: Words,
+    loaded_unasked: Words,
     distributions: FxHashMap<String, String>,
 }
 
@@ -51,7 +55,7 @@ impl Language for Python {
     }
 
     fn manifests<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {
-        Box::new(Distributions { graph, pip: manifest(graph, PipPackages::read) })
+        Box::new(distributions::Distributions::new(graph))
     }
 
     /// Its top-level package, or the first below a namespace that many distributions share.
@@ -76,12 +80,20 @@ impl Language for Python {
     }
 
     fn reason_to_keep_entries(&self, _graph: &Graph, rule: &Rule) -> Option<KeepReason> {
-        let is_umbrella = rule.sources.iter().all(|it| file_name(&it.path) == "__init__.py");
-        is_umbrella.then(|| "dependents import the package's modules through this rule".into())
+        keeping::reason_for_all_entries(rule)
     }
 
-    fn reason_to_keep_library(&self, _index: &Index, _library: RuleId) -> Option<KeepReason> {
-        None
+    fn reason_to_keep_entry(
+        &self,
+        index: &Index,
+        rule: RuleId,
+        library: RuleId,
+    ) -> Option<KeepReason> {
+        keeping::reason_for_entry(index.graph, rule, library)
+    }
+
+    fn reason_to_keep_library(&self, index: &Index, library: RuleId) -> Option<KeepReason> {
+        keeping::effect_of_library(&index.graph[library])
     }
 }
 
@@ -93,15 +105,4 @@ fn has_pyi_deps(graph: &Graph, rule: &Rule) -> bool {
     let version = graph.declarations().versions.get("rules_python").map_or("", String::as_str);
     version.split('.').map_while(|number| number.parse::<u32>().ok()).ge(PYI_DEPS_SINCE)
         || rule.package.targets.iter().any(|target| target.attribute("pyi_deps").is_some())
-}
-
-struct Distributions<'w> {
-    graph: &'w Graph<'w>,
-    pip: PipPackages,
-}
-
-impl Manifests for Distributions<'_> {
-    fn listed(&self, _importer: &Rule, module: &str) -> Vec<Label> {
-        self.pip.labels(module).iter().filter_map(|text| self.graph.label(text)).collect()
-    }
 }

@@ -1,62 +1,83 @@
 //! The distributions of pip hubs, and the Python modules in them.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::DATA;
-use crate::deps::paths::prefixes;
+use crate::deps::paths::{folder, join};
 use crate::languages::shared::read_text;
 use crate::workspace::{Declarations, ReadFile};
 
-const LOCK_ARGUMENTS: [&str; 4] =
-    ["requirements_lock", "requirements", "requirements_linux", "requirements_by_platform"];
+const LOCK_ARGUMENTS: [&str; 6] = [
+    "requirements",
+    "requirements_by_platform",
+    "requirements_darwin",
+    "requirements_linux",
+    "requirements_lock",
+    "requirements_windows",
+];
 
+/// From a distribution to the hubs that have it.
 #[derive(Default)]
-pub struct PipPackages {
-    /// From a distribution to its label in each hub.
-    labels: FxHashMap<String, Vec<String>>,
-    /// From a module to its distribution, by `gazelle_python.yaml`.
-    distributions: FxHashMap<String, String>,
-}
+pub struct PipPackages(FxHashMap<String, Vec<String>>);
 
 impl PipPackages {
     pub fn read(declared: &Declarations, read: ReadFile) -> PipPackages {
         let mut packages = PipPackages::default();
-        for hub in declared.calls_of(&["parse", "pip_parse", "pip_install"]) {
+        for hub in declared.calls_of(&["parse", "pip_parse", "pip_install", "multi_pip_parse"]) {
             let Some(name) = hub.first("hub_name").or(hub.first("name")) else { continue };
             let Some(repository) = declared.repositories.get(&name) else { continue };
-            for text in hub.paths(&LOCK_ARGUMENTS).iter().map(|path| read_text(read, path)) {
-                for name in text.lines().filter_map(required_distribution) {
-                    let label = format!("@{repository}//{name}");
-                    let labels = packages.labels.entry(name).or_default();
-                    if !labels.contains(&label) {
-                        labels.push(label);
-                    }
+            let (mut pending, mut seen) = (hub.paths(&LOCK_ARGUMENTS), FxHashSet::default());
+            while let Some(path) = pending.pop() {
+                if seen.insert(path.clone()) {
+                    let text = read_text(read, &path);
+                    packages.add(repository, &text);
+                    let included = text.lines().filter_map(included_file);
+                    pending.extend(included.filter_map(|it| join(folder(&path), it)));
                 }
             }
         }
-        let mapping = read_text(read, "gazelle_python.yaml");
-        let entries =
-            mapping.lines().filter_map(|line| line.strip_prefix("    ")?.split_once(": "));
-        packages
-            .distributions
-            .extend(entries.map(|(module, name)| (module.to_string(), normalized(name.trim()))));
         packages
     }
 
-    pub fn labels(&self, module: &str) -> &[String] {
-        let found = prefixes(module, '.').find_map(|prefix| {
-            let known = self.distributions.get(prefix).or(DATA.distributions.get(prefix));
-            // `google.cloud.kms_v1` is in `google-cloud-kms`.
-            let versioned = prefix
-                .rsplit_once("_v")
-                .filter(|(_, rest)| rest.starts_with(|it: char| it.is_ascii_digit()));
-            let name = normalized(versioned.map_or(prefix, |(name, _)| name));
-            let affixes = [("", ""), ("py", ""), ("python_", ""), ("", "_py"), ("", "_python")];
-            let usual = affixes.into_iter().map(|(before, after)| format!("{before}{name}{after}"));
-            known.cloned().into_iter().chain(usual).find_map(|name| self.labels.get(&name))
-        });
-        found.map_or(&[], Vec::as_slice)
+    fn add(&mut self, hub: &str, requirements: &str) {
+        for name in requirements.lines().filter_map(required_distribution) {
+            let hubs = self.0.entry(name).or_default();
+            if !hubs.iter().any(|known| known == hub) {
+                hubs.push(hub.into());
+            }
+        }
     }
+
+    /// Whether a lock file of this hub was read.
+    pub fn knows(&self, hub: &str) -> bool {
+        self.0.values().flatten().any(|known| known == hub)
+    }
+
+    pub fn hubs(&self, distribution: &str) -> &[String] {
+        self.0.get(distribution).map_or(&[], Vec::as_slice)
+    }
+
+    /// The distribution that is known to have this very module, or is named as if it did.
+    pub fn named_for(&self, module: &str) -> Option<String> {
+        // `google.cloud.kms_v1` is in `google-cloud-kms`.
+        let versioned = module
+            .rsplit_once("_v")
+            .filter(|(_, rest)| rest.starts_with(|it: char| it.is_ascii_digit()));
+        let name = normalized(versioned.map_or(module, |(name, _)| name));
+        let affixes = [("", ""), ("py", ""), ("python_", ""), ("", "_py"), ("", "_python")];
+        let usual = affixes.into_iter().map(|(before, after)| format!("{before}{name}{after}"));
+        DATA.distributions
+            .get(module)
+            .cloned()
+            .into_iter()
+            .chain(usual)
+            .find(|it| self.0.contains_key(it))
+    }
+}
+
+fn included_file(line: &str) -> Option<&str> {
+    let mut words = line.split([' ', '\t', '=']).filter(|word| !word.is_empty());
+    words.next().filter(|option| matches!(*option, "-r" | "--requirement")).and(words.next())
 }
 
 fn required_distribution(line: &str) -> Option<String> {
@@ -70,8 +91,10 @@ fn required_distribution(line: &str) -> Option<String> {
 }
 
 /// The name of a distribution as its label spells it.
-fn normalized(name: &str) -> String {
-    name.to_lowercase().replace(['-', '.'], "_")
+pub fn normalized(name: &str) -> String {
+    Vec::from_iter(name.split(['-', '.', '_']).filter(|word| !word.is_empty()))
+        .join("_")
+        .to_lowercase()
 }
 
 #[cfg(test)]
@@ -86,22 +109,13 @@ mod tests {
                 "MODULE.bazel",
                 "HUB = 'p'\npip.parse(hub_name = HUB, requirements_lock = '//:r.txt')\nuse_repo(pip, pypi = HUB)",
             ),
-            (
-                "r.txt",
-                "# six\nPyYAML==6 \\\n  --hash=sha256:1\ngoogle-cloud-kms[x]>=2\npillow\nodd.name==1\n-r more",
-            ),
-            ("gazelle_python.yaml", "manifest:\n  modules_mapping:\n    even: Odd.Name\n"),
+            ("r.txt", "# six\nPyYAML==6 \\\n  --hash=sha256:1\ngoogle-cloud-kms[x]>=2\n-r more"),
+            ("more", "pillow\nodd.-name==1\n-r r.txt"),
         ];
         let packages = read(&files, PipPackages::read);
-        let found = ["yaml", "google.cloud.kms_v1.types", "PIL.Image", "even.x", "six", "google"];
-        let labels = [
-            "@pypi//pyyaml",
-            "@pypi//google_cloud_kms",
-            "@pypi//pillow",
-            "@pypi//odd_name",
-            "",
-            "",
-        ];
-        assert_eq!(found.map(|module| packages.labels(module).concat()), labels);
+        let modules = ["yaml", "google.cloud.kms_v1", "PIL", "odd_name", "six", "google"];
+        let found = modules.map(|module| packages.named_for(module).unwrap_or_default());
+        assert_eq!(found, ["pyyaml", "google_cloud_kms", "pillow", "odd_name", "", ""]);
+        assert_eq!(packages.hubs("pillow"), ["pypi"]);
     }
 }

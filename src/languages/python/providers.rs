@@ -1,12 +1,17 @@
 //! Python modules. The index names one by its path, without `.py` or `/__init__.py`.
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 
+use super::distributions::Distributions;
+use super::roots::GivenRoots;
 use super::{DATA, Python};
 use crate::deps::Product;
 use crate::deps::facts::{FileFacts, Form, Graph, Import, Need, Rule, RuleId, Source};
 use crate::deps::index::{Finder, Names, Origin, Provider, Providers};
 use crate::deps::paths::{below, folder, join, prefixes, split_extension};
+use crate::deps::resolution::Manifests;
 use crate::label::Label;
 use crate::languages::proto::generated_paths;
 use crate::languages::shared::attributes::folders;
@@ -15,21 +20,41 @@ use crate::workspace::EntryKind;
 pub struct Modules<'w> {
     graph: &'w Graph<'w>,
     names: Names,
+    /// By the path of a folder: the rules with a module right in it.
+    folders: Names,
+    given_roots: GivenRoots<'w>,
+    /// The name in `workspace()`. A program's files are in a folder of that name, whose parent is
+    /// on the path too.
+    workspace_name: Option<String>,
+    distributions: OnceLock<Distributions<'w>>,
 }
 
 impl<'w> Modules<'w> {
     pub fn new(graph: &'w Graph<'w>) -> Modules<'w> {
-        let mut names = Names::default();
+        let (mut names, mut in_folders, mut paths) =
+            (Names::default(), Names::default(), Vec::new());
         for (id, rule) in graph.rules() {
             let roots: Vec<_> = folders(rule, "imports").collect();
             for module in modules_of(graph, rule) {
                 let shortened = roots.iter().filter_map(|root| below(&module, root));
                 for name in shortened.chain([&*module]) {
                     names.add(name, id, !rule.target.is_test);
+                    in_folders.add(folder(name), id, false);
                 }
+                paths.push(module);
             }
         }
-        Modules { graph, names }
+        Modules {
+            graph,
+            names,
+            folders: in_folders,
+            given_roots: GivenRoots::new(graph, paths.iter().map(String::as_str)),
+            workspace_name: graph
+                .declarations()
+                .calls_of(&["workspace"])
+                .find_map(|it| it.first("name")),
+            distributions: OnceLock::new(),
+        }
     }
 }
 
@@ -62,7 +87,14 @@ impl Providers for Modules<'_> {
         let mut roots: Vec<_> = [String::new()].into_iter().chain(imported).collect();
         roots.dedup();
         let delegates = libraries_with_same_sources(graph, rule);
-        Box::new(ModuleFinder { graph, names: &self.names, importer, roots, delegates })
+        Box::new(ModuleFinder {
+            graph,
+            modules: self,
+            names: &self.names,
+            importer,
+            roots,
+            delegates,
+        })
     }
 }
 
@@ -84,8 +116,9 @@ fn libraries_with_same_sources<'g>(graph: &'g Graph, rule: &Rule) -> FxHashMap<&
     libraries
 }
 
-struct ModuleFinder<'a> {
-    graph: &'a Graph<'a>,
+struct ModuleFinder<'a, 'w> {
+    graph: &'w Graph<'w>,
+    modules: &'a Modules<'w>,
     names: &'a Names,
     importer: RuleId,
     /// The folders on its module search path, in order.
@@ -94,7 +127,7 @@ struct ModuleFinder<'a> {
     delegates: FxHashMap<&'a str, RuleId>,
 }
 
-impl ModuleFinder<'_> {
+impl ModuleFinder<'_, '_> {
     /// The module at `path`, after the `__init__.py` of each package above it.
     fn at(&self, path: &str, form: Form) -> Option<Vec<Origin>> {
         let (found, origin) = match self.names.origin(path, self.importer) {
@@ -151,32 +184,132 @@ impl ModuleFinder<'_> {
         let path = join(folder(&source.path), &(climb + &name.replace('.', "/")));
         path.and_then(|path| self.at(&path, import.form)).unwrap_or(vec![Origin::Unowned])
     }
+
+    /// The paths at which the module `path` may be, with the rule's own search path.
+    fn places<'p>(&'p self, path: &'p str) -> impl Iterator<Item = String> + 'p {
+        let in_workspace = self.modules.workspace_name.as_ref().and_then(|name| below(path, name));
+        self.roots
+            .iter()
+            .filter_map(move |root| join(root, path))
+            .chain(in_workspace.map(String::from))
+    }
+
+    /// Those that only other rules' `imports` give.
+    fn given_places<'p>(
+        &'p self,
+        source: &'p Source,
+        path: &'p str,
+    ) -> impl Iterator<Item = String> + 'p {
+        let roots = self.modules.given_roots.for_module(self.importer, &source.path, path);
+        roots.filter_map(move |root| join(root, path))
+    }
+
+    /// Two programs can give a library different modules under one name.
+    fn under_given_roots(&self, source: &Source, path: &str, form: Form) -> Option<Vec<Origin>> {
+        let mut found =
+            Vec::from_iter(self.given_places(source, path).filter_map(|it| self.at(&it, form)));
+        let mut providers = Vec::new();
+        for origins in &mut found {
+            match origins.pop() {
+                Some(Origin::Local(some)) => providers.extend(some),
+                _ => return Some(vec![Origin::Own]),
+            }
+        }
+        providers.sort_by_key(|provider| provider.rule);
+        providers.dedup();
+        (!providers.is_empty())
+            .then(|| found.into_iter().flatten().chain([Origin::Local(providers)]).collect())
+    }
+
+    fn is_published(&self, import: &Import) -> bool {
+        let distributions =
+            self.modules.distributions.get_or_init(|| Distributions::new(self.graph));
+        !distributions.listed(&self.graph[self.importer], &import.name).is_empty()
+    }
+
+    /// Whether a module that no rule has is the workspace's: in one of its packages, or on its disk.
+    fn is_own(&self, source: &Source, path: &str, import: &Import) -> bool {
+        let is_shared = |package: &str| DATA.namespaces.contains(&package.replace('/', "."));
+        let packages = || prefixes(path, '/').filter(|package| !is_shared(package));
+        // An `__init__.py` hides the same package of any distribution.
+        if packages().any(|it| self.places(it).any(|place| !self.names.get(&place).is_empty())) {
+            return true;
+        }
+        let is_file = |path: String| self.graph.workspace.kind_of(&path) == Some(EntryKind::File);
+        let is_there = |package: &str, place: &str| {
+            let schema = place.strip_suffix("_pb2").or(place.strip_suffix("_pb2_grpc"));
+            package.contains('/') && !self.modules.folders.get(place).is_empty()
+                || is_file(format!("{place}.py"))
+                || is_file(format!("{place}/__init__.py"))
+                || schema.is_some_and(|schema| is_file(format!("{schema}.proto")))
+        };
+        let has = |package| {
+            self.places(package)
+                .chain(self.given_places(source, package))
+                .any(|it| is_there(package, &it))
+        };
+        !self.is_published(import) && packages().any(has)
+    }
+
+    /// The rules with the module that a string starts with, or with any in the package that it names.
+    fn named_in_string(&self, source: &Source, path: &str) -> Vec<Origin> {
+        let mut origins = Vec::new();
+        for start in prefixes(path, '/') {
+            let beside = join(folder(&source.path), start);
+            for place in self.places(start).chain(self.given_places(source, start)).chain(beside) {
+                origins.extend(self.names.origin(&place, self.importer));
+                if start == path && path.contains('/') {
+                    let members = self.modules.folders.get(&place);
+                    origins.extend(
+                        (!members.is_empty()).then(|| Origin::Incidental(members.to_vec())),
+                    );
+                }
+            }
+        }
+        origins
+    }
 }
 
-impl Finder for ModuleFinder<'_> {
+impl Finder for ModuleFinder<'_, '_> {
     fn find(&self, source: &Source, _: &FileFacts, import: &Import) -> Vec<Origin> {
+        if import.form == Form::Label {
+            let label =
+                self.graph.workspace.label(&import.name, &self.graph[self.importer].package.path);
+            return vec![label.map_or(Origin::Unowned, Origin::Named)];
+        }
         if import.name.starts_with('.') {
             return self.relative(source, import);
         }
         let path = import.name.replace('.', "/");
+        if import.form == Form::Qualified {
+            return self.named_in_string(source, &path);
+        }
         if DATA.standard.contains(path.split('/').next().unwrap_or(&path)) {
             // A folder of the workspace may have the name of a standard module, but not also its
             // contents.
             let local = path.contains('/').then(|| self.at(&path, Form::Plain)).flatten();
             return local.unwrap_or(vec![Origin::Standard]);
         }
-        let under = |root: &str| self.at(&join(root, &path)?, import.form);
-        if let Some(origins) = self.roots.iter().find_map(|root| under(root)) {
+        if let Some(origins) = self.places(&path).find_map(|place| self.at(&place, import.form)) {
             return origins;
         }
         // Python puts the folder of a program's main file on the path.
-        let sibling = under(folder(&source.path)).unwrap_or_default();
+        let beside = join(folder(&source.path), &path);
+        let sibling = beside.and_then(|it| self.at(&it, import.form)).unwrap_or_default();
         let is_program = self.graph[self.importer].product == Product::Program;
         if sibling.last().is_some_and(|origin| is_program || matches!(origin, Origin::Own)) {
             return sibling;
         }
-        let is_namespace = self.graph.workspace.kind_of(&path) == Some(EntryKind::Folder);
-        let origin = if is_namespace { Origin::PerhapsOutside } else { Origin::Outside };
+        if let Some(origins) = self.under_given_roots(source, &path, import.form)
+            && !self.is_published(import)
+        {
+            return origins;
+        }
+        let origin = match self.graph.workspace.kind_of(&path) {
+            Some(EntryKind::Folder) => Origin::PerhapsOutside,
+            _ if self.is_own(source, &path, import) => Origin::Unowned,
+            _ => Origin::Outside,
+        };
         sibling.into_iter().filter_map(Origin::incidental).chain([origin]).collect()
     }
 

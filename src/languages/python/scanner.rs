@@ -1,56 +1,78 @@
-//! Python's imports at any depth, and whether the code around them can do without.
+//! Python's imports at any depth, whether the code around them can do without, and the modules that
+//! its strings may name.
 
+use rustc_hash::FxHashSet;
+
+use super::DATA;
+use super::strings::skip_literal;
 use crate::deps::facts::{FileFacts, Form, Import, Need};
-use crate::languages::shared::lexing::{is_word_byte, skip_string, skip_while};
+use crate::languages::shared::lexing::{dotted_names, is_word_byte, skip_while};
+use crate::workspace::Directive;
 
 pub fn scan(text: &[u8]) -> FileFacts {
-    let (mut file, mut at, mut tokens) = (File::default(), 0, Vec::new());
+    let (mut file, mut at, mut line) = (File::default(), 0, Line::default());
     while at < text.len() {
         let start = skip_while(text, at, |byte| matches!(byte, b' ' | b'\t'));
         let indent = start - at;
-        tokens.clear();
-        at = logical_line(text, start, &mut tokens);
-        if !tokens.is_empty() {
-            file.line(indent, &tokens);
+        at = line.read(text, start);
+        if !line.tokens.is_empty() {
+            file.line(indent, &line.tokens);
         }
+        line.comments.iter().for_each(|&comment| file.comment(comment));
     }
-    file.facts
+    file.finish()
 }
 
-/// A word or a symbol. A string is its first quote.
+/// A word, a symbol, a string with its quotes, or a comment.
 #[derive(Clone, Copy)]
 struct Token<'t> {
     text: &'t [u8],
     offset: usize,
 }
 
-/// Collects the tokens up to a line ending that ends a statement, and returns the offset after it.
-fn logical_line<'t>(text: &'t [u8], mut at: usize, tokens: &mut Vec<Token<'t>>) -> usize {
-    let mut depth = 0_usize;
-    while let Some(rest @ [byte, ..]) = text.get(at..) {
-        let offset = at;
-        at += 1;
-        match byte {
-            b'\n' if depth == 0 => break,
-            b'#' => at = skip_while(text, at, |byte| byte != b'\n'),
-            b'\\' => at += if rest.starts_with(b"\\\r\n") { 2 } else { 1 },
-            _ if byte.is_ascii_whitespace() => {}
-            b'"' | b'\'' => {
-                let quotes = if rest.starts_with(&[*byte; 3]) { 3 } else { 1 };
-                at = skip_string(text, offset + quotes, &rest[..quotes]);
-                tokens.push(Token { text: &rest[..1], offset });
-            }
-            _ => {
-                match byte {
-                    b'(' | b'[' | b'{' => depth += 1,
-                    b')' | b']' | b'}' => depth = depth.saturating_sub(1),
-                    _ => at = skip_while(text, offset, is_word_byte).max(at),
+impl Token<'_> {
+    fn is_string(&self) -> bool {
+        matches!(self.text, [b'"' | b'\'', ..])
+    }
+}
+
+/// All up to a line ending that ends a statement.
+#[derive(Default)]
+struct Line<'t> {
+    tokens: Vec<Token<'t>>,
+    comments: Vec<Token<'t>>,
+}
+
+impl<'t> Line<'t> {
+    /// Takes the one that starts at `at`, and returns the offset after it.
+    fn read(&mut self, text: &'t [u8], mut at: usize) -> usize {
+        self.tokens.clear();
+        self.comments.clear();
+        let mut depth = 0_usize;
+        while let Some(rest @ [byte, ..]) = text.get(at..) {
+            let offset = at;
+            at += 1;
+            match byte {
+                b'\n' if depth == 0 => break,
+                b'#' => {
+                    at = skip_while(text, at, |byte| byte != b'\n');
+                    self.comments.push(Token { text: &text[offset..at], offset });
                 }
-                tokens.push(Token { text: &text[offset..at], offset });
+                b'\\' => at += if rest.starts_with(b"\\\r\n") { 2 } else { 1 },
+                _ if byte.is_ascii_whitespace() => {}
+                _ => {
+                    match byte {
+                        b'"' | b'\'' => at = skip_literal(text, offset),
+                        b'(' | b'[' | b'{' => depth += 1,
+                        b')' | b']' | b'}' => depth = depth.saturating_sub(1),
+                        _ => at = skip_while(text, offset, is_word_byte).max(at),
+                    }
+                    self.tokens.push(Token { text: &text[offset..at], offset });
+                }
             }
         }
+        at
     }
-    at
 }
 
 /// An indented block that is still open.
@@ -65,9 +87,54 @@ struct Block {
 struct File {
     facts: FileFacts,
     blocks: Vec<Block>,
+    /// What `# gazelle:ignore` names. It holds for the whole file.
+    ignored: Vec<String>,
+    in_strings: FxHashSet<Vec<u8>>,
 }
 
 impl File {
+    fn finish(mut self) -> FileFacts {
+        for import in self.facts.imports.iter_mut().filter(|import| import.form != Form::Label) {
+            if self.ignored.iter().any(|module| is_import_of(import, module)) {
+                import.need = Need::Incidental;
+            }
+        }
+        self.facts
+    }
+
+    fn comment(&mut self, comment: Token) {
+        // It may follow another comment on its line.
+        let start = memchr::memrchr(b'#', comment.text).unwrap_or(0);
+        let Some(directive) =
+            Directive::parse(comment.text).or_else(|| Directive::parse(&comment.text[start..]))
+        else {
+            return;
+        };
+        let items = directive.list().filter_map(|item| item.split_whitespace().next());
+        match directive.key.as_str() {
+            "ignore" => self.ignored.extend(items.map(String::from)),
+            "include_dep" => self.facts.imports.extend(
+                items.map(|label| Import::new(label.as_bytes(), Form::Label, comment.offset)),
+            ),
+            _ => {}
+        }
+    }
+
+    /// Notes what a string may name: `a.b` in `"--plugin=a.b:C"`, or all of `"fixtures"`.
+    fn string(&mut self, string: &Token) {
+        let start = skip_while(string.text, 0, |byte| byte == string.text[0]);
+        let (word, rest) =
+            string.text[start..].split_at(skip_while(string.text, start, is_word_byte) - start);
+        let whole = matches!(rest, [b'"' | b'\'' | b':', ..]).then(|| word.to_vec());
+        for name in dotted_names(string.text).map(|words| words.join(&b'.')).chain(whole) {
+            if !name.is_empty() && !self.in_strings.contains(&name) {
+                let import = Import::new(&name, Form::Qualified, string.offset);
+                self.facts.imports.push(Import { need: Need::Incidental, ..import });
+                self.in_strings.insert(name);
+            }
+        }
+    }
+
     fn line(&mut self, indent: usize, tokens: &[Token]) {
         let mut closed = None;
         while let Some(block) = self.blocks.pop_if(|block| block.indent >= indent) {
@@ -75,7 +142,16 @@ impl File {
         }
         let mut need = self.blocks.last().map_or(Need::Required, |block| block.need);
         let has = |words: &[&[u8]]| tokens.iter().any(|token| words.contains(&token.text));
-        self.facts.has_hidden_imports |= has(&[b"import_module", b"__import__"]);
+        let is_loader = |pair: &[Token]| {
+            pair[1].text == b"("
+                && str::from_utf8(pair[0].text).is_ok_and(|it| DATA.loaders.contains(it))
+        };
+        self.facts.has_hidden_imports |=
+            has(&[b"import_module", b"__import__"]) || tokens.windows(2).any(is_loader);
+        // A string that stands alone is documentation.
+        if tokens.len() > 2 || !tokens[tokens.len() - 1].is_string() {
+            tokens.iter().filter(|token| token.is_string()).for_each(|string| self.string(string));
+        }
         let mut tried_from = None;
         match tokens[0].text {
             b"try" => tried_from = Some(self.facts.imports.len()),
@@ -115,6 +191,9 @@ impl File {
 
     fn statement(&mut self, tokens: &[Token], need: Need) {
         let (module, names) = match tokens {
+            [Token { text: b"lazy", .. }, Token { text: b"import" | b"from", .. }, ..] => {
+                return self.statement(&tokens[1..], need);
+            }
             [Token { text: b"import", .. }, names @ ..] => (None, names),
             [Token { text: b"from", .. }, rest @ ..] => {
                 match rest.iter().position(|token| token.text == b"import") {
@@ -138,6 +217,12 @@ impl File {
     }
 }
 
+/// Whether `import` is `import module`, or `from module import name`.
+fn is_import_of(import: &Import, module: &str) -> bool {
+    let from = import.name.rsplit_once('.').filter(|_| import.form == Form::Member);
+    import.name == module || from.is_some_and(|(from, _)| from == module)
+}
+
 fn at_most_optional(need: Need) -> Need {
     if need == Need::Required { Need::Optional } else { need }
 }
@@ -158,10 +243,10 @@ mod tests {
     #[test]
     fn every_spelling_of_an_import() {
         let text = "import a.b as c, d\nfrom . import e\nfrom ..f import (g as h,  # no\n  i,\n)\nfrom j import *\n\
-                    def run(): import k; import l\n";
+                    def run(): import k; import l\nlazy from m import n";
         assert_eq!(
             imported_names(&Python, text),
-            ["a.b", "d", ".e", "..f.g", "..f.i", "j", "k", "l"]
+            ["a.b", "d", ".e", "..f.g", "..f.i", "j", "k", "l", "m.n"]
         );
     }
 
@@ -182,6 +267,13 @@ mod tests {
             needs,
             [Need::Optional, Need::Optional, Need::Required, Need::TypesOnly, Need::Required]
         );
+    }
+
+    #[test]
+    fn strings_name_modules_but_documentation_does_not() {
+        let text = b"r'''See no.no.'''\nrun('--plugin=a.b:C', 'two words', 'c', f'd.e.{x}')";
+        let names = scan_file(&Python, "a", text).imports.into_iter().map(|import| import.name);
+        assert_eq!(Vec::from_iter(names), ["a.b", "c", "d.e"]);
     }
 
     #[test]

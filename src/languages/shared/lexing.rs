@@ -28,3 +28,14 @@ pub fn skip_string(text: &[u8], start: usize, quotes: &[u8]) -> usize {
     }
     text.len()
 }
+
+/// The words of each name such as `a.b.c` or `a/b/c` in the content of a string.
+pub fn dotted_names(text: &[u8]) -> impl Iterator<Item = Vec<&[u8]>> {
+    let is_separator = |byte: &u8| matches!(byte, b'.' | b'/');
+    let names =
+        text.split(move |byte| *byte == b'$' || !is_word_byte(*byte) && !is_separator(byte));
+    let words = names
+        .filter(move |name| name.iter().any(is_separator))
+        .map(move |name| Vec::from_iter(name.split(is_separator).filter(|word| !word.is_empty())));
+    words.filter(|words| !words.is_empty())
+}

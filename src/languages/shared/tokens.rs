@@ -26,6 +26,11 @@ impl<'t> Tokens<'t> {
         self.clone().next().map(|(_, token)| token)
     }
 
+    /// Whether the last token was this symbol.
+    pub fn has_passed(&self, symbol: u8) -> bool {
+        self.text.get(..self.at).is_some_and(|passed| passed.ends_with(&[symbol]))
+    }
+
     /// Passes the next token if it is `expected`.
     pub fn eat(&mut self, expected: Token) -> bool {
         let is_next = self.peek() == Some(expected);

@@ -148,7 +148,8 @@ impl Evaluator<'_> {
             (None, _) => Kind::named(&symbol.name),
             (_, module) => module.and_then(|module| Kind::loaded(module, &symbol.name)),
         };
-        self.declare_external(symbol, configured.or(built_in), arguments)
+        let kind = configured.or(built_in).or_else(|| self.commented_kind(&symbol.local_name));
+        self.declare_external(symbol, kind, arguments)
     }
 
     /// skylib lets a tuple of conditions share one branch.

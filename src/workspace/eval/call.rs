@@ -87,6 +87,7 @@ impl Evaluator<'_> {
                 _ => arguments.positional.push(value),
             }
         }
+        self.trace_call(&arguments);
         arguments
     }
 

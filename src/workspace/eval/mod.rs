@@ -13,6 +13,7 @@ mod expression;
 mod functions;
 mod globs;
 mod heap;
+mod kind_comments;
 mod loads;
 mod macros;
 mod modules;
@@ -25,6 +26,7 @@ mod strings;
 #[cfg(test)]
 mod tests;
 mod text;
+mod trace;
 mod value;
 
 use std::path::{Path, PathBuf};
@@ -34,8 +36,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rustc_hash::FxHashMap;
 
 pub use modules::Module;
+pub use trace::{Trace, trace_calls};
 
 use super::{MacroCall, Package, REPO_FILE, Site, SourceFile, Workspace, release};
+use crate::config::Kind;
 use crate::diagnostic::{Code, Finding, Related, Severity};
 use crate::label::{PackagePath, PackageSpec};
 use crate::syntax::{Node, NodeId};
@@ -106,6 +110,10 @@ struct Evaluator<'w> {
     loaders: Option<Vec<PackageSpec>>,
     /// The strings and names in the functions that have run.
     texts: FxHashMap<(*const SourceFile, NodeId), Arc<str>>,
+    /// What Gazelle's comments say that the package's macros stand for. It is read on first use.
+    commented_kinds: Option<FxHashMap<String, &'static Kind>>,
+    /// Set if the calls' arguments are wanted.
+    trace: Option<Trace>,
 }
 
 impl<'w> Evaluator<'w> {
@@ -133,6 +141,8 @@ impl<'w> Evaluator<'w> {
             finalizers: Vec::new(),
             loaders: None,
             texts: FxHashMap::default(),
+            commented_kinds: None,
+            trace: None,
         }
     }
 

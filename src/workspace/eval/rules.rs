@@ -113,6 +113,7 @@ impl Evaluator<'_> {
         }
         let name = rule.name.get().cloned().unwrap_or_else(|| "rule".into());
         let kind = self.package.as_ref().and_then(|package| package.config.acts_like(&name));
+        let kind = kind.or(Kind::of_rule_set(&name)).or_else(|| self.commented_kind(&name));
         self.declare(
             &Class { name, kind, definition: Definition::Local, rule: Some(rule) },
             &arguments,
@@ -235,7 +236,8 @@ impl Evaluator<'_> {
             is_certain: self.doubts == 0,
             is_test: class.rule.map_or_else(
                 || class.kind.is_some_and(|kind| kind.name.contains("test")),
-                |rule| rule.is_test,
+                // Bazel lets a rule's name end so only if it is a test.
+                |rule| rule.is_test || class.name.ends_with("_test"),
             ),
         };
         self.claim_outputs(&target, class, index);
