@@ -15,6 +15,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
+use super::shared::loading::loader_below;
 use crate::config::builtin;
 use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Form, Graph, Import, Rule, RuleId};
@@ -72,7 +73,7 @@ impl Language for Java {
     }
 
     fn reason_to_keep_entries(&self, graph: &Graph, rule: &Rule) -> Option<KeepReason> {
-        keeping::processor_needs(graph, rule)
+        keeping::processor_needs(graph, rule).or_else(|| loader_below(graph, rule))
     }
 
     fn reason_to_keep_entry(

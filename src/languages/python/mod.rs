@@ -14,6 +14,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
+use super::shared::loading::loader_below;
 use crate::config::builtin;
 use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Graph, Need, Rule, RuleId};
@@ -79,8 +80,8 @@ impl Language for Python {
         })
     }
 
-    fn reason_to_keep_entries(&self, _graph: &Graph, rule: &Rule) -> Option<KeepReason> {
-        keeping::reason_for_all_entries(rule)
+    fn reason_to_keep_entries(&self, graph: &Graph, rule: &Rule) -> Option<KeepReason> {
+        keeping::reason_for_all_entries(rule).or_else(|| loader_below(graph, rule))
     }
 
     fn reason_to_keep_entry(

@@ -3,6 +3,7 @@
 pub mod attributes;
 pub mod hubs;
 pub mod lexing;
+pub mod loading;
 pub mod tokens;
 
 use crate::deps::facts::Graph;
