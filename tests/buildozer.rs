@@ -132,3 +132,22 @@ fn a_repository_is_edited_through_its_build_file() {
         Sandbox::with([("WORKSPACE", workspace), ("third_party/z.BUILD", "r(name = \"z\")\n")]);
     assert_eq!(shown(&sandbox, "'set kind s' @z"), "s(name = \"z\")\n");
 }
+
+#[test]
+fn where_buildfix_edit_takes_more_care_the_bytes_are_still_buildozers() {
+    let rule = "r(\n    name = \"c\",\n    cmd = \"\"\"\na\n\"\"\",\n)\n";
+    let header = "load(\":x.bzl\", \"r\")\n\npackage(default_visibility = [\"//b:__pkg__\"])\n\n";
+    let sandbox = workspace();
+    sandbox.write("c/BUILD", [header, rule].concat());
+    for (command, wanted) in [
+        ("set flavours mint", "flavours = mint,"),
+        (r#"dict_set env "A":b"#, r#"env = {"\"A\"": "b"}"#),
+        ("add args //x:x", r#"args = ["//x"]"#),
+        (r#"add deps r("x")"#, r#"deps = ["r(\"x\")"]"#),
+        ("substitute cmd a b", r#"cmd = "\nb\n""#),
+        ("add visibility //d:__pkg__", r#"visibility = ["//d:__pkg__"]"#),
+    ] {
+        let text = shown(&sandbox, &format!("'{command}' //c"));
+        assert!(text.contains(wanted), "{command}: {text}");
+    }
+}

@@ -11,7 +11,7 @@ use common::Sandbox;
 use rayon::prelude::*;
 
 /// A bug of the tool, and things that are not regular files.
-const SHOWN_IN_WORDS: [&str; 2] = ["self-check", "skipped"];
+const SHOWN_IN_WORDS: [&str; 3] = ["self-check", "shared-file", "skipped"];
 
 fn sandbox() -> Sandbox {
     Sandbox::with([("MODULE.bazel", "")])

@@ -187,6 +187,78 @@ mod unix {
         assert_patch_applies(|| Sandbox::with(names.map(|name| (name, OLD))), ".");
     }
 
+    /// `two/BUILD` is a link to `one/BUILD`. Only `one` needs `//lib`.
+    fn shared_build_file() -> Sandbox {
+        let sandbox = Sandbox::with([
+            ("MODULE.bazel", ""),
+            (
+                "lib/BUILD",
+                "cc_library(name='lib', hdrs=['l.h'], visibility=['//visibility:public'])",
+            ),
+            ("lib/l.h", ""),
+            ("one/BUILD", "cc_library(name = 'x', srcs = ['x.cc'], deps = ['//lib:lib'])\n"),
+            ("one/x.cc", "#include \"lib/l.h\"\n"),
+            ("two/x.cc", ""),
+        ]);
+        symlink("../one/BUILD", sandbox.path("two/BUILD")).unwrap();
+        sandbox
+    }
+
+    #[test]
+    fn a_shared_file_is_left_if_a_change_suits_only_one_package() {
+        for (command, exit) in
+            [("remove-deps //...", 1), ("rename //one:x y", 2), ("edit 'remove deps' //two:x", 2)]
+        {
+            let sandbox = shared_build_file();
+            let (before, run) = (sandbox.files(), sandbox.run(&format!("buildfix {command}")));
+            assert!(run.exit == exit && run.stderr.contains("[shared-file]"), "{run:?}");
+            assert!(!run.stderr.contains("removed") && sandbox.files() == before, "{run:?}");
+        }
+    }
+
+    #[test]
+    fn a_shared_file_is_changed_once_if_that_suits_all() {
+        for command in ["rename //lib core", "labels //...", "all", "edit 'add tags a' //..."] {
+            let (patched, written) = (shared_build_file(), shared_build_file());
+            let patch = patched.run(&format!("buildfix {command} --diff")).stdout;
+            assert_eq!(patch.matches("+++ b/one/BUILD").count(), 1, "{patch}");
+            assert_eq!(patched.run_in("", "git init -q && git apply", patch.as_bytes()).exit, 0);
+            assert_eq!(written.run(&format!("buildfix {command}")).exit, 0);
+            assert!(written.path("two/BUILD").is_symlink() && patched.files() == written.files());
+        }
+    }
+
+    #[test]
+    fn a_rename_that_cannot_look_into_a_folder_writes_nothing() {
+        use std::os::unix::process::CommandExt;
+        const NOBODY: u32 = 65534;
+        let sandbox = shared_build_file();
+        let before = sandbox.files();
+        let set_mode = |name, mode| {
+            fs::set_permissions(sandbox.path(name), Permissions::from_mode(mode)).unwrap()
+        };
+        // Root reads any folder. Another user needs a copy of the tool that they can reach.
+        let tools = tempfile::tempdir().unwrap();
+        let mut command = Command::new(sandbox.program("buildfix"));
+        if sandbox.path("").metadata().unwrap().uid() == 0 {
+            let tool = tools.path().join("buildfix");
+            // Copied by another process, so that no thread of ours has it open when it starts.
+            let copy = Command::new("cp").arg(sandbox.program("buildfix")).arg(&tool).status();
+            assert!(copy.unwrap().success());
+            for folder in [tools.path(), &sandbox.path("")] {
+                fs::set_permissions(folder, Permissions::from_mode(0o755)).unwrap();
+            }
+            command = Command::new(tool);
+            command.uid(NOBODY).gid(NOBODY);
+        }
+        set_mode("two", 0);
+        let run = command.args(["rename", "//lib", "core"]).current_dir(sandbox.path("")).output();
+        set_mode("two", 0o755);
+        let stderr = String::from_utf8(run.unwrap().stderr).unwrap();
+        assert!(stderr.starts_with("two:1:1: error: cannot read the folder"), "{stderr}");
+        assert_eq!(sandbox.files(), before);
+    }
+
     #[test]
     fn a_walk_writes_nothing_outside_its_folders() {
         let sandbox =

@@ -1,6 +1,7 @@
 //! The built-in data of `config/`, merged with the nearest `buildfmt.toml`. There is no global
 //! setting.
 
+mod attribute_types;
 mod bazel;
 mod buildifier;
 mod conventions;
@@ -18,6 +19,7 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+pub use attribute_types::ATTRIBUTE_TYPES;
 pub use bazel::{Bazel, MovedRules};
 pub use buildifier::{BuildifierSettings, read_json};
 pub use conventions::{Conventions, LabelFunction};

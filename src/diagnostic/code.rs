@@ -89,6 +89,8 @@ codes! {
     StaleReference = "stale-reference",
     GraphChanged = "graph-changed",
     ImpliedAttribute = "implied-attribute",
+    DerivedValue = "derived-value",
+    SharedFile = "shared-file",
 }
 
 impl Code {

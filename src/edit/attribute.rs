@@ -1,10 +1,21 @@
 //! Sets the attributes of a call, and adds strings to their lists.
 
+use std::borrow::Cow;
+
 use super::Editor;
 use super::lines::is_marked_unsorted;
-use crate::format::compare_list_items;
+use crate::format::{compare_list_items, list_group};
 use crate::syntax::string::quote;
 use crate::syntax::{Argument, BinaryOp, Call, Node, NodeKind, Span};
+
+/// Where `value` goes in a list that is not sorted: among the files if it is one, among the
+/// `@external` labels if it is one, and so on. `None` if the list has none of its sort.
+pub fn index_among_its_sort(strings: &[Option<Cow<[u8]>>], value: &[u8]) -> Option<usize> {
+    let strings = strings.iter().enumerate().filter_map(|(at, it)| Some((at, it.as_deref()?)));
+    let mut kin = strings.filter(|(_, string)| list_group(string) == list_group(value));
+    let greater = kin.clone().find(|(_, string)| compare_list_items(string, value).is_gt());
+    greater.map(|(at, _)| at).or_else(|| kin.next_back().map(|(at, _)| at + 1))
+}
 
 /// Strings to add under one key of a `select()`.
 pub struct Branch {
@@ -139,13 +150,18 @@ impl Editor<'_> {
                 .iter()
                 .for_each(|value| self.insert_item(list, items.len(), quote(value)));
         }
+        let strings: Vec<_> = items.iter().map(|item| item.string()).collect();
+        let is_sorted =
+            strings.iter().flatten().is_sorted_by(|a, b| compare_list_items(a, b).is_le());
         let mut index = 0;
         for value in sorted(values) {
             let comes_after = |item: &Node| {
                 item.string().is_some_and(|item| compare_list_items(&item, value).is_gt())
             };
             index += items[index..].iter().position(comes_after).unwrap_or(items.len() - index);
-            self.insert_item(list, index, quote(value));
+            let beside_its_sort =
+                if is_sorted { None } else { index_among_its_sort(&strings, value) };
+            self.insert_item(list, beside_its_sort.unwrap_or(index), quote(value));
         }
     }
 

@@ -21,7 +21,7 @@ use std::fmt;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-pub use attribute::{Branch, list_text, select_entries, sum_terms};
+pub use attribute::{Branch, index_among_its_sort, list_text, select_entries, sum_terms};
 pub use items::{Comments, NewItem};
 pub use lines::{
     ItemLines, blanks_before, comments_before, is_list_directive, is_marked_unsorted, line_indent,
@@ -107,6 +107,32 @@ impl<'t> Editor<'t> {
 
     pub fn insert(&mut self, offset: u32, text: impl Into<Vec<u8>>) {
         self.replace(Span { start: offset, end: offset }, text);
+    }
+
+    /// Gives a string literal a new value. A script in triple quotes keeps them, and its lines.
+    pub fn set_string_on_its_lines(&mut self, string: Node, value: &[u8]) {
+        if !Literal::new(string.text()).triple || !string.text().contains(&b'\n') {
+            return self.set_string(string, value);
+        }
+        let is_raw = Literal::new(string.text()).is_raw();
+        let quotes = &string.text()[string.text().len() - 3..];
+        let lines: Vec<_> = value.split(|&byte| byte == b'\n').collect();
+        let plain = lines.join(self.newline());
+        let with_backslashes = bstr::ByteSlice::replace(&plain[..], "\\", "\\\\");
+        let quoted: Vec<_> = lines.into_iter().map(quote).collect();
+        let escaped: Vec<_> = quoted.iter().map(|line| &line[1..line.len() - 1]).collect();
+        let literal = |prefix: &[u8], body: &[u8]| [prefix, quotes, body, quotes].concat();
+        // The plainest spelling that has the value.
+        let spellings = [
+            if is_raw { literal(b"r", &plain) } else { literal(b"", &with_backslashes) },
+            [b"\"\"\"", &escaped.join(self.newline())[..], b"\"\"\""].concat(),
+        ];
+        let has_value = |code: &Vec<u8>| {
+            let is_it = |node: Node| node.text() == code && node.string().as_deref() == Some(value);
+            parse(&code[..]).is_ok_and(|tree| tree.statements().next().is_some_and(is_it))
+        };
+        let code = spellings.into_iter().find(has_value).unwrap_or_else(|| quote(value));
+        self.replace(string.span(), code);
     }
 
     /// Gives a string literal a new value, in its own quotes if that takes no escape.

@@ -27,6 +27,14 @@ fn remove(source: &str, indexes: &[usize], comments: Comments) -> String {
 }
 
 #[test]
+fn in_a_list_that_is_not_sorted_a_string_joins_those_of_its_sort() {
+    let list = "r(deps = ['@x', '//a', '//z', ':b'])";
+    assert_eq!(add(list, "//m"), "r(deps = ['@x', '//a', \"//m\", '//z', ':b'])");
+    assert_eq!(add(list, ":c"), "r(deps = ['@x', '//a', '//z', ':b', \":c\"])");
+    assert_eq!(add(list, "@y"), "r(deps = ['@x', \"@y\", '//a', '//z', ':b'])");
+}
+
+#[test]
 fn an_unformatted_rule_keeps_its_layout() {
     assert_eq!(add("r( deps=['a','c'] )", "b"), "r( deps=['a',\"b\", 'c'] )");
     assert_eq!(

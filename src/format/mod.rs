@@ -19,7 +19,7 @@ use std::path::Path;
 pub use comments::{Directive, Switch, line_before};
 pub use file_type::{FileType, is_buildifier_name, is_starlark_name};
 pub use line_ending::choose as line_ending;
-pub use order::compare_list_items;
+pub use order::{compare_list_items, list_group};
 
 use crate::config::FormatConfig;
 use crate::diagnostic::{Code, Finding, Severity};

@@ -7,13 +7,17 @@ use bstr::ByteSlice;
 /// The order of strings in a sorted list: files, `:local`, `//absolute`, then `@external` labels.
 /// Within a group, `.` and `:` come before every other character.
 pub fn compare_list_items(a: &[u8], b: &[u8]) -> Ordering {
-    let group = |item: &[u8]| match item {
+    list_group(a).cmp(&list_group(b)).then_with(|| compare_in_group(a, b))
+}
+
+/// Equal for two files, two `:local` labels, and so on.
+pub fn list_group(item: &[u8]) -> u8 {
+    match item {
         [b':', ..] => 1,
         [b'/', b'/', ..] => 2,
         [b'@', ..] => 3,
         _ => 0,
-    };
-    group(a).cmp(&group(b)).then_with(|| compare_in_group(a, b))
+    }
 }
 
 /// The order for labels written without their leading slashes, which cannot be told from files.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::edits::after;
-use super::{Outcome, check, deps, labels};
+use super::{Outcome, check, deps, labels, shared};
 use crate::config::{LabelStyle, PassName, Rewrite};
 use crate::diagnostic::{Change, Finding};
 use crate::format::{FileType, Style, format};
@@ -40,6 +40,10 @@ pub fn run(
             continue;
         }
         let mut step = run_one(&view, selection, files, passes[index], options);
+        if passes[index] == PassName::Format {
+            shared::spread(&view, &mut step.changes);
+        }
+        shared::keep_agreed(&view, &mut step);
         findings[index] = std::mem::take(&mut step.findings);
         if turn >= passes.len() {
             step.summary.clear();

@@ -66,6 +66,8 @@ fn references_in<'a>(
 pub struct Stale {
     pub label: Label,
     pub site: Site,
+    /// The target that makes it, if it is not `package()` or the like.
+    pub user: Option<Label>,
 }
 
 /// Expects no difference but that references changed as `redirect` says. Returns those that were
@@ -128,7 +130,13 @@ fn stale_references(
         return Err("no longer be known in full".into());
     }
     let left = new.into_iter().filter(|reference| !wanted.contains(&reference.label));
-    Ok(left.map(|it| Stale { label: it.label.into_owned(), site: it.item.site.clone() }).collect())
+    let user = || pair.target.map(|target| target.after.label.clone());
+    let stale = |it: Reference| Stale {
+        label: it.label.into_owned(),
+        site: it.item.site.clone(),
+        user: user(),
+    };
+    Ok(left.map(stale).collect())
 }
 
 /// The pairs of items in a list of dependencies that are the same label and apply together, which

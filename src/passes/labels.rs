@@ -6,6 +6,7 @@
 //! ```
 
 use std::borrow::Cow;
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -14,7 +15,7 @@ use rayon::prelude::*;
 use super::edits::{after, edit_file};
 use super::literals::{Respelling, respell};
 use super::verify::{Differences, Pairing};
-use super::{Note, Outcome, counted, graph};
+use super::{Note, Outcome, counted, foreign, graph};
 use crate::config::{LabelStyle, Rewrite, Role};
 use crate::diagnostic::{Change, Code, Finding, Severity};
 use crate::edit::{Parents, comments_in, statement_chunks};
@@ -32,10 +33,14 @@ pub fn canonicalize(
     style: Option<LabelStyle>,
 ) -> Outcome {
     let packages = selection.packages(workspace);
-    let results: Vec<_> = packages
+    let mut results: Vec<_> = packages
         .par_iter()
         .map(|selected| canonicalize_package(workspace, selected, style))
         .collect();
+    // To find them takes a look at the whole workspace.
+    let foreign = LazyCell::new(|| foreign::build_files(workspace));
+    let is_foreign = |result: &mut _| matches!(result, Ok(Some((change, _))) if foreign.contains(Change::path(change)));
+    let skipped = results.extract_if(.., is_foreign).count();
     let (mut outcome, mut total) = (Outcome::default(), 0);
     outcome
         .findings
@@ -46,6 +51,10 @@ pub fn canonicalize(
     }
     outcome.changes.sort_by(|a, b| a.path().cmp(b.path()));
     outcome.summary.push(Note::count(&counted(total, "label"), "respelt", "respell"));
+    if skipped > 0 {
+        let files = counted(skipped, "BUILD file");
+        outcome.summary.push(format!("{files} of other repositories skipped").into());
+    }
     outcome
 }
 

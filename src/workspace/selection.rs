@@ -7,8 +7,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Package, Referent, TargetRef, Workspace};
+use super::{EntryKind, Package, Referent, TargetRef, Workspace};
 use crate::diagnostic::Finding;
+use crate::format::is_starlark_name;
 use crate::label::{Label, PackagePath, Pattern, Repository, Targets};
 
 /// It holds names, so it stays valid from one view of the workspace to the next.
@@ -52,7 +53,24 @@ impl SelectedPackage {
     }
 }
 
+/// A file with the name of a Starlark file.
+pub struct StarlarkFile {
+    /// From the root.
+    pub path: PathBuf,
+    pub is_link: bool,
+}
+
 impl Selection {
+    /// As `//...`.
+    pub fn everything(workspace: &Workspace) -> Selection {
+        let (paths, failures) = workspace.package_paths_under(&PackagePath::default());
+        let whole = Chosen { is_whole: true, ..Chosen::default() };
+        Selection {
+            packages: paths.into_iter().map(|path| (path, whole.clone())).collect(),
+            failures,
+        }
+    }
+
     /// Evaluates the selected packages in parallel. They are in order.
     pub fn packages(&self, workspace: &Workspace) -> Vec<SelectedPackage> {
         let load = |(path, chosen): (&PackagePath, &Chosen)| {
@@ -214,6 +232,21 @@ impl Package {
 }
 
 impl Workspace {
+    /// Those in all its folders, ordered by path.
+    pub fn starlark_files(&self) -> Vec<StarlarkFile> {
+        let mut files = Vec::new();
+        for folder in self.folders_under(&PackagePath::default()) {
+            for entry in &self.list(folder.as_str()).entries {
+                if entry.kind == EntryKind::File && is_starlark_name(entry.name.as_bytes()) {
+                    let path = folder.file(&entry.name).into();
+                    files.push(StarlarkFile { path, is_link: entry.is_link });
+                }
+            }
+        }
+        files.sort_by(|one, other| one.path.cmp(&other.path));
+        files
+    }
+
     /// The label of a file, by its path from the root.
     pub fn file_label(&self, file: &Path) -> Option<Label> {
         let path = PackagePath::of_folder(file)?;

@@ -19,7 +19,7 @@ use super::{ChangeKind, Mode, ReportFormat, Status, deliver, fail};
 use crate::config::PassName;
 use crate::diagnostic::Code;
 use crate::passes::refactor::{Relabel, relabel, rename};
-use crate::passes::{Outcome, all, check, deps, labels, targets};
+use crate::passes::{Outcome, all, check, deps, labels, shared, targets};
 use crate::workspace::Workspace;
 
 pub fn main(args: Vec<OsString>) -> ExitCode {
@@ -157,8 +157,9 @@ fn in_workspace(
     if settled == Status::Failure {
         return Ok(settled);
     }
-    let outcome =
+    let mut outcome =
         with_progress("packages", || invocation.workspace.progress(), || pass(&invocation))?;
+    shared::write_once(&invocation.workspace, &mut outcome);
     let status = match delivery.changes {
         Some(Changes { mode, code }) => {
             let (root, command) = (invocation.workspace.root(), format!("buildfix {code}"));

@@ -8,6 +8,7 @@ use super::session::{Session, Unreadable};
 use crate::cli::{ChangeKind, Mode, ModeArgs, ReportArgs, Status, deliver, fail};
 use crate::compat::script::{self, Options, Reach, ScriptError, USAGE};
 use crate::diagnostic::Code;
+use crate::passes::shared;
 
 /// Edit rules with buildozer's commands
 #[derive(Args, Debug)]
@@ -77,6 +78,7 @@ pub fn run_edit(args: EditArgs) -> Status {
     arguments.extend(excluded.iter().map(|rest| format!("-/{rest}")));
     let mode = mode.mode().unwrap_or(Mode::Write);
     let options = Options {
+        keeps_buildozers_bytes: false,
         keep_going,
         kinds: types,
         edit_variables,
@@ -106,8 +108,9 @@ pub fn run_edit(args: EditArgs) -> Status {
                 let mut reports = session.run(&options);
                 // With `--diff` or `--check`, standard input is shown like a file, not printed.
                 reports.iter_mut().for_each(|report| report.is_stdin &= mode == Mode::Write);
-                deliver(session.workspace.root(), script::outcome(reports, &options))
-                    .max(session.settled)
+                let mut outcome = script::outcome(reports, &options);
+                shared::write_once(&session.workspace, &mut outcome);
+                deliver(session.workspace.root(), outcome).max(session.settled)
             }
         },
     }

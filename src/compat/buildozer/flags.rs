@@ -91,6 +91,7 @@ impl Flags {
             list_attributes.extend(read_json::<ListTable>(Path::new(name))?.is_list_arg);
         }
         Ok(Options {
+            keeps_buildozers_bytes: true,
             keep_going: self.keep_going,
             kinds: self
                 .types

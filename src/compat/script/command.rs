@@ -5,10 +5,11 @@ use regex::bytes::{Regex, RegexBuilder};
 use super::commands::Fix;
 use super::values::is_identifier;
 use crate::edit::document::Symbol;
+use crate::edit::is_expression;
 
 /// Each command with its arguments, where `[]` marks an optional one and `...` one that may repeat.
-pub const USAGE: [(&str, &str); 30] = [
-    ("add", "ATTR VALUE..."),
+pub const USAGE: [(&str, &str); 31] = [
+    ("add", "ATTR[:expr] VALUE..."),
     ("comment", "[ATTR] [VALUE] TEXT"),
     ("copy", "ATTR FROM_RULE"),
     ("copy_no_overwrite", "ATTR FROM_RULE"),
@@ -28,11 +29,12 @@ pub const USAGE: [(&str, &str); 30] = [
     ("remove", "ATTR [VALUE...]"),
     ("remove_comment", "[ATTR] [VALUE]"),
     ("remove_if_equal", "ATTR VALUE"),
+    ("remove_load", "FILE [SYMBOL...]"),
     ("rename", "OLD_ATTR NEW_ATTR"),
     ("replace", "ATTR OLD NEW"),
     ("replace_load", "FILE SYMBOL..."),
-    ("set", "ATTR [VALUE...]"),
-    ("set_if_absent", "ATTR [VALUE...]"),
+    ("set", "ATTR[:expr] [VALUE...]"),
+    ("set_if_absent", "ATTR[:expr] [VALUE...]"),
     ("set_select", "ATTR [KEY VALUE]..."),
     ("substitute", "ATTR REGEX TEMPLATE"),
     ("substitute_load", "REGEX TEMPLATE"),
@@ -55,6 +57,7 @@ pub enum Action {
 
 pub enum RuleAction {
     Add { attribute: String, values: Vec<String> },
+    AddCode { attribute: String, codes: Vec<String> },
     Comment { subject: Subject, text: String },
     Copy { attribute: String, from: String, existing: Existing },
     Delete,
@@ -74,6 +77,7 @@ pub enum RuleAction {
     Rename { from: String, to: String },
     Replace { attributes: Attributes, old: String, new: String },
     Set { attribute: String, values: Vec<String>, existing: Existing },
+    SetCode { attribute: String, code: String, existing: Existing },
     SetKind(String),
     SetSelect { attribute: String, branches: Vec<(String, String)> },
     Substitute { attributes: Attributes, substitution: Substitution },
@@ -81,12 +85,33 @@ pub enum RuleAction {
 
 pub enum FileAction {
     Format,
-    New { kind: String, name: String, beside: Option<(Side, String)> },
-    NewLoad { module: String, symbols: Vec<Symbol> },
-    ReplaceLoad { module: String, symbols: Vec<Symbol> },
+    New {
+        kind: String,
+        name: String,
+        beside: Option<(Side, String)>,
+    },
+    NewLoad {
+        module: String,
+        symbols: Vec<Symbol>,
+    },
+    /// All the symbols of the file, if none is named.
+    RemoveLoad {
+        module: String,
+        symbols: Vec<String>,
+    },
+    ReplaceLoad {
+        module: String,
+        symbols: Vec<Symbol>,
+    },
     SubstituteLoad(Substitution),
-    UseRepoAdd { extension: Extension, repositories: Vec<String> },
-    UseRepoRemove { extension: Extension, repositories: Vec<String> },
+    UseRepoAdd {
+        extension: Extension,
+        repositories: Vec<String>,
+    },
+    UseRepoRemove {
+        extension: Extension,
+        repositories: Vec<String>,
+    },
 }
 
 /// What becomes of a value that is there already.
@@ -163,6 +188,8 @@ impl RuleAction {
         matches!(
             self,
             Add { .. }
+                | AddCode { .. }
+                | SetCode { .. }
                 | Copy { .. }
                 | DictListAdd { .. }
                 | DictSet { .. }
@@ -179,6 +206,24 @@ fn rule_action(name: &str, arguments: &[&str]) -> Result<Option<RuleAction>, Com
         "copy_no_overwrite" | "dict_add" | "set_if_absent" => Existing::Keep,
         _ => Existing::Overwrite,
     };
+    if let ("add" | "set" | "set_if_absent", [first, words @ ..]) = (name, arguments)
+        && let Some((attribute, type_name)) = first.split_once(':')
+    {
+        if type_name != "expr" {
+            return Err(Invalid(format!(
+                "`{type_name}` is no type of value: write `{attribute}:expr`"
+            )));
+        }
+        let attribute = identifier(attribute)?;
+        return Ok(match name {
+            _ if words.is_empty() => None,
+            "add" => {
+                let codes = words.iter().map(|word| expression(word)).collect::<Result<_, _>>()?;
+                Some(AddCode { attribute, codes })
+            }
+            _ => Some(SetCode { attribute, code: expression(&words.join(" "))?, existing }),
+        });
+    }
     Ok(Some(match (name, arguments) {
         ("add", &[attribute, _, ..]) => {
             Add { attribute: identifier(attribute)?, values: owned(&arguments[1..]) }
@@ -281,6 +326,10 @@ fn file_action(name: &str, arguments: &[&str]) -> Result<Option<FileAction>, Com
         ("new_load", &[module, _, ..]) => {
             Some(NewLoad { module: module.into(), symbols: symbols()? })
         }
+        ("remove_load", &[module, ref names @ ..]) => {
+            let symbols = names.iter().map(|name| identifier(name)).collect::<Result<_, _>>()?;
+            Some(RemoveLoad { module: module.into(), symbols })
+        }
         ("replace_load", &[module, _, ..]) => {
             Some(ReplaceLoad { module: module.into(), symbols: symbols()? })
         }
@@ -304,6 +353,14 @@ fn identifier(word: &str) -> Result<String, CommandError> {
         Ok(word.into())
     } else {
         Err(Invalid(format!("`{word}` is not a valid name")))
+    }
+}
+
+fn expression(code: &str) -> Result<String, CommandError> {
+    if is_expression(code.as_bytes()) {
+        Ok(code.into())
+    } else {
+        Err(Invalid(format!("`{code}` is not an expression")))
     }
 }
 

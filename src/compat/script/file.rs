@@ -1,6 +1,7 @@
 //! Runs the jobs of one file.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -15,7 +16,9 @@ use crate::edit::Editor;
 use crate::edit::document::{ChunkId, Document, RuleId};
 use crate::format::{FileType, Style, format};
 use crate::label::PackagePath;
-use crate::syntax::{Call, LineIndex, Node};
+use crate::semantic::Names;
+use crate::syntax::{Call, LineIndex, Node, parse};
+use crate::text::decode;
 use crate::workspace::{Workspace, find_root};
 
 /// Why a command failed, or else nothing.
@@ -105,6 +108,9 @@ fn try_edit(
     if jobs.iter().all(|job| Runner { file: &mut file, job, source }.run()) {
         let commands = || jobs.iter().flat_map(|job| &job.commands);
         let after = file.finish(&before)?;
+        if !options.keeps_buildozers_bytes && after != before {
+            file.report.problems.extend(undefined_constants(shown, &before, &after));
+        }
         let is_wanted = match is_stdin {
             true => !commands().all(|command| command.only_prints()),
             false => commands().any(|command| always_gives_text(command)),
@@ -112,6 +118,29 @@ fn try_edit(
         file.report.after = (is_wanted || after != before).then_some(after);
     }
     Ok(FileReport { before, ..file.report })
+}
+
+/// The names such as `FAST` that the commands wrote as code, and that nothing in the file defines.
+fn undefined_constants(path: &Path, before: &[u8], after: &[u8]) -> Vec<Problem> {
+    let undefined_in = |text: &[u8]| {
+        let Ok(tree) = parse(text) else { return BTreeSet::new() };
+        let names = Names::of(tree.root());
+        let names = names.unresolved().map(|reference| decode(reference.name()));
+        names.filter(|name| !name.contains(char::is_lowercase)).collect()
+    };
+    let mut names = undefined_in(after);
+    if !names.is_empty() {
+        names = &names - &undefined_in(before);
+    }
+    let problem = |name| {
+        let message = format!("`{name}` was written as a variable, and the file defines none such");
+        let finding = Finding::new(path, Severity::Warning, Code::Edit, message);
+        Problem {
+            finding: finding.with_help(format!("load it, or write \"{name}\" in quotes")),
+            attempt: None,
+        }
+    };
+    names.into_iter().map(problem).collect()
 }
 
 /// When `...` reaches into another workspace, labels there start at its own root.

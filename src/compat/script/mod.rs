@@ -42,6 +42,8 @@ pub enum Reach {
 }
 
 pub struct Options {
+    /// Write what buildozer writes, even where that would not load or would change the meaning.
+    pub keeps_buildozers_bytes: bool,
     /// Go on in a file after a command has failed there, and keep what the others did.
     pub keep_going: bool,
     /// Only rules of these kinds are selected, unless it is empty.

@@ -4,7 +4,7 @@ use super::commands::written_strings;
 use super::file::{Done, File};
 use super::target::Selector;
 use crate::edit::document::{ChunkId, Key, RuleId, kind_of, written_name};
-use crate::syntax::Call;
+use crate::syntax::{Call, Node};
 
 impl File<'_> {
     pub fn select(&mut self, selector: &Selector, except: &[&Selector]) -> Done<Vec<RuleId>> {
@@ -50,7 +50,7 @@ impl File<'_> {
             {
                 Some(chunk) => vec![RuleId::of_statement(chunk)],
                 None if name == "all" => self.matching(&Selector::All)?,
-                None => return Err(missing(name)),
+                None => vec![self.assigned_rule(name).ok_or_else(|| missing(name))?],
             },
         })
     }
@@ -72,8 +72,16 @@ impl File<'_> {
         match Selector::parse(name) {
             Selector::Package => self.document.find(&Key::Package).next().map(RuleId::of_statement),
             Selector::Line(line) => self.document.rule_at(line),
-            _ => self.rule_named(name).map(RuleId::of_statement),
+            _ => {
+                self.rule_named(name).map(RuleId::of_statement).or_else(|| self.assigned_rule(name))
+            }
         }
+    }
+
+    /// It counts last, since `X = struct(name = "a")` may stand beside the rule `a`.
+    fn assigned_rule(&self, name: &str) -> Option<RuleId> {
+        let chunk = self.document.find(&Key::AssignedRule(name.into())).next();
+        chunk.filter(|_| !name.is_empty()).map(RuleId::of_statement)
     }
 
     pub fn rule_named(&self, name: &str) -> Option<ChunkId> {
@@ -115,6 +123,12 @@ impl File<'_> {
                 written_strings(files.value).any(|file| self.identity(&file.value) == wanted)
             })
         })
+    }
+
+    /// An argument of `package()`.
+    pub fn package_default(&self, attribute: &str) -> Option<Node<'_>> {
+        let call = self.document.chunk(self.document.find(&Key::Package).next()?).rule()?;
+        Some(call.keyword(attribute)?.value)
     }
 
     /// The call of `package()`. A missing one is put below the loads, and goes again unless it gets

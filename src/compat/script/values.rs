@@ -1,31 +1,14 @@
 //! Turns the words of a command into Starlark values, and tells when two strings are the same
 //! label.
 
-use std::sync::LazyLock;
-
-use rustc_hash::FxHashSet;
-use serde::Deserialize;
-
 use super::file::File;
+use crate::config::ATTRIBUTE_TYPES;
 use crate::edit::document::Key;
 use crate::edit::{NewItem, is_expression};
 use crate::format::FileType;
 use crate::label::Label;
 use crate::syntax::string::{Literal, quote};
 use crate::syntax::{Node, NodeKind, parse};
-
-/// `config/attribute-types.toml`.
-#[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub struct AttributeTypes {
-    pub label_lists: FxHashSet<String>,
-    string_lists: FxHashSet<String>,
-    pub option_lists: Vec<String>,
-    pub strings: FxHashSet<String>,
-}
-
-pub static TYPES: LazyLock<AttributeTypes> =
-    LazyLock::new(|| crate::config::builtin(include_str!("../../../config/attribute-types.toml")));
 
 /// Equal for two spellings of one label, such as `a`, `:a` and `//package:a`.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -45,6 +28,12 @@ pub struct Value {
 impl Value {
     pub fn of_string(string: Vec<u8>) -> Value {
         Value { item: quote(&string).into(), string: Some(string) }
+    }
+
+    /// An expression as it was given.
+    pub fn of_code(code: &str) -> Value {
+        let string = is_quoted(code).then(|| unquoted(code));
+        Value { string, item: code.as_bytes().to_vec().into() }
     }
 
     /// An item of a list, with its comments.
@@ -74,6 +63,45 @@ pub fn unquoted(word: &str) -> Vec<u8> {
 }
 
 impl File<'_> {
+    pub fn is_as_buildozer(&self) -> bool {
+        self.options.keeps_buildozers_bytes
+    }
+
+    /// For a list. A call of a function that the file knows, such as `requirement("a")`, is code.
+    pub fn item_value(&self, attribute: &str, word: &str) -> Value {
+        let callee = word.split(['(', '.']).next().unwrap_or_default();
+        let is_known = self.binds(callee.as_bytes()) || callee == "Label";
+        // As a string it could be no label, whether or not its load is there yet.
+        let is_no_label =
+            word.contains(['"', '\'']) && ATTRIBUTE_TYPES.label_lists.contains(attribute);
+        if !self.is_as_buildozer() && (is_known || is_no_label) && is_just(word, NodeKind::Call) {
+            return Value::of_code(word);
+        }
+        self.string_value(attribute, word)
+    }
+
+    /// Whether `word` is a whole list or `select()`, which as one string would be no item of one.
+    pub fn is_list_code(&self, word: &str) -> bool {
+        let is_select = word.starts_with("select(") && is_just(word, NodeKind::Call);
+        let has_strings = word == "[]" || word.contains(['"', '\'']);
+        !self.is_as_buildozer() && (is_select || has_strings && is_just(word, NodeKind::List))
+    }
+
+    /// The key and the value's word of a `KEY:VALUE` that was cut at its first colon, which may have
+    /// been inside a quoted key.
+    pub fn entry(&self, key: &str, value: &str) -> (Vec<u8>, String) {
+        let word = format!("{key}:{value}");
+        let mut colons = word.match_indices(':').map(|(at, _)| at);
+        let colon = colons.find(|&at| !self.is_as_buildozer() && is_quoted(&word[..at]));
+        let (key, value) = colon.map_or((key, value), |at| (&word[..at], &word[at + 1..]));
+        (self.key(key), value.into())
+    }
+
+    /// The key of a dict that `word` stands for.
+    pub fn key(&self, word: &str) -> Vec<u8> {
+        if self.is_as_buildozer() { word.into() } else { unquoted(word) }
+    }
+
     fn label(&self, text: &[u8]) -> Option<Label> {
         Label::parse(str::from_utf8(text).ok()?, &self.package).ok()
     }
@@ -103,6 +131,8 @@ impl File<'_> {
     pub fn shortened(&self, attribute: &str, text: Vec<u8>) -> Vec<u8> {
         // There `//a` means the package, which `:a` does not.
         let is_wanted = self.shortens_labels && attribute != "packages";
+        let is_wanted =
+            is_wanted && (self.is_as_buildozer() || !ATTRIBUTE_TYPES.is_text(attribute));
         is_wanted.then(|| self.short_label(&text)).flatten().unwrap_or(text)
     }
 
@@ -117,9 +147,9 @@ impl File<'_> {
     /// `None` if the attribute's type is not known.
     pub fn is_list(&self, attribute: &str) -> Option<bool> {
         let is_list = self.config.is_sorted(b"", attribute.as_bytes())
-            || TYPES.label_lists.contains(attribute)
-            || TYPES.string_lists.contains(attribute);
-        let built_in = (is_list || TYPES.strings.contains(attribute)).then_some(is_list);
+            || ATTRIBUTE_TYPES.label_lists.contains(attribute)
+            || ATTRIBUTE_TYPES.string_lists.contains(attribute);
+        let built_in = (is_list || ATTRIBUTE_TYPES.strings.contains(attribute)).then_some(is_list);
         self.options.list_attributes.get(attribute).copied().or(built_in)
     }
 
@@ -131,7 +161,11 @@ impl File<'_> {
         let is_constant =
             matches!(first, "True" | "False" | "None") || !first.contains(char::is_lowercase);
         let looks_like_text = match rest {
-            "" => old.is_some_and(|old| old.kind() == NodeKind::String) && !is_constant,
+            "" if self.is_as_buildozer() => {
+                old.is_some_and(|old| old.kind() == NodeKind::String) && !is_constant
+            }
+            // As code it would be a name that nothing defines.
+            "" => !is_constant,
             _ => !is_constant && rest.chars().all(|c| is_word_part(c) || "./-".contains(c)),
         };
         is_expression(word.as_bytes()) && (!looks_like_text || self.binds(first.as_bytes()))

@@ -24,6 +24,8 @@ pub struct Chunk {
 pub enum Key {
     /// A call that is a statement, by its literal name. That is empty if it has none.
     Rule(Vec<u8>),
+    /// A call whose result is assigned, by its literal name.
+    AssignedRule(Vec<u8>),
     /// An assignment to the variable, or a call of a method that changes it.
     Variable(Vec<u8>),
     Load,
@@ -90,7 +92,11 @@ impl Chunk {
                 let module = load.module.string().unwrap_or_default();
                 return vec![Key::Load, Key::LoadOf(module.into_owned())];
             }
-            View::Assign(assign) => variable(assign.target),
+            View::Assign(assign) => {
+                let call = assign.value.as_call().filter(|_| self.calls.len() == 1);
+                let rule = call.map(|call| Key::AssignedRule(written_name(call)));
+                return variable(assign.target).into_iter().chain(rule).collect();
+            }
             View::Call(call) => match call.callee.text() {
                 b"package" => Some(Key::Package),
                 b"exports_files" => Some(Key::ExportedFiles),

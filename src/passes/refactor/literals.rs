@@ -1,8 +1,14 @@
 //! Finds the references in the strings of one Starlark file, and redirects them.
 
+use std::cell::LazyCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::mentions::{Mentions, label_words};
 use super::redirect::{Redirect, respelled};
+use super::uses::Seen;
+use crate::config::ATTRIBUTE_TYPES;
+use crate::diagnostic::{Code, Finding};
 use crate::edit::{Editor, Parents};
 use crate::label::{Label, PackagePath, Spelling};
 use crate::passes::graph::expansions;
@@ -10,21 +16,6 @@ use crate::passes::literals::{Respelling, respell};
 use crate::syntax::string::Literal;
 use crate::syntax::{BinaryOp, Node, NodeId, NodeKind, Span};
 use crate::workspace::{SourceFile, Workspace};
-
-/// How evaluation saw a literal being used.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Seen {
-    /// As a label, read in this package.
-    LabelIn(PackagePath),
-    /// As a label in several packages, so that a relative one means several things.
-    LabelInMany,
-    PackageSpec,
-    /// Only as text, though perhaps with `$(location ...)` in it.
-    Text,
-    /// As something that must not change: a name, an output, or a reference from the new target to
-    /// the old.
-    Fixed,
-}
 
 /// What labels with no `@` mean in a file.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +27,9 @@ pub enum FileRole {
     /// The BUILD file of another repository, such as `zlib.BUILD`. Only labels with `@` can be
     /// ours.
     Foreign,
+    /// A package of ours that is also the `build_file` of another repository. An absolute label
+    /// without `@` may be either's.
+    Lent,
 }
 
 pub struct FileRedirect<'a> {
@@ -43,7 +37,7 @@ pub struct FileRedirect<'a> {
     pub redirect: &'a Redirect,
     pub file: &'a SourceFile,
     pub role: FileRole,
-    pub seen: &'a FxHashMap<NodeId, Seen>,
+    pub seen: Option<&'a FxHashMap<NodeId, Seen>>,
     pub is_short: bool,
 }
 
@@ -97,7 +91,7 @@ impl<'a> FileRedirect<'a> {
                 Reading::Prefix => self.redirect.prefix(text),
                 Reading::Text => None,
             };
-            match new_text.filter(|_| self.role != FileRole::Foreign) {
+            match new_text.filter(|_| self.has_our_labels()) {
                 Some(text) => {
                     editor.set_string(string, text.as_bytes());
                     count += 1;
@@ -112,14 +106,60 @@ impl<'a> FileRedirect<'a> {
             .map(|found| found.label.clone())
             .collect();
         labels.retain(|found| arrivals.contains(&found.label));
+        spare_repeated_keys(&mut labels, &parents);
         count + respell(editor, &parents, &labels)
+    }
+
+    /// The old labels that its strings still hold, as a whole or among other text.
+    pub fn left(&self, mentions: &Mentions) -> Vec<Finding> {
+        let (parents, mut findings) = (LazyCell::new(|| Parents::new(&self.file.tree)), Vec::new());
+        for string in self.file.tree.nodes().filter(|node| node.kind() == NodeKind::String) {
+            for range in label_words(string.text()) {
+                let Ok(word) = str::from_utf8(&string.text()[range.clone()]) else { continue };
+                let Some(advice) = mentions.for_word(word) else { continue };
+                if !self.may_refer(string, word, &parents) {
+                    continue;
+                }
+                let start = string.span().start as usize;
+                let span = Span::new(start + range.start, start + range.end);
+                let message = format!("this text still holds {word}");
+                let finding =
+                    self.file.finding(span, advice.severity, Code::StaleReference, message);
+                findings
+                    .push(finding.with_help(format!("if it is a reference, {}", advice.help())));
+            }
+        }
+        findings
+    }
+
+    /// Whether a `word` of `string` can stand for a target of this workspace.
+    fn may_refer(&self, string: Node<'a>, word: &str, parents: &Parents<'a>) -> bool {
+        let keyword = parents.above(string).find_map(Node::as_keyword).map(|it| it.name.text());
+        let is_theirs = !self.has_our_labels() || keyword == Some(b"build_file_content");
+        let is_docstring = parents.above(string).next().is_some_and(|parent| {
+            parent.kind() == NodeKind::Block || parent == self.file.tree.root()
+        });
+        let mut calls = parents.above(string).filter_map(Node::as_call);
+        let is_for_people = is_docstring
+            || keyword.is_some_and(is_prose)
+            || calls.any(|call| matches!(call.callee.text(), b"fail" | b"print"));
+        let text = crate::text::decode(&string.string().unwrap_or_default());
+        let is_label = match self.reading(string, &text, parents) {
+            Reading::PackageSpec => false,
+            Reading::Prefix => text != word,
+            Reading::Label(_) | Reading::Text => {
+                !matches!(self.seen(string), Some(Seen::Fixed | Seen::Prose))
+            }
+        };
+        is_label && !is_for_people && (word.starts_with('@') || !is_theirs)
     }
 
     /// What `text` refers to after the change, and its new spelling if it needs one.
     fn label(&self, text: &str, context: Option<&PackagePath>) -> Option<(Label, Option<String>)> {
         let spelling = Spelling::parse(text)
             .ok()
-            .filter(|spelling| self.role != FileRole::Foreign || !spelling.repository.is_empty())?;
+            .filter(|it| self.has_our_labels() || it.is_relative() || !it.repository.is_empty())?;
+        let context = context.filter(|_| self.role != FileRole::Foreign);
         let context = if spelling.is_relative() { context? } else { &self.file.package };
         let old = self.workspace.label(text, context).ok()?;
         // Relative labels move with their tree.
@@ -139,21 +179,31 @@ impl<'a> FileRedirect<'a> {
     }
 
     fn own_package(&self) -> Option<PackagePath> {
-        (self.role == FileRole::Declarations).then(|| self.file.package.clone())
+        matches!(self.role, FileRole::Declarations | FileRole::Lent)
+            .then(|| self.file.package.clone())
+    }
+
+    fn has_our_labels(&self) -> bool {
+        !matches!(self.role, FileRole::Foreign | FileRole::Lent)
+    }
+
+    fn seen(&self, string: Node) -> Option<&Seen> {
+        self.seen?.get(&string.id())
     }
 
     fn reading(&self, string: Node<'a>, text: &str, parents: &Parents<'a>) -> Reading {
-        match self.seen.get(&string.id()) {
+        match self.seen(string) {
             Some(Seen::LabelIn(package)) => return Reading::Label(Some(package.clone())),
             Some(Seen::LabelInMany) => return Reading::Label(None),
             Some(Seen::PackageSpec) => return Reading::PackageSpec,
-            Some(Seen::Text | Seen::Fixed) => return Reading::Text,
-            None if !text.starts_with(['/', '@', ':', '-'])
-                && !self.is_given_to(string, parents, b"Label") =>
+            Some(Seen::Text | Seen::Prose | Seen::Fixed) => return Reading::Text,
+            None | Some(Seen::Untyped)
+                if !text.starts_with(['/', '@', ':', '-'])
+                    && !self.is_given_to(string, parents, b"Label") =>
             {
                 return Reading::Text;
             }
-            None => {}
+            None | Some(Seen::Untyped) => {}
         }
         let is_wrapper =
             |node: &Node| matches!(node.kind(), NodeKind::List | NodeKind::Tuple | NodeKind::Paren);
@@ -184,7 +234,7 @@ impl<'a> FileRedirect<'a> {
             {
                 Reading::PackageSpec
             }
-            _ if matches!(keyword, Some(b"tags" | b"doc")) => Reading::Text,
+            _ if keyword.is_some_and(is_prose) => Reading::Text,
             _ if callee
                 .and_then(Node::as_dot)
                 .is_some_and(|method| takes_part_of_a_label(method.name.text())) =>
@@ -212,7 +262,7 @@ impl<'a> FileRedirect<'a> {
         let (source, start) = (string.text(), string.span().start as usize);
         let is_raw = Literal::new(source).is_raw();
         let edits = expansions(source)
-            .filter(|_| self.seen.get(&string.id()) != Some(&Seen::Fixed))
+            .filter(|_| self.seen(string) != Some(&Seen::Fixed))
             .filter_map(|range| {
                 let text = self
                     .label(
@@ -226,6 +276,28 @@ impl<'a> FileRedirect<'a> {
             });
         edits.map(|(span, text)| editor.replace(span, text)).count()
     }
+}
+
+fn is_prose(keyword: &[u8]) -> bool {
+    str::from_utf8(keyword).is_ok_and(|keyword| ATTRIBUTE_TYPES.prose.contains(keyword))
+}
+
+/// Leaves the key of a dict or a `select()` as it is, if it would become the same as another.
+fn spare_repeated_keys<'t>(labels: &mut Vec<Respelling<'t>>, parents: &Parents<'t>) {
+    let dict_of = |string: Node<'t>| {
+        let entry = parents.above(string).find(|node| node.as_entry().is_some())?;
+        let key = entry.as_entry()?.key;
+        // It may be wrapped in `Label()`.
+        let is_key = key.span().contains(string.span());
+        Some(parents.above(entry).next().filter(|_| is_key)?.id())
+    };
+    let mut counts: FxHashMap<_, usize> = FxHashMap::default();
+    for found in labels.iter() {
+        let Some(dict) = dict_of(found.string) else { continue };
+        *counts.entry((dict, found.label.clone())).or_default() += 1;
+    }
+    labels
+        .retain(|it| dict_of(it.string).is_none_or(|dict| counts[&(dict, it.label.clone())] == 1));
 }
 
 /// The methods of strings whose argument is a piece of text.

@@ -49,6 +49,20 @@ impl Redirect {
         }
     }
 
+    /// Whether some label becomes this one.
+    pub fn is_new(&self, label: &Label) -> bool {
+        match self {
+            Redirect::Labels(pairs) => pairs.values().any(|new| new == label),
+            Redirect::Tree { from, to } => {
+                let is_in = |tree: &PackageTree| {
+                    tree.repository == label.repository && tree.top.contains(&label.package)
+                };
+                // When a tree moves up, what is still at its old place is not new.
+                is_in(to) && !(is_in(from) && to.top.contains(&from.top))
+            }
+        }
+    }
+
     /// The new text of a package specification, without its `-`.
     pub fn spec(&self, spec: &PackageSpec) -> Option<String> {
         let PackageSpec::Packages { repository, package, recursive } = spec else { return None };

@@ -10,14 +10,17 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::mentions::Mentions;
 use super::redirect::{PackageTree, Redirect};
-use super::references::{Part, in_bazelrc, redirect_all, verify};
+use super::references::{Part, redirect_all};
+use super::uses::Spared;
+use super::verification::{add_new_errors, verify};
 use crate::diagnostic::{Code, Finding, Severity};
 use crate::edit::Parents;
 use crate::label::{Label, PackagePath, PackageSpec, Spelling};
 use crate::passes::edits::{after, edit_file};
 use crate::passes::graph::{Reference, repeats};
-use crate::passes::{Outcome, counted};
+use crate::passes::{Note, Outcome, counted};
 use crate::workspace::{Answer, Item, Package, Referent, Workspace};
 
 pub struct Relabel(Redirect);
@@ -53,38 +56,29 @@ impl Relabel {
 
 pub fn relabel(workspace: &Workspace, Relabel(redirect): &Relabel) -> Outcome {
     // Macros cannot be evaluated until their loads lead to them again.
-    let (mut outcome, loads) = redirect_all(workspace, redirect, Part::Loads, None);
+    let (mut outcome, loads) = redirect_all(workspace, redirect, Part::Loads);
     let loaded = after(workspace, &outcome.changes);
-    // The new target may well depend on the old one, and must not come to depend on itself.
     let new = if let Redirect::Labels(pairs) = redirect { pairs.values().next() } else { None };
-    let (references, count) = redirect_all(&loaded, redirect, Part::Strings, new);
+    let spared = &new.map(|new| Spared::below(&loaded, new)).unwrap_or_default();
+    let (references, count) = redirect_all(&loaded, redirect, Part::Strings { spared });
     let redirected = after(&loaded, &references.changes);
     let repeats = drop_new_repeats(&loaded, &redirected);
     let result = after(&redirected, &repeats.changes);
     outcome.then(references);
     outcome.then(repeats);
 
-    let spared = new.and_then(|label| result.target(label));
-    let is_spared = |site: &_| {
-        spared.as_ref().is_some_and(|target| {
-            target
-                .attributes
-                .iter()
-                .flat_map(|attribute| &attribute.items)
-                .any(|item| item.site == *site)
-        })
-    };
     let moves = |reference: &Reference| {
         let is_relative = Spelling::parse(&reference.item.text).is_ok_and(Spelling::is_relative)
             || reference.item.label.is_none() && !reference.item.text.contains("//");
         redirect.label(&reference.label).filter(|_| !(redirect.is_tree() && is_relative))
     };
-    outcome.findings.extend(verify(&loaded, &result, moves, |stale| {
-        Some((Severity::Warning, redirect.label(&stale.label)?)).filter(|_| !is_spared(&stale.site))
-    }));
-    outcome.findings.extend(in_bazelrc(workspace, redirect, Severity::Warning));
+    let mentions = Mentions { workspace: &result, redirect, aliased: None };
+    outcome.findings.extend(verify(&loaded, &mentions, moves, spared));
+    // `unreachable` tells of that.
+    let expected: &[_] = if new.is_some() { &[Code::NotVisible] } else { &[] };
+    add_new_errors(&mut outcome.findings, &loaded, &result, expected);
     outcome.findings.extend(new.map(|new| unreachable(&result, new)).unwrap_or_default());
-    outcome.summary.push(format!("{} updated", counted(loads + count, "reference")).into());
+    outcome.summary.push(Note::count(&counted(loads + count, "reference"), "updated", "update"));
     outcome
 }
 

@@ -8,14 +8,17 @@
 
 use rustc_hash::FxHashMap;
 
+use super::mentions::Mentions;
 use super::redirect::Redirect;
-use super::references::{Part, in_bazelrc, redirect_all, verify};
+use super::references::{Part, redirect_all};
+use super::uses::Spared;
+use super::verification::{add_new_errors, verify};
 use crate::config::ImpliedAttribute;
 use crate::diagnostic::{Code, Finding, Severity};
 use crate::edit::list_text;
 use crate::label::Label;
 use crate::passes::edits::{after, edit_file};
-use crate::passes::{Outcome, counted};
+use crate::passes::{Note, Outcome, counted};
 use crate::syntax::string::quote;
 use crate::workspace::{Definition, EntryKind, Item, Package, Referent, TargetRef, Workspace};
 
@@ -48,33 +51,31 @@ pub fn rename(
         .filter(|&(from, _)| from != old && target.package.declares(&from.name))
         .collect();
     derived.sort();
-    outcome.notes.push(format!("renamed {old} to {new}").into());
-    outcome.notes.extend(
-        derived
-            .iter()
-            .map(|(from, to)| format!("renamed {from} to {to}, since its name is derived"))
-            .map(Into::into),
-    );
-
-    let redirect = Redirect::Labels(pairs);
-    let (references, count) = redirect_all(&renamed, &redirect, Part::Strings, None);
-    outcome.then(references);
-    let severity = |label: &Label| {
-        if leaves_alias && label == old { Severity::Notice } else { Severity::Warning }
+    let note = |what: String| Note {
+        file: None,
+        written: format!("renamed {what}"),
+        shown: format!("would rename {what}"),
     };
-    let result = after(workspace, &outcome.changes);
-    outcome.findings.extend(verify(
-        workspace,
-        &result,
-        |reference| redirect.label(&reference.label),
-        |stale| Some((severity(&stale.label), redirect.label(&stale.label)?)),
-    ));
-    outcome.findings.extend(in_bazelrc(workspace, &redirect, severity(old)));
-    outcome.findings.extend(unfollowed_names(&result, &target));
-    if let Some(target) = result.target(new) {
-        outcome.then(finish_declaration(&result, &target, old, leaves_alias));
+    outcome.notes.push(note(format!("{old} to {new}")));
+    for (from, to) in derived {
+        outcome.notes.push(note(format!("{from} to {to}, since its name is derived")));
     }
-    outcome.summary.push(format!("{} updated", counted(count, "reference")).into());
+
+    let (redirect, spared) = (&Redirect::Labels(pairs), &Spared::default());
+    let (references, count) = redirect_all(&renamed, redirect, Part::Strings { spared });
+    outcome.then(references);
+    let result = after(workspace, &outcome.changes);
+    let mentions = Mentions { workspace: &result, redirect, aliased: leaves_alias.then_some(old) };
+    outcome.findings.extend(verify(workspace, &mentions, |it| redirect.label(&it.label), spared));
+    outcome.findings.extend(unfollowed_names(&result, &target));
+    add_new_errors(&mut outcome.findings, workspace, &result, &[]);
+    if let Some(renamed) = result.target(new) {
+        let targets = target.package.targets.iter().zip(renamed.package.target_refs());
+        let derived = targets.filter(|(was, is)| was.label != is.label && was.label != *old);
+        outcome.findings.extend(derived.filter_map(|(_, target)| unstated_attribute(&target)));
+        outcome.then(finish_declaration(&result, &renamed, old, leaves_alias));
+    }
+    outcome.summary.push(Note::count(&counted(count, "reference"), "updated", "update"));
     Ok(outcome)
 }
 
@@ -220,25 +221,13 @@ fn finish_declaration(
 ) -> Outcome {
     let mut outcome = Outcome::default();
     let (file, call) = (&target.call.file, target.call.node());
-    let implied = target.kind.and_then(|kind| kind.implied_by_name.as_ref());
-    let implied = implied.filter(|implied| target.attribute(&implied.attribute).is_none());
     // A macro may not pass the attribute on.
-    let can_state = |implied: &&ImpliedAttribute| implied.source.is_some() && !target.from_macro;
-    let unstated = implied.filter(|implied| !can_state(implied)).map(|implied| &implied.attribute);
-    outcome.findings.extend(unstated.map(|attribute| {
-        let finding = target.call.finding(
-            Severity::Warning,
-            Code::ImpliedAttribute,
-            format!("`{attribute}` was implied by the old name"),
-        );
-        finding.with_help(format!("state `{attribute}`, or rename the source too"))
-    }));
+    let implied = implied_attribute(target).filter(|_| !target.from_macro);
+    let stated = implied.and_then(|it| Some((&it.attribute, implied_source(target, it, old)?)));
+    outcome.findings.extend(unstated_attribute(target).filter(|_| stated.is_none()));
     outcome.record(edit_file(workspace, file, &target.package.config.format, |editor| {
-        if let Some(implied) = implied.filter(can_state)
-            && let Some(source) = implied_source(target, implied, old)
-            && let Some(call) = call.as_call()
-        {
-            editor.insert_attribute(call, &implied.attribute, &quote(source.text.as_bytes()));
+        if let Some(((attribute, source), call)) = stated.zip(call.as_call()) {
+            editor.insert_attribute(call, attribute, &quote(source.text.as_bytes()));
         }
         let statement =
             file.tree.root().children().find(|statement| statement.span().contains(call.span()));
@@ -249,13 +238,31 @@ fn finish_declaration(
     outcome
 }
 
-/// The entry of `srcs` that the attribute stood for under the old name.
+fn implied_attribute(target: &TargetRef) -> Option<&'static ImpliedAttribute> {
+    let implied = target.kind?.implied_by_name.as_ref()?;
+    target.attribute(&implied.attribute).is_none().then_some(implied)
+}
+
+/// A warning if the renamed `target` takes an attribute from its name, and its source is not known
+/// to have the new name too.
+fn unstated_attribute(target: &TargetRef) -> Option<Finding> {
+    let implied = implied_attribute(target)?;
+    if implied_source(target, implied, &target.label).is_some() {
+        return None;
+    }
+    let attribute = &implied.attribute;
+    let message = format!("`{attribute}` was implied by the old name");
+    let finding = target.call.finding(Severity::Warning, Code::ImpliedAttribute, message);
+    Some(finding.with_help(format!("state `{attribute}`, or rename the source too")))
+}
+
+/// The entry of `srcs` that the attribute stands for under the name of `label`.
 fn implied_source<'t>(
     target: &'t TargetRef,
     implied: &ImpliedAttribute,
-    old: &Label,
+    label: &Label,
 ) -> Option<&'t Item> {
-    let path = implied.source.as_ref()?.replace("{name}", &old.name);
+    let path = implied.source.as_ref()?.replace("{name}", &label.name);
     let file_name = path.rsplit('/').next();
     target.items("srcs").iter().find(|source| source.text.rsplit([':', '/']).next() == file_name)
 }

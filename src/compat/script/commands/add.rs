@@ -1,10 +1,11 @@
 //! `add`: `deps = ["//a"]` becomes `deps = ["//a", "//b"]`.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use bstr::BStr;
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::comments::{own_line_comments, write_above};
 use super::parts::{Computed, Holder, WrittenString, is_list, parts, written_strings};
@@ -13,8 +14,8 @@ use crate::compat::script::file::{Done, Edit, File};
 use crate::compat::script::values::{Identity, Value};
 use crate::edit::document::{ChunkId, Key, RuleId};
 use crate::edit::{
-    Comments, Editor, NewItem, is_list_directive, is_marked_unsorted, line_indent, select_entries,
-    sum_terms,
+    Comments, Editor, NewItem, index_among_its_sort, is_list_directive, is_marked_unsorted,
+    line_indent, select_entries, sum_terms,
 };
 use crate::format::compare_list_items;
 use crate::syntax::{Node, NodeKind};
@@ -182,8 +183,13 @@ fn take_missing(edit: &mut Edit, value: Node, attribute: &str, values: Vec<Value
     written_strings(value).for_each(|string| {
         written.entry(edit.file.identity(&string.value)).or_default().push(string)
     });
+    let lists = sum_terms(value).into_iter().filter(|&term| is_list(term));
+    let codes: FxHashSet<_> = lists.flat_map(Node::children).map(Node::text).collect();
     let mut missing = Vec::new();
     for mut new in values {
+        if new.string.is_none() && !new.item.has_comments() && codes.contains(&new.item.code[..]) {
+            continue;
+        }
         let identity = identity(edit.file, &new);
         let twins = written.get(&identity).map_or(&[][..], Vec::as_slice);
         let constant_twin =
@@ -231,14 +237,17 @@ fn is_in_every_branch(twins: &[WrittenString]) -> bool {
 
 /// `values` are in `order` already.
 fn insert(editor: &mut Editor, list: Node, order: Order, values: Vec<Value>) {
-    let mut items = list.children().peekable();
+    let strings: Vec<_> = list.children().map(Node::string).collect();
+    let mut next = 0;
+    let is_greater = |value: &Value, item: &Option<Cow<[u8]>>| {
+        order.compare(value.string.as_deref(), item.as_deref()).is_lt()
+    };
+    let is_mixed_up = order == Order::Formatter
+        && !strings.is_sorted_by(|a, b| order.compare(a.as_deref(), b.as_deref()).is_le());
     for value in values {
-        while items
-            .next_if(|item| {
-                order.compare(value.string.as_deref(), item.string().as_deref()).is_ge()
-            })
-            .is_some()
-        {}
-        editor.insert_item(list, list.children().len() - items.len(), value.item);
+        next += strings[next..].iter().take_while(|item| !is_greater(&value, item)).count();
+        let string = value.string.as_deref().filter(|_| is_mixed_up);
+        let index = string.and_then(|string| index_among_its_sort(&strings, string));
+        editor.insert_item(list, index.unwrap_or(next), value.item);
     }
 }

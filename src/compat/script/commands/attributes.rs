@@ -4,7 +4,7 @@
 use super::parts::{Computed, written_strings};
 use crate::compat::script::command::{Attributes, Substitution};
 use crate::compat::script::computed::Presence;
-use crate::compat::script::file::{Done, File};
+use crate::compat::script::file::{Done, Edit, File};
 use crate::compat::script::values::unquoted;
 use crate::edit::document::RuleId;
 use crate::edit::{Comments, Editor};
@@ -107,6 +107,15 @@ pub fn replace(file: &mut File, rule: RuleId, which: &Attributes, old: &str, new
     })
 }
 
+/// buildozer puts a script on one line.
+fn set_text(edit: &mut Edit, string: Node, text: &[u8]) {
+    if edit.file.is_as_buildozer() {
+        edit.editor.set_string(string, text);
+    } else {
+        edit.editor.set_string_on_its_lines(string, text);
+    }
+}
+
 pub fn substitute(
     file: &mut File,
     rule: RuleId,
@@ -116,13 +125,14 @@ pub fn substitute(
     file.edit_rule(rule, |edit, call| {
         for (name, Argument { value, .. }) in chosen(call, which) {
             if let Some(new) = value.string().and_then(|string| substitution.apply(&string)) {
-                edit.editor.set_string(value, &edit.file.shortened(&name, new));
+                let new = edit.file.shortened(&name, new);
+                set_text(edit, value, &new);
             }
             for string in written_strings(value) {
                 substitution
                     .apply(&string.value)
                     .into_iter()
-                    .for_each(|new| edit.editor.set_string(string.node, &new));
+                    .for_each(|new| set_text(edit, string.node, &new));
             }
         }
         Ok(())

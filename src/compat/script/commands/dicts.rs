@@ -53,14 +53,13 @@ fn key_of(entry: Node) -> Option<Vec<u8>> {
 }
 
 impl<'t> Dict<'t> {
-    fn value(&self, key: &str) -> Option<Node<'t>> {
-        Some(self.entries.get(key.as_bytes())?.as_entry()?.value)
+    fn value(&self, key: &[u8]) -> Option<Node<'t>> {
+        Some(self.entries.get(key)?.as_entry()?.value)
     }
 
-    fn append<'k>(&self, edit: &mut Edit, entries: impl IntoIterator<Item = (&'k str, Vec<u8>)>) {
-        let entries = entries
-            .into_iter()
-            .map(|(key, code)| [&quote(key.as_bytes())[..], b": ", &code].concat());
+    fn append(&self, edit: &mut Edit, entries: impl IntoIterator<Item = (Vec<u8>, Vec<u8>)>) {
+        let entries =
+            entries.into_iter().map(|(key, code)| [&quote(&key)[..], b": ", &code].concat());
         if let Some(dict) = self.node {
             return entries
                 .for_each(|entry| edit.editor.insert_item(dict, dict.children().len(), entry));
@@ -77,17 +76,18 @@ pub fn set(
     entries: &[(String, String)],
     existing: Existing,
 ) -> Done {
-    let mut wanted: IndexMap<&str, Vec<u8>> = IndexMap::new();
+    let mut wanted: IndexMap<Vec<u8>, Vec<u8>> = IndexMap::new();
     for (key, word) in entries {
-        if existing == Existing::Overwrite || !wanted.contains_key(key.as_str()) {
-            wanted.insert(key, file.string_value(attribute, word).item.code);
+        let (key, word) = file.entry(key, word);
+        if existing == Existing::Overwrite || !wanted.contains_key(&key) {
+            wanted.insert(key, file.string_value(attribute, &word).item.code);
         }
     }
     edit_dict(file, rule, attribute, |edit, dict| {
         let (present, absent): (Vec<_>, Vec<_>) =
             wanted.into_iter().partition(|(key, _)| dict.value(key).is_some());
         for (key, code) in present.into_iter().filter(|_| existing == Existing::Overwrite) {
-            dict.value(key)
+            dict.value(&key)
                 .into_iter()
                 .for_each(|old| edit.editor.overwrite(old.span(), &code[..]));
         }
@@ -128,12 +128,13 @@ pub fn replace_if_equal(
     new: &str,
 ) -> Done {
     edit_dict(file, rule, attribute, |edit, dict| {
-        match dict.value(key) {
-            None if dict.node.is_some() => return Err(format!("key '{key}' not found in dict")),
-            Some(value) if equals(edit.file, value, &unquoted(old)) => {
-                edit.editor.replace(value.span(), edit.file.string_value(attribute, new).item.code);
-            }
-            _ => {}
+        let values: Vec<_> = match (dict.node, dict.value(&edit.file.key(key))) {
+            (Some(node), _) if key == "*" => node.entries().map(|entry| entry.value).collect(),
+            (Some(_), None) => return Err(format!("key '{key}' not found in dict")),
+            (_, value) => value.into_iter().collect(),
+        };
+        for value in values.into_iter().filter(|&value| equals(edit.file, value, &unquoted(old))) {
+            edit.editor.replace(value.span(), edit.file.string_value(attribute, new).item.code);
         }
         Ok(())
     })
@@ -146,14 +147,14 @@ pub fn add_to_list(
     key: &str,
     words: &[String],
 ) -> Done {
-    let values = words.iter().map(|word| file.string_value(attribute, word)).collect();
+    let values = words.iter().map(|word| file.item_value(attribute, word)).collect();
+    let (shown, key) = (format!("{attribute}[{key:?}]"), file.key(key));
     edit_dict(file, rule, attribute, |edit, dict| {
-        let is_unsorted =
-            dict.entries.get(key.as_bytes()).is_some_and(|&entry| is_marked_unsorted(entry));
+        let is_unsorted = dict.entries.get(&key).is_some_and(|&entry| is_marked_unsorted(entry));
         let order = if is_unsorted { Order::End } else { Order::Alphabetical };
-        match dict.value(key) {
+        match dict.value(&key) {
             Some(list) => {
-                add_to_value(edit, list, &format!("{attribute}[{key:?}]"), order, values);
+                add_to_value(edit, list, &shown, order, values);
             }
             None => dict.append(
                 edit,

@@ -13,12 +13,13 @@ use super::parts::{WrittenString, is_glob, written_strings};
 use super::print::string_list;
 use crate::compat::script::command::Attributes;
 use crate::compat::script::file::Edit;
-use crate::compat::script::values::{TYPES, Value};
-use crate::edit::document::Key;
+use crate::compat::script::values::Value;
+use crate::config::{ATTRIBUTE_TYPES, Kind};
 use crate::edit::{Comments, ItemLines, NewItem, comments_in, is_marked_unsorted, sum_terms};
 use crate::format::{Directive, compare_list_items};
 use crate::syntax::string::quote;
 use crate::syntax::{Argument, Call, Node, NodeKind, Span};
+use crate::text::decode;
 
 /// The strings of an attribute that are not in a `select()`.
 fn plain_strings<'t>(
@@ -93,7 +94,7 @@ fn sort(edit: &mut Edit, list: Node) {
 /// `copts = ["-a -b"]` becomes `copts = ["-a", "-b"]`. Quotes and `$(...)` can hold a space that
 /// must stay.
 pub fn split_options(edit: &mut Edit, call: Call) {
-    for string in TYPES.option_lists.iter().flat_map(|name| plain_strings(call, name)) {
+    for string in ATTRIBUTE_TYPES.option_lists.iter().flat_map(|name| plain_strings(call, name)) {
         let words = || string.value.fields_with(|c| c.is_ascii_whitespace());
         let is_open = |word: &[u8]| word.contains_str("$(") && !word.contains(&b')');
         let is_plain = string.value.find_byteset(b"\"'\\").is_none() && !words().any(is_open);
@@ -108,7 +109,8 @@ pub fn split_options(edit: &mut Edit, call: Call) {
 }
 
 pub fn shorten_labels(edit: &mut Edit, call: Call) {
-    let holds_labels = |name: &String| TYPES.label_lists.contains(name) && name != "packages";
+    let holds_labels =
+        |name: &String| ATTRIBUTE_TYPES.label_lists.contains(name) && name != "packages";
     for name in
         chosen(call, &Attributes::All).into_iter().map(|(name, _)| name).filter(holds_labels)
     {
@@ -122,11 +124,6 @@ pub fn shorten_labels(edit: &mut Edit, call: Call) {
     }
 }
 
-fn package_default<'e>(edit: &Edit<'e>, attribute: &str) -> Option<Node<'e>> {
-    let document = &edit.file.document;
-    Some(document.chunk(document.find(&Key::Package).next()?).rule()?.keyword(attribute)?.value)
-}
-
 /// An attribute with a comment is there for a reason.
 fn remove_unless_commented(edit: &mut Edit, call: Call, argument: Argument) {
     if comments_in(call.node.tree(), ItemLines::of(argument.node).whole()).next().is_none() {
@@ -134,13 +131,31 @@ fn remove_unless_commented(edit: &mut Edit, call: Call, argument: Argument) {
     }
 }
 
+/// A macro may have defaults of its own, and a `config_setting` is public unless it says otherwise.
+fn has_bazels_defaults(edit: &Edit, call: Call) -> bool {
+    let (file, callee) = (edit.file, call.callee.text());
+    let is_builtin_rule = || {
+        let name = call.callee.ident()?;
+        let Some(loader) = file.document.loader_of(name) else { return Some(()) };
+        let load = file.document.chunk(loader).statement()?.as_load()?;
+        let symbol = load.symbols().find(|symbol| *symbol.local == *name)?;
+        let module = file.workspace.label(&decode(&load.module.string()?), &file.package).ok()?;
+        Kind::loaded(file.workspace.module_of(&module.repository)?, &decode(&symbol.original))
+            .map(drop)
+    };
+    file.is_as_buildozer() || callee != b"config_setting" && is_builtin_rule().is_some()
+}
+
 pub fn remove_default_visibility(edit: &mut Edit, call: Call) {
-    let Some(visibility) = call.keyword("visibility") else {
+    let Some(visibility) = call.keyword("visibility").filter(|_| has_bazels_defaults(edit, call))
+    else {
         return;
     };
     let as_set = |list| string_list(list).map(FxHashSet::from_iter);
     let only = |label: &str| Some(FxHashSet::from_iter([label.into()]));
-    let default = package_default(edit, "default_visibility")
+    let default = edit
+        .file
+        .package_default("default_visibility")
         .map_or_else(|| only("//visibility:private"), as_set);
     // Exported files are public unless they say otherwise, whatever the package's default is.
     let applies = call.callee.text() != b"exports_files" || default == only("//visibility:public");
@@ -153,7 +168,10 @@ pub fn remove_default_visibility(edit: &mut Edit, call: Call) {
 }
 
 pub fn remove_default_testonly(edit: &mut Edit, call: Call) {
-    let Some(testonly) = call.keyword("testonly") else { return };
+    let Some(testonly) = call.keyword("testonly").filter(|_| has_bazels_defaults(edit, call))
+    else {
+        return;
+    };
     let truth = |value: Node| match value.text() {
         b"1" | b"True" => Some(true),
         b"0" | b"False" => Some(false),
@@ -163,7 +181,7 @@ pub fn remove_default_testonly(edit: &mut Edit, call: Call) {
     let default = if is_test {
         Some(true)
     } else {
-        package_default(edit, "default_testonly").map_or(Some(false), truth)
+        edit.file.package_default("default_testonly").map_or(Some(false), truth)
     };
     if default.is_some() && truth(testonly.value) == default {
         remove_unless_commented(edit, call, testonly);

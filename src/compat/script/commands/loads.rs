@@ -1,9 +1,13 @@
-//! `new_load`, `replace_load` and `substitute_load`.
+//! `new_load`, `remove_load`, `replace_load` and `substitute_load`.
+
+use rustc_hash::FxHashSet;
 
 use crate::compat::script::command::Substitution;
 use crate::compat::script::file::{Done, File};
 use crate::edit::document::{ChunkId, Key, Symbol};
-use crate::syntax::{Load, LoadedSymbol};
+use crate::semantic::Names;
+use crate::syntax::{Load, LoadedSymbol, parse};
+use crate::text::decode;
 
 fn is_of(load: Load, module: &str) -> bool {
     load.module.string().is_some_and(|loaded| loaded == module.as_bytes())
@@ -28,6 +32,31 @@ pub fn replace(file: &mut File, module: &str, symbols: &[Symbol]) -> Done {
         same_name.any(|symbol| !(symbol.is(loaded) && is_of(load, module)))
     })?;
     add(file, module, symbols)
+}
+
+/// A symbol that the file still uses stays, since the file would not load without it.
+pub fn remove(file: &mut File, module: &str, symbols: &[String]) -> Done {
+    let text = file.document.render();
+    let tree = parse(&text[..]).map_err(|error| error.message)?;
+    let mut used = FxHashSet::default();
+    for statement in tree.statements().filter(|statement| statement.as_load().is_none()) {
+        used.extend(Names::of(statement).unresolved().map(|name| name.name().to_vec()));
+    }
+    let (wanted, mut kept) = (file.identity(module.as_bytes()), Vec::new());
+    let spellings: Vec<_> =
+        file.document.loads().filter_map(|(_, load)| load.module.string()).collect();
+    let spellings: FxHashSet<_> =
+        spellings.into_iter().filter(|it| file.identity(it) == wanted).map(Vec::from).collect();
+    remove_symbols(file, |load, loaded| {
+        let is_named = load.module.string().is_some_and(|it| spellings.contains(&*it))
+            && (symbols.is_empty() || symbols.iter().any(|name| loaded.local == name.as_bytes()));
+        let is_used = used.contains(&*loaded.local);
+        kept.extend((is_named && is_used).then(|| decode(&loaded.local)));
+        is_named && !is_used
+    })?;
+    let warning = |name| format!("cannot remove the load of `{name}`: the file uses it");
+    file.warnings.extend(kept.into_iter().map(warning));
+    Ok(())
 }
 
 pub fn remove_symbols(

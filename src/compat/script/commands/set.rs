@@ -35,10 +35,9 @@ pub fn set(
         if old.is_some() && existing == Existing::Keep {
             return Ok(());
         }
-        let is_list = |node: Node| matches!(node.kind(), NodeKind::List | NodeKind::Comprehension);
-        let was_list = old.is_some_and(|old| parts(old).iter().any(|part| is_list(part.node)));
+        let was_list = holds_list(old);
         let code = match (file.is_list(attribute), words) {
-            (Some(true), [word]) if word.starts_with("glob(") => {
+            (Some(true), [word]) if word.starts_with("glob(") || file.is_list_code(word) => {
                 match is_expression(word.as_bytes()) {
                     true => word.as_bytes().to_vec(),
                     false => return Err(format!("`{word}` is not an expression")),
@@ -52,7 +51,7 @@ pub fn set(
                 return Err(format!("`{attribute}` takes one value: write a space in it as `\\ `"));
             }
             (Some(true) | None, _) => {
-                let values = words.iter().map(|word| file.string_value(attribute, word)).collect();
+                let values = words.iter().map(|word| file.item_value(attribute, word)).collect();
                 if let Some(list) = old.filter(|old| old.kind() == NodeKind::List) {
                     set_items(edit, list, values);
                     return Ok(());
@@ -65,6 +64,26 @@ pub fn set(
             }
         };
         write(&mut edit.editor, call, attribute, &code);
+        Ok(())
+    })
+}
+
+fn holds_list(value: Option<Node>) -> bool {
+    let is_list = |node: Node| matches!(node.kind(), NodeKind::List | NodeKind::Comprehension);
+    value.is_some_and(|value| parts(value).iter().any(|part| is_list(part.node)))
+}
+
+pub fn set_code(
+    file: &mut File,
+    rule: RuleId,
+    attribute: &str,
+    code: &str,
+    existing: Existing,
+) -> Done {
+    file.edit_rule(rule, |edit, call| {
+        if existing == Existing::Overwrite || call.keyword(attribute).is_none() {
+            write(&mut edit.editor, call, attribute, code.as_bytes());
+        }
         Ok(())
     })
 }
@@ -130,12 +149,13 @@ pub fn set_select(
         let (file, old) = (edit.file, call.keyword(attribute).map(|argument| argument.value));
         let mut branches: IndexMap<&str, Vec<Value>> = IndexMap::new();
         pairs.iter().for_each(|(key, word)| {
-            branches.entry(key).or_default().push(file.string_value(attribute, word))
+            branches.entry(key).or_default().push(file.item_value(attribute, word))
         });
         let (order, mut old_items) =
             (Order::of(file, call.callee.text(), attribute), OldItems::of(file, old));
         let entries = branches.into_iter().map(|(key, mut values)| {
-            let code = if file.is_list(attribute) == Some(true) {
+            let was_list = !file.is_as_buildozer() && holds_list(old);
+            let code = if file.is_list(attribute).unwrap_or(was_list) {
                 list_code(
                     &edit.editor,
                     old.unwrap_or(call.node),
@@ -144,7 +164,7 @@ pub fn set_select(
             } else {
                 values.pop().map(|last| last.item.code).unwrap_or_default()
             };
-            [&quote(key.as_bytes())[..], b": ", &code].concat()
+            [&quote(&file.key(key))[..], b": ", &code].concat()
         });
         let code = [b"select({", &entries.collect::<Vec<_>>().join(&b", "[..])[..], b"})"].concat();
         write(&mut edit.editor, call, attribute, &code);
