@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 
 use super::builtin;
+use crate::label::{Label, PackagePath};
 
 /// A user's regular expression. It matches bytes, and `^` and `$` match at each line. Classes and letter case are
 /// ASCII's: Unicode's tables would add a tenth to the time that buildfmt takes for one file.
@@ -149,6 +150,47 @@ impl TryFrom<ResolveSection> for ResolveRule {
             return Err(format!("the label `{}` must start with `//` or `@`", section.label));
         }
         Ok(ResolveRule { language: section.language, imports, label: section.label })
+    }
+}
+
+/// The `[deps]` table.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct DepsSection {
+    /// Whether a guess is written, and not only reported.
+    pub guess: bool,
+    pub facades: Vec<LocalLabel>,
+    pub require: Require,
+}
+
+impl Default for DepsSection {
+    fn default() -> DepsSection {
+        DepsSection { guess: true, facades: Vec::new(), require: Require::Direct }
+    }
+}
+
+/// How a rule must have what it imports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Require {
+    Direct,
+    /// Through any chain of dependencies.
+    Reachable,
+}
+
+/// The absolute label of one target of the workspace.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(try_from = "String")]
+pub struct LocalLabel(pub Label);
+
+impl TryFrom<String> for LocalLabel {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<LocalLabel, String> {
+        if !text.starts_with("//") || text.ends_with("...") {
+            return Err(format!("`{text}` must be the label of one target, and start with `//`"));
+        }
+        Label::parse(&text, &PackagePath::default()).map(LocalLabel).map_err(|it| it.to_string())
     }
 }
 

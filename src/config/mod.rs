@@ -72,6 +72,7 @@ struct ConfigFile {
     kinds: BTreeMap<String, kinds::ActsLike>,
     languages: BTreeMap<String, deps::LanguageSection>,
     resolve: Vec<deps::ResolveRule>,
+    deps: deps::DepsSection,
 }
 
 #[derive(Default, Deserialize)]
@@ -101,6 +102,7 @@ pub struct Config {
     /// The user's own, without the built-in ones.
     pub languages: BTreeMap<String, deps::LanguageSection>,
     pub resolve: Vec<deps::ResolveRule>,
+    pub deps: deps::DepsSection,
     kinds: BTreeMap<String, kinds::ActsLike>,
     exclude: Gitignore,
 }
@@ -129,6 +131,7 @@ impl Config {
             passes: file.all.passes,
             languages: file.languages,
             resolve: file.resolve,
+            deps: file.deps,
             kinds: file.kinds,
             exclude,
         }

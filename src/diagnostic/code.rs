@@ -86,6 +86,7 @@ codes! {
     UnresolvedImport = "unresolved-import",
     ConditionalImport = "conditional-import",
     UnknownDeps = "unknown-deps",
+    GuessedProvider = "guessed-provider",
     StaleReference = "stale-reference",
     GraphChanged = "graph-changed",
     ImpliedAttribute = "implied-attribute",

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::directives::drop_disabled;
 use super::edits::after;
 use super::{Outcome, check, deps, labels, shared};
 use crate::config::{LabelStyle, PassName, Rewrite};
@@ -44,6 +45,7 @@ pub fn run(
             shared::spread(&view, &mut step.changes);
         }
         shared::keep_agreed(&view, &mut step);
+        drop_disabled(&view, &mut step.findings);
         findings[index] = std::mem::take(&mut step.findings);
         if turn >= passes.len() {
             step.summary.clear();

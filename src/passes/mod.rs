@@ -3,6 +3,7 @@
 pub mod all;
 pub mod check;
 pub mod deps;
+pub mod directives;
 pub mod edits;
 mod foreign;
 mod graph;

@@ -46,6 +46,8 @@ fn answer(sandbox: &Sandbox, command: &str, pattern: &str) -> BTreeSet<String> {
     // A hunk can hold the edits of several targets, and a file that cannot be read is about none.
     let is_about_a_target =
         |line: &&str| !line.contains("would change this") && !line.contains(r#""code":"syntax""#);
-    let findings = run.stdout.lines().filter(is_about_a_target);
+    // One finding stands for a group of unresolved imports, so the selection decides its words.
+    let is_grouped = |line: &&str| line.contains("[[resolve]]\\n");
+    let findings = run.stdout.lines().filter(is_about_a_target).filter(|line| !is_grouped(line));
     notes.chain(findings).map(|line| format!("{line}\n")).collect()
 }

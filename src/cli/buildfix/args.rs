@@ -58,6 +58,15 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
     },
+    /// Say which imports need each dependency of a target, or why it is kept
+    #[command(after_help = "Examples:\n  buildfix why //app\n  buildfix why //app //greet")]
+    Why {
+        /// A target, a pattern, or a file, which stands for the targets that own it
+        target: OsString,
+        /// Speak only of this dependency
+        #[arg(value_name = "LABEL")]
+        dependency: Option<String>,
+    },
     /// Give labels their canonical spelling
     #[command(after_help = "Example:\n  buildfix labels //...")]
     Labels {
@@ -202,6 +211,10 @@ impl Args {
 }
 
 impl Targets {
+    pub fn one(pattern: OsString) -> Targets {
+        Targets { patterns: vec![pattern], since: None }
+    }
+
     pub fn patterns(&self) -> impl ExactSizeIterator<Item = &OsStr> {
         self.patterns.iter().map(|arg| {
             arg.to_str().and_then(|text| text.strip_prefix(SHIELD)).map_or(&**arg, OsStr::new)
@@ -216,7 +229,7 @@ mod tests {
     #[test]
     fn the_definition_is_consistent_and_has_every_command() {
         let command = super::Args::command();
-        assert_eq!(command.get_subcommands().count(), 10);
+        assert_eq!(command.get_subcommands().count(), 11);
         command.debug_assert();
     }
 }

@@ -18,6 +18,7 @@ use super::report::Report;
 use super::{ChangeKind, Mode, ReportFormat, Status, deliver, fail};
 use crate::config::PassName;
 use crate::diagnostic::Code;
+use crate::passes::directives::drop_disabled;
 use crate::passes::refactor::{Relabel, relabel, rename};
 use crate::passes::{Outcome, all, check, deps, labels, shared, targets};
 use crate::workspace::Workspace;
@@ -43,6 +44,21 @@ fn run(command: Command) -> Result<Status, String> {
             Delivery::changing(Code::RemoveDeps, output),
             |workspace, scope| Ok(deps::remove(workspace, &scope.selection)),
         ),
+        Command::Why { target, dependency } => {
+            let delivery = Delivery { changes: None, format: ReportFormat::Text };
+            in_workspace(delivery, |invocation| {
+                let Invocation { workspace, here, .. } = invocation;
+                let only = dependency.as_ref().map(|text| {
+                    let label = workspace.label(text, here);
+                    label.map_err(|error| format!("{text:?} is no valid label: {error}"))
+                });
+                let scope = invocation.scope(&Targets::one(target), false)?;
+                let mut outcome =
+                    deps::why(workspace, &scope.selection, only.transpose()?.as_ref());
+                outcome.findings.extend(scope.selection.failures);
+                Ok(outcome)
+            })
+        }
         Command::Labels { targets, output, style } => {
             on_targets(&targets, Delivery::changing(Code::Labels, output), |workspace, scope| {
                 Ok(labels::canonicalize(workspace, &scope.selection, style))
@@ -160,6 +176,10 @@ fn in_workspace(
     let mut outcome =
         with_progress("packages", || invocation.workspace.progress(), || pass(&invocation))?;
     shared::write_once(&invocation.workspace, &mut outcome);
+    // Each step of `all` has seen to its own findings, whose places are in its own text.
+    if delivery.changes.is_none_or(|changes| changes.code != Code::All) {
+        drop_disabled(&invocation.workspace, &mut outcome.findings);
+    }
     let status = match delivery.changes {
         Some(Changes { mode, code }) => {
             let (root, command) = (invocation.workspace.root(), format!("buildfix {code}"));

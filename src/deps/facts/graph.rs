@@ -42,7 +42,7 @@ pub struct Graph<'w> {
     compiled: OnceLock<FxHashSet<String>>,
     by_attribute: Cache<String, Arc<[RuleId]>>,
     repositories: Repositories,
-    scans: PerLanguage<'w, Cache<String, Scan>>,
+    scans: Arc<PerLanguage<'w, Cache<String, Scan>>>,
 }
 
 impl<'w> Graph<'w> {
@@ -70,8 +70,16 @@ impl<'w> Graph<'w> {
             compiled: OnceLock::new(),
             by_attribute: Cache::default(),
             repositories: Repositories::default(),
-            scans: PerLanguage::new(languages),
+            scans: Arc::new(PerLanguage::new(languages)),
         }
+    }
+
+    /// The graph of a view in which only BUILD files differ. No source is read again.
+    pub fn after_edits<'v>(&self, view: &'v Workspace, packages: &'v [Arc<Package>]) -> Graph<'v>
+    where
+        'w: 'v,
+    {
+        Graph { scans: self.scans.clone(), ..Graph::new(view, packages, self.languages) }
     }
 
     pub fn rules(&self) -> impl ExactSizeIterator<Item = (RuleId, &Rule<'w>)> {

@@ -169,6 +169,17 @@ impl<'w> Rule<'w> {
         self.spec().is_some_and(|spec| spec.is_configured)
     }
 
+    /// For a target that a macro keeps to itself, as it shows by a leading `_`: the label that its
+    /// call is written with.
+    pub fn helped(&self) -> Option<Label> {
+        if !self.target.from_macro || !self.label().name.starts_with('_') {
+            return None;
+        }
+        let name = self.target.call.node().as_call()?.keyword("name")?.value.string()?;
+        let label = Label::new(&self.package.path, crate::text::decode_piece(&name));
+        Some(label).filter(|label| label != self.label())
+    }
+
     pub fn is_mobile(&self) -> bool {
         self.listed.is_some_and(|kind| kind.mobile)
     }

@@ -80,6 +80,17 @@ pub trait Language: Send + Sync + 'static {
         false
     }
 
+    /// The libraries that a rule of any kind packs into one file, with all that they reach: a
+    /// shared object or an archive. Its dependents must not get a second copy.
+    fn packed_by(&self, _graph: &Graph, _rule: &Rule) -> Vec<RuleId> {
+        Vec::new()
+    }
+
+    /// Whether the rule's kind gives it an import, as a test runner gives its framework.
+    fn comes_with_kind(&self, _rule: &Rule, _used: &Use) -> bool {
+        false
+    }
+
     /// The function by which BUILD files may write a label, in place of a string.
     fn label_function(&self, _label: &Label) -> Option<LabelFunction> {
         None

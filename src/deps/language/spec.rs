@@ -22,6 +22,8 @@ pub struct Spec {
     pub is_schema: bool,
     /// A source can also import what its rule's dependencies depend on.
     pub has_transitive_imports: bool,
+    /// An import is the only use of a dependency, and no chain of dependencies can serve it.
+    pub has_strict_imports: bool,
     /// Its compiler leaves out the files for other systems, so any library builds on any system.
     pub skips_other_systems: bool,
     /// The attributes with sources, besides `srcs`.

@@ -5,15 +5,18 @@ use std::cmp::Reverse;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::chains::{is_for_one_branch, leads_to};
 use super::choice::Choice;
 use super::entry_points::{has_no_use_for_main, plain_twins};
-use super::satisfied::{Declared, Shortfall};
+use super::satisfied::{Declared, Shortfall, serves};
 use super::uncertain::may_be_declared;
-use super::{Addition, Branches, Obstacle, Plan, Planner, Problem, Unmet, When};
+use super::{Addition, Branches, Indirect, Obstacle, Plan, Planner, Problem, Unmet, When};
+use crate::config::deps::Require;
 use crate::deps::facts::{Entry, Form, Graph, Guard, Need, Rule, RuleId};
 use crate::deps::index::{Origin, Use};
-use crate::deps::resolution::is_entry_point;
+use crate::deps::resolution::{Evidence, Resolution, is_entry_point, words};
 use crate::label::Label;
+use crate::workspace::Answer;
 
 pub fn plan<'w>(planner: &Planner<'_, 'w>, id: RuleId) -> Plan<'w> {
     let graph = planner.resolver.graph;
@@ -25,14 +28,16 @@ pub fn plan<'w>(planner: &Planner<'_, 'w>, id: RuleId) -> Plan<'w> {
         declared: Declared::new(graph, &graph[id]),
         additions: IndexMap::default(),
         unmet: Vec::new(),
+        indirect: Vec::new(),
     };
     let uses = planner.resolver.index.uses(id);
     let mut wants: Vec<_> = uses.iter().filter_map(|used| draft.want(used)).collect();
     put_in_order(graph, &mut wants);
     wants.iter().for_each(|want| draft.meet(want));
+    draft.drop_redundant();
     let simplified = |it: Addition<'w>| Addition { when: it.when.clone().simplified(), ..it };
     let additions = draft.additions.into_values().map(simplified).collect();
-    Plan { rule: id, additions, unmet: draft.unmet }
+    Plan { rule: id, additions, unmet: draft.unmet, indirect: draft.indirect }
 }
 
 /// An import that no declared dependency satisfies.
@@ -42,6 +47,7 @@ struct Want<'a, 'w> {
     /// Labels that are not added for it, but would satisfy it.
     alternatives: Vec<Label>,
     partial: Vec<Entry<'w>>,
+    evidence: Evidence,
 }
 
 /// What must be added in any case goes first. It may settle an import that has several providers,
@@ -53,7 +59,12 @@ fn put_in_order(graph: &Graph, wants: &mut [Want]) {
         // Of two that could each settle the other, the more usual goes first.
         let first = want.providers.first().filter(|_| may_be_settled);
         let popularity = first.map(|label| Reverse(graph.dependents(label).len()));
-        (want.providers.len() > 1, popularity, want.used.import().guard != Guard::ALWAYS)
+        (
+            want.evidence == Evidence::WeakPrecedent,
+            want.providers.len() > 1,
+            popularity,
+            want.used.import().guard != Guard::ALWAYS,
+        )
     });
 }
 
@@ -65,6 +76,7 @@ struct Draft<'a, 'w> {
     declared: Declared<'w>,
     additions: IndexMap<Label, Addition<'w>, FxBuildHasher>,
     unmet: Vec<Unmet<'w>>,
+    indirect: Vec<Indirect<'w>>,
 }
 
 impl<'a, 'w> Draft<'a, 'w> {
@@ -74,9 +86,22 @@ impl<'a, 'w> Draft<'a, 'w> {
         }
         let resolution = self.planner.resolver.resolve(self.rule, used);
         let Shortfall { partial } = self.declared.shortfall(used, resolution.labels())?;
+        if resolution.labels().any(|label| label == self.rule.label()) {
+            return None;
+        }
+        if let Some(indirect) = self.indirect_way(used, &resolution).filter(|_| partial.is_empty())
+        {
+            self.indirect.push(indirect);
+            return None;
+        }
         let mut providers = resolution.providers.clone();
         let (mut alternatives, mut holders) = (Vec::new(), Vec::new());
-        if used.is_outside() {
+        if matches!(used.origin, Origin::Local(_)) {
+            let is_open = |label: &Label| self.planner.chooser.is_open(label);
+            let open;
+            (open, holders) = resolution.alternatives.iter().cloned().partition(is_open);
+            providers.extend::<Vec<_>>(open);
+        } else {
             if providers.iter().any(is_entry_point) && has_no_use_for_main(self.graph, self.rule) {
                 providers = plain_twins(self.graph, &resolution);
             }
@@ -84,16 +109,76 @@ impl<'a, 'w> Draft<'a, 'w> {
                 return None;
             }
             alternatives.clone_from(&resolution.alternatives);
-        } else {
-            holders.clone_from(&resolution.alternatives);
         }
         if !providers.is_empty() {
-            return Some(Want { used, providers, alternatives, partial });
+            return Some(Want {
+                used,
+                providers,
+                alternatives,
+                partial,
+                evidence: resolution.evidence,
+            });
         }
         if used.import().need != Need::Optional && !matches!(used.origin, Origin::PerhapsOutside) {
             self.unmet.push(Unmet { used: used.clone(), problem: Problem::Unresolved(holders) });
         }
         None
+    }
+
+    /// How the rule has an import without declaring its provider, if that is meant to be so.
+    fn indirect_way(&self, used: &Use<'w>, resolution: &Resolution) -> Option<Indirect<'w>> {
+        let (graph, facades) = (self.graph, &self.planner.facades);
+        let labels: Vec<_> = resolution.labels().cloned().collect();
+        if self.relies_on_its_kind(used, &labels) {
+            return Some(Indirect { used: used.clone(), through: None });
+        }
+        let facade = facades.serving(self.id, &self.declared, &labels);
+        let facade = facade.or_else(|| facades.of_test_macro(self.id, used, &labels));
+        let through = facade
+            .map(|facade| graph[facade].label())
+            .or_else(|| self.chain_to(used, &labels))
+            .or_else(|| self.namesake(used).filter(|_| resolution.evidence.is_guess()))?;
+        Some(Indirect { used: used.clone(), through: Some(through.clone()) })
+    }
+
+    /// Whether the rule's kind brings the import, and most rules of that kind leave it at that.
+    fn relies_on_its_kind(&self, used: &Use, providers: &[Label]) -> bool {
+        used.is_outside()
+            && used.language().comes_with_kind(self.rule, used)
+            && !self.planner.facades.habits.kind_declares_it_too(self.rule, used, providers)
+    }
+
+    fn accepts_chains(&self, used: &Use) -> bool {
+        self.rule.package.config.deps.require == Require::Reachable
+            && !used.language().spec().has_strict_imports
+    }
+
+    /// The entry from which a chain leads to one of `labels`, if the settings accept that.
+    fn chain_to(&self, used: &Use, labels: &[Label]) -> Option<&'w Label> {
+        if !self.accepts_chains(used) {
+            return None;
+        }
+        let mut starts = self.rule.entries().filter(|entry| serves(entry, used)).map(|it| it.label);
+        starts.find(|start| leads_to(self.graph, start, labels) == Answer::Yes)
+    }
+
+    /// The declared repository that is one library, and named as the import's first folder.
+    fn namesake(&self, used: &Use) -> Option<&'w Label> {
+        let project = words(used.import().name.split(['/', '.']).next()?);
+        if !used.is_outside() || project.is_empty() {
+            return None;
+        }
+        self.declared
+            .supplied()
+            .keys()
+            .copied()
+            .filter(|label| {
+                let repository = label.repository.name().unwrap_or_default();
+                label.package.is_root()
+                    && words(&label.name) == project
+                    && words(repository) == project
+            })
+            .min()
     }
 
     /// Most imports are, and seeing that takes no copy of a label and no precedent.
@@ -162,7 +247,7 @@ impl<'a, 'w> Draft<'a, 'w> {
         {
             return Choice::One(planned.clone());
         }
-        self.planner.chooser.choose(self.id, want.used, &want.providers)
+        self.planner.chooser.choose(&self.planner.facades, self.id, want.used, &want.providers)
     }
 
     fn add(
@@ -175,9 +260,14 @@ impl<'a, 'w> Draft<'a, 'w> {
         if may_be_declared(self.planner.resolver, self.id, used, &label) {
             return Err(Problem::PerhapsDeclared(label));
         }
-        let Some(mut when) = self.when(used, &label) else {
+        let is_safe =
+            |when: &When| *when != When::Always || !is_for_one_branch(self.graph, self.id, &label);
+        let Some(mut when) = self.when(used, &label).filter(is_safe) else {
             return Err(Problem::Conditional(label));
         };
+        if !self.additions.contains_key(&label) && !self.may_guess(want.evidence, &label) {
+            return Err(Problem::Guess(label, want.evidence));
+        }
         let private = language.spec().private_dependencies.as_deref();
         let is_outgrown = |it: &&Entry| Some(it.attribute) == private && used.source.is_public;
         let replaces = want.partial.iter().find(is_outgrown).map(|entry| entry.item);
@@ -193,6 +283,7 @@ impl<'a, 'w> Draft<'a, 'w> {
                 attribute,
                 when,
                 reason: used.clone(),
+                evidence: want.evidence,
                 replaces,
                 is_exported,
                 needs_visibility,
@@ -207,6 +298,40 @@ impl<'a, 'w> Draft<'a, 'w> {
         earlier.replaces = earlier.replaces.or(replaces);
         earlier.is_exported |= is_exported;
         Ok(())
+    }
+
+    fn may_guess(&self, evidence: Evidence, label: &Label) -> bool {
+        // What only tests have shows nothing about other rules.
+        let suits_the_rule = || {
+            let users = self.graph.dependents(label);
+            self.rule.is_for_tests()
+                || users.is_empty()
+                || !users.iter().all(|&id| self.graph[id].is_for_tests())
+        };
+        match evidence {
+            Evidence::WeakPrecedent => false,
+            _ if evidence.is_guess() => self.rule.package.config.deps.guess && suits_the_rule(),
+            _ => true,
+        }
+    }
+
+    /// Takes back each addition that another one gives.
+    fn drop_redundant(&mut self) {
+        for label in self.additions.keys().rev().cloned().collect::<Vec<_>>() {
+            let own = &self.additions[&label];
+            let gives_it = |other: &Addition| {
+                let is_as_wide = other.attribute == "deps" && other.when == When::Always;
+                let chain = || leads_to(self.graph, &other.label, std::slice::from_ref(&label));
+                other.label != label
+                    && is_as_wide
+                    && (self.graph.supplied_by(&other.label).any(|it| *it == label)
+                        || self.accepts_chains(&own.reason))
+                    && chain() == Answer::Yes
+            };
+            if own.replaces.is_none() && !own.is_exported && self.additions.values().any(gives_it) {
+                self.additions.shift_remove(&label);
+            }
+        }
     }
 
     /// When the rule needs `label`: for `used`, and for the imports before it.

@@ -1,41 +1,21 @@
-//! Picks one of an import's providers, under the name by which the workspace depends on it.
+//! Picks one of an import's providers.
 
-use std::cmp::Reverse;
-
+use super::entry_points::{brings_main, has_no_use_for_main};
+use super::facades::Facades;
+use super::naming::Namer;
+use super::obstacles::{Blocked, obstacle};
+use crate::cache::Cache;
 use crate::deps::Product;
 use crate::deps::facts::{Graph, Rule, RuleId};
-use crate::deps::index::{Index, Use};
-use crate::deps::search::{any_within, reachable};
+use crate::deps::index::{Index, Origin, Provider, Use};
 use crate::label::Label;
-use crate::workspace::{Answer, Cache, Referent};
+use crate::workspace::Answer;
 
-/// How far wrappers of wrappers, and the dependencies of a tied provider, are followed. It keeps
-/// the time for one import flat in a workspace that is one long chain.
-const MOST_VISITED: usize = 1000;
-
-/// A library of more members is a collection of its own, and no other name for one of them.
-const LARGEST_BUNDLE: usize = 5;
-
-/// A bundle brings more than was asked for, so it must have so many times the provider's users.
-const LEAD_OF_A_BUNDLE: usize = 2;
+/// One rule that includes another's private header may be a slip. Two are a habit.
+const USERS_OF_PRIVATE_SOURCES: usize = 2;
 
 /// The share of the votes that settles a tie, in percent. With less, the workspace has two habits.
 const WINNING_SHARE: usize = 75;
-
-/// Why a rule must not depend on a label. The first is the easiest to lift.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Obstacle {
-    Invisible,
-    Testonly,
-    Deprecated,
-    Avoided,
-    Missing,
-}
-
-pub struct Blocked {
-    pub label: Label,
-    pub obstacle: Obstacle,
-}
 
 pub enum Choice {
     One(Label),
@@ -60,32 +40,34 @@ struct Ballot {
     is_mobile: bool,
 }
 
-/// How many rules depend on a label.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Popularity {
-    in_package: usize,
-    in_workspace: usize,
-}
-
 pub struct Chooser<'a, 'w> {
     index: &'a Index<'w>,
     graph: &'w Graph<'w>,
     winners: Cache<Ballot, Option<Label>>,
+    open: Cache<RuleId, bool>,
+    namer: Namer<'w>,
 }
 
 impl<'a, 'w> Chooser<'a, 'w> {
     pub fn new(index: &'a Index<'w>) -> Chooser<'a, 'w> {
-        Chooser { index, graph: index.graph, winners: Cache::default() }
+        Chooser {
+            index,
+            graph: index.graph,
+            winners: Cache::default(),
+            open: Cache::default(),
+            namer: Namer::new(index.graph),
+        }
     }
 
-    pub fn choose(&self, id: RuleId, used: &Use, providers: &[Label]) -> Choice {
+    pub fn choose(&self, facades: &Facades, id: RuleId, used: &Use, providers: &[Label]) -> Choice {
         let rule = &self.graph[id];
-        let candidate =
-            |provider| Some(Candidate { provider, name: self.usual_name(id, provider)? });
+        let candidate = |provider| {
+            Some(Candidate { provider, name: self.namer.usual_name(facades, id, provider)? })
+        };
         let mut open: Vec<_> = providers.iter().filter_map(candidate).collect();
         if open.is_empty() {
             let blocked = |label: &Label| {
-                Some(Blocked { label: label.clone(), obstacle: self.obstacle(rule, label)? })
+                Some(Blocked { label: label.clone(), obstacle: obstacle(self.graph, rule, label)? })
             };
             return Choice::Blocked(providers.iter().filter_map(blocked).collect());
         }
@@ -93,39 +75,27 @@ impl<'a, 'w> Chooser<'a, 'w> {
         self.prefer(&mut open, |other| other.product != Product::Program);
         self.prefer(&mut open, |other| other.listed.is_some());
         self.prefer(&mut open, |other| !other.listed.is_some_and(|kind| kind.repeats));
+        self.prefer(&mut open, |other| other.helped().is_none());
+        if open.len() > 1 && has_no_use_for_main(self.graph, rule) {
+            self.prefer(&mut open, |other| !brings_main(self.graph, other.label()));
+        }
         self.prefer(&mut open, |other| other.product == Product::Generated || !is_twin(other));
-        self.prefer(&mut open, |other| self.depends_on(other, id) != Answer::Yes);
+        self.prefer(&mut open, |other| self.namer.depends_on(other, id) != Answer::Yes);
         if open.len() > 1
             && let Some(winner) = self.elected(used, rule.is_mobile(), &open)
         {
             return Choice::One(winner);
         }
         self.prefer(&mut open, |other| !is_twin(other));
+        let has_it_in_public = |other: &Rule| {
+            let mut public = used.local_providers().iter().filter(|provider| provider.is_public);
+            public.any(|provider| self.graph[provider.rule].label() == other.label())
+        };
+        self.prefer(&mut open, has_it_in_public);
         let mut names: Vec<_> = open.into_iter().map(|candidate| candidate.name).collect();
         names.sort();
         names.dedup();
         if let [only] = &names[..] { Choice::One(only.clone()) } else { Choice::Tie(names) }
-    }
-
-    fn obstacle(&self, rule: &Rule, label: &Label) -> Option<Obstacle> {
-        let workspace = self.graph.workspace;
-        let Some(provider) = self.graph.rule(label).map(Rule::reference) else {
-            let referent = workspace.referent(label);
-            let is_missing =
-                matches!(referent, Referent::NoSuchPackage | Referent::NoSuchTarget(_));
-            return is_missing.then_some(Obstacle::Missing);
-        };
-        if provider.has_tag("avoid_dep") {
-            return Some(Obstacle::Avoided);
-        }
-        if provider.deprecation().is_some() {
-            return Some(Obstacle::Deprecated);
-        }
-        if provider.is_testonly() == Some(true) && !rule.is_for_tests() {
-            return Some(Obstacle::Testonly);
-        }
-        (workspace.is_visible(label, &rule.package.path) == Answer::No)
-            .then_some(Obstacle::Invisible)
     }
 
     /// Narrows a tie to the providers that pass `test`, if any does.
@@ -136,73 +106,30 @@ impl<'a, 'w> Chooser<'a, 'w> {
         }
     }
 
-    fn depends_on(&self, rule: &Rule, other: RuleId) -> Answer {
-        let below = reachable(self.graph.id(rule.label()), |id| self.graph.prerequisites(id));
-        any_within(MOST_VISITED, below, |id| id == other)
-    }
-
-    /// The provider itself, or the alias or wrapper of it that more rules use. `None` if the rule
-    /// may use none of them.
-    fn usual_name(&self, id: RuleId, provider: &Label) -> Option<Label> {
-        let (graph, rule) = (self.graph, &self.graph[id]);
-        let is_allowed = self.obstacle(rule, provider).is_none();
-        if is_allowed && (provider.is_in(&rule.package.path) || graph.wrappers(provider).is_empty())
-        {
-            return Some(provider.clone());
-        }
-        let fits = |wrapper: &&Rule| {
-            if self.obstacle(rule, wrapper.label()).is_some() {
-                return false;
-            }
-            if !self.is_bundle(wrapper) {
-                return true;
-            }
-            let users = |label| graph.dependents(label).len();
-            let is_habit = users(wrapper.label()) > LEAD_OF_A_BUNDLE * users(provider);
-            // Where that is unknown, the search for cycles has the last word.
-            (is_habit || !is_allowed) && self.depends_on(wrapper, id) != Answer::Yes
+    /// Whether rules import the private sources of a library that they declare, which Bazel allows
+    /// unless it checks layering. Then those are its interface too.
+    pub fn is_open(&self, label: &Label) -> bool {
+        let Some(id) = self.graph.id(label) else { return false };
+        let rule = &self.graph[id];
+        let is_private_use = |used: &Use| matches!(&used.origin, Origin::Local(all) if all.contains(&Provider { rule: id, is_public: false }));
+        let is_user = |user: RuleId| {
+            let has_other_way = |used: &Use| {
+                let mut others = used.local_providers().iter().filter(|it| it.rule != id);
+                others.any(|other| self.graph[user].declares(self.graph[other.rule].label()))
+            };
+            self.graph[user].target.call != rule.target.call
+                && self.index.uses(user).iter().any(|it| is_private_use(it) && !has_other_way(it))
         };
-        let wrappers = self.other_names(provider).filter(fits).map(Rule::label);
-        let names = is_allowed.then_some(provider).into_iter().chain(wrappers);
-        names.min_by_key(|name| Reverse(self.popularity(name, rule))).cloned()
-    }
-
-    /// The wrappers that stand for `provider`, directly or through others, nearest first.
-    fn other_names<'l>(&'l self, provider: &'l Label) -> impl Iterator<Item = &'l Rule<'l>> {
-        let graph = self.graph;
-        let fitting = move |label: &'l Label| {
-            let wrappers = graph.wrappers(label).iter().copied();
-            wrappers.filter(move |&wrapper| self.stands_for(&graph[wrapper], label))
-        };
-        let all = reachable(fitting(provider), move |wrapper| fitting(graph[wrapper].label()));
-        all.take(MOST_VISITED).map(move |wrapper| &graph[wrapper])
-    }
-
-    /// Whether a wrapper is another name for `label`, or a small bundle that rules are known to use.
-    fn stands_for(&self, wrapper: &Rule, label: &Label) -> bool {
-        let mut attributes = wrapper.target.attributes.iter();
-        let is_conditional = attributes.any(|it| it.holds_dependencies() && !it.selects.is_empty());
-        let size = wrapper.forwarded().take(LARGEST_BUNDLE + 1).count();
-        if size == 1 && !is_conditional {
-            return true;
-        }
-        size <= LARGEST_BUNDLE
-            && !(is_conditional && label.is_local())
-            && !self.graph.dependents(wrapper.label()).is_empty()
-    }
-
-    /// Whether a wrapper gives more than one library.
-    fn is_bundle(&self, wrapper: &Rule) -> bool {
-        let mut all = self.graph.supplied_by(wrapper.label()).filter_map(|it| self.graph.rule(it));
-        all.any(|rule| rule.is_wrapper() && rule.forwarded().nth(1).is_some())
-    }
-
-    fn popularity(&self, label: &Label, from: &Rule) -> Popularity {
-        // Dependents are in the order of their packages.
-        let (all, package) = (self.graph.dependents(label), &from.package.path);
-        let start = all.partition_point(|&other| self.graph[other].package.path < *package);
-        let end = all.partition_point(|&other| self.graph[other].package.path <= *package);
-        Popularity { in_package: end - start, in_workspace: all.len() }
+        rule.product == Product::Library
+            && rule.spec().is_some_and(|spec| spec.has_headers())
+            && self.open.get(&id, || {
+                self.graph
+                    .dependents(label)
+                    .iter()
+                    .filter(|&&user| is_user(user))
+                    .nth(USERS_OF_PRIVATE_SOURCES - 1)
+                    .is_some()
+            })
     }
 
     /// The tied provider that nearly all rules with this import have chosen.
@@ -231,7 +158,7 @@ impl<'a, 'w> Chooser<'a, 'w> {
         let mut forced = uses.iter().filter_map(Use::sole_provider);
         rule.is_mobile() == ballot.is_mobile
             && rule.declared().filter(|label| ballot.names.contains(label)).count() == 1
-            && ballot.names.iter().all(|name| self.obstacle(rule, name).is_none())
+            && ballot.names.iter().all(|name| obstacle(self.graph, rule, name).is_none())
             && uses.iter().any(|used| used.import().name == ballot.import)
             && !forced.any(|id| self.graph[id].label() == provider)
     }

@@ -1,5 +1,6 @@
 //! Under which `select()` a dependency goes, so that adding it breaks no other platform's build.
 
+use super::chains::passed_on;
 use super::{Branch, Branches, When};
 use crate::deps::Language;
 use crate::deps::facts::{Guard, Import, RuleId, Source, Systems};
@@ -118,6 +119,7 @@ impl<'a, 'w> Conditions<'a, 'w> {
             && rule.target.attribute("target_compatible_with").is_none()
             && ["linkopts", "copts"].into_iter().all(is_unset)
             && rule.entries().all(|entry| entry.label.is_local() || entry.item.condition.is_some())
+            && passed_on(rule).all(Label::is_local)
             && self.unconditional_uses(id).all(is_local)
             && rule.sources.iter().all(is_portable)
     }

@@ -7,12 +7,14 @@ use crate::label::Label;
 
 /// Whether the rule is a library, or a program that has its `main` already.
 pub fn has_no_use_for_main(graph: &Graph, rule: &Rule) -> bool {
-    let mut supplied = rule.declared().flat_map(|label| graph.supplied_by(label));
     rule.product != Product::Program
         || has_main(graph, rule)
-        || supplied.any(|label| {
-            is_entry_point(label) || graph.rule(label).is_some_and(|it| has_main(graph, it))
-        })
+        || rule.declared().any(|label| brings_main(graph, label))
+}
+
+pub fn brings_main(graph: &Graph, label: &Label) -> bool {
+    let has_it = |label| graph.rule(label).is_some_and(|rule| has_main(graph, rule));
+    graph.supplied_by(label).any(|label| is_entry_point(label) || has_it(label))
 }
 
 fn has_main(graph: &Graph, rule: &Rule) -> bool {

@@ -1,11 +1,16 @@
 //! What a rule lacks, and what it can lose.
 
 mod additions;
+mod chains;
 mod choice;
 mod conditions;
 mod cycles;
 mod effects;
 mod entry_points;
+mod facades;
+mod habits;
+mod naming;
+mod obstacles;
 mod reach;
 mod satisfied;
 mod uncertain;
@@ -15,15 +20,16 @@ mod when;
 use rayon::prelude::*;
 
 use choice::Chooser;
-pub use choice::{Blocked, Obstacle};
 use conditions::Conditions;
 pub use cycles::{WayBack, find_cycles};
-pub use unused::{Edge, Removal, unused};
+use facades::Facades;
+pub use obstacles::{Blocked, Obstacle};
+pub use unused::{Edge, Fate, Removal, review};
 pub use when::{Branch, Branches, When, can_coincide};
 
 use super::facts::RuleId;
 use super::index::Use;
-use super::resolution::Resolver;
+use super::resolution::{Evidence, Resolver};
 use crate::label::Label;
 use crate::workspace::Item;
 
@@ -31,6 +37,14 @@ pub struct Plan<'w> {
     pub rule: RuleId,
     pub additions: Vec<Addition<'w>>,
     pub unmet: Vec<Unmet<'w>>,
+    pub indirect: Vec<Indirect<'w>>,
+}
+
+/// An import that is satisfied, although the rule does not declare its provider.
+pub struct Indirect<'w> {
+    pub used: Use<'w>,
+    /// The facade, or the start of the chain. `None` if the rule's kind brings it.
+    pub through: Option<Label>,
 }
 
 pub struct Addition<'w> {
@@ -39,6 +53,7 @@ pub struct Addition<'w> {
     pub when: When,
     /// The first import that needs it.
     pub reason: Use<'w>,
+    pub evidence: Evidence,
     /// The private entry that it replaces, because a header needs the library.
     pub replaces: Option<&'w Item>,
     /// A public import needs it in `exports` too.
@@ -61,12 +76,15 @@ pub enum Problem {
     Conditional(Label),
     /// What is unknown of the rule's dependencies may hold this label already.
     PerhapsDeclared(Label),
+    /// The settings allow no guess, or this one is too weak.
+    Guess(Label, Evidence),
 }
 
 pub struct Planner<'a, 'w> {
     resolver: &'a Resolver<'w>,
     chooser: Chooser<'a, 'w>,
     conditions: Conditions<'a, 'w>,
+    facades: Facades<'a, 'w>,
     /// A provider whose only fault is its visibility is added.
     may_widen: bool,
 }
@@ -75,7 +93,7 @@ impl<'a, 'w> Planner<'a, 'w> {
     pub fn new(resolver: &'a Resolver<'w>, may_widen: bool) -> Planner<'a, 'w> {
         let index = &resolver.index;
         let (chooser, conditions) = (Chooser::new(index), Conditions::new(index));
-        Planner { resolver, chooser, conditions, may_widen }
+        Planner { resolver, chooser, conditions, facades: Facades::new(index), may_widen }
     }
 
     pub fn plans(&self, rules: &[RuleId]) -> Vec<Plan<'w>> {

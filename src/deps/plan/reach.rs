@@ -5,8 +5,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::Plan;
+use super::chains::passed_on;
 use super::effects::effect_of;
-use super::unused::{Edge, rules_behind};
+use super::unused::{Edge, Removal, rules_behind};
+use crate::deps::KeepReason;
 use crate::deps::facts::{Graph, Rule, RuleId};
 use crate::deps::index::Origin;
 use crate::deps::resolution::Resolver;
@@ -25,6 +27,8 @@ type Rules = FxHashSet<RuleId>;
 #[derive(Default)]
 pub struct Reach {
     edges: Vec<Vec<RuleId>>,
+    /// Those that hold in every configuration, and pass on what can be imported.
+    firm_edges: Vec<Vec<RuleId>>,
     /// Those of `edges` that went in this round.
     removed: FxHashSet<Edge>,
     effectful: Rules,
@@ -56,9 +60,16 @@ impl Reach {
             let labels = labels.chain(rule.target.labels("runtime_deps"));
             labels.filter_map(|label| graph.id(label)).collect()
         };
+        let firm_edges_of = |(_, rule): (_, &Rule)| {
+            let at_run_time =
+                rule.target.items("runtime_deps").iter().filter(|it| it.condition.is_none());
+            let labels = passed_on(rule).chain(at_run_time.filter_map(|item| item.label.as_ref()));
+            labels.filter_map(|label| graph.id(label)).collect()
+        };
         let ids = plans.par_iter().map(|plan| plan.rule);
         let mut reach = Reach {
             edges: graph.rules().map(edges_of).collect(),
+            firm_edges: graph.rules().map(firm_edges_of).collect(),
             effectful: ids.filter(|&id| effect_of(&resolver.index, id).is_some()).collect(),
             ..Reach::default()
         };
@@ -90,7 +101,8 @@ impl Reach {
         let unmet = plan.unmet.iter().map(|unmet| &unmet.used);
         let incidental =
             imports.uses.iter().filter(|it| matches!(it.origin, Origin::Incidental(_)));
-        for used in added.chain(unmet).chain(incidental) {
+        let indirect = plan.indirect.iter().filter(|it| it.through.is_some()).map(|it| &it.used);
+        for used in added.chain(unmet).chain(indirect).chain(incidental) {
             self.indirect_users.insert(plan.rule);
             self.used_indirectly.extend(rules_behind(resolver, rule, used));
             if used.language().spec().has_headers() && used.source.is_public {
@@ -115,6 +127,7 @@ impl Reach {
         for (from, edges) in self.edges.iter_mut().enumerate() {
             let from = RuleId::at(from);
             edges.retain(|&to| !removed.contains(&Edge { from, to }));
+            self.firm_edges[from.index()].retain(|&to| !removed.contains(&Edge { from, to }));
             edges.iter().for_each(|to| reversed[to.index()].push(from));
         }
         let closure = |starts: &Rules, edges: &[Vec<RuleId>]| -> Rules {
@@ -130,19 +143,40 @@ impl Reach {
     }
 
     /// Takes out all of `edges`, or none.
-    pub fn try_remove(&mut self, edges: &[Edge], round: &Round) -> bool {
-        if !edges.iter().all(|&edge| self.can_lose(edge, round) == Answer::Yes) {
-            return false;
+    pub fn try_remove(&mut self, removal: &Removal, round: &Round) -> Result<(), KeepReason> {
+        let mut edges = Vec::new();
+        for idle in &removal.entries {
+            let from = idle.rule;
+            if self.embedded.contains(&from) {
+                return Err("a rule that embeds this one may need it".into());
+            }
+            let Some(to) = idle.library else {
+                let is_needed = round.under_unknown_users.contains(&from)
+                    || round.near_indirect_users.contains(&from);
+                if is_needed {
+                    return Err("a dependent may import from it without declaring it".into());
+                }
+                continue;
+            };
+            match self.can_lose(Edge { from, to }, round) {
+                Answer::Yes => edges.push(Edge { from, to }),
+                Answer::No if round.under_unknown_users.contains(&from) => {
+                    return Err(
+                        "a dependent whose needs are not known has no other way to it".into()
+                    );
+                }
+                Answer::No => {
+                    return Err("it is the only way to a library that acts by being linked, or that is imported without being declared".into());
+                }
+                Answer::Unknown => return Err("too much lies behind it to be sure".into()),
+            }
         }
         self.removed.extend(edges);
-        true
+        Ok(())
     }
 
     /// Whether all that is needed behind the edge can be reached in another way.
     fn can_lose(&self, Edge { from, to }: Edge, round: &Round) -> Answer {
-        if self.embedded.contains(&from) {
-            return Answer::No;
-        }
         let anything_is_needed = round.under_unknown_users.contains(&from);
         let serves_indirect_user = round.near_indirect_users.contains(&from);
         let is_needed = |id: &RuleId| {
@@ -155,11 +189,13 @@ impl Reach {
                 || round.above_effectful.contains(id)
                 || serves_indirect_user && round.above_used_indirectly.contains(id)
         };
-        let next = |from: RuleId| {
-            let all = self.edges[from.index()].iter().copied();
-            all.filter(move |&to| !self.removed.contains(&Edge { from, to }))
+        let along = |edges: &[Vec<RuleId>], from: RuleId| -> Vec<RuleId> {
+            let all = edges[from.index()].iter().copied();
+            all.filter(|&to| !self.removed.contains(&Edge { from, to }))
                 .filter(leads_to_needed)
+                .collect()
         };
+        let (next, firm) = (|id| along(&self.edges, id), |id| along(&self.firm_edges, id));
         let behind = reachable(Some(to).filter(leads_to_needed), next).take(MOST_VISITED);
         let behind: Vec<_> = behind.collect();
         if behind.len() == MOST_VISITED {
@@ -169,14 +205,14 @@ impl Reach {
         if at_stake.is_empty() {
             return Answer::Yes;
         }
-        let other_ways =
-            reachable(next(from).filter(|&other| other != to).take(MOST_VISITED), next);
+        let other_ways = reachable(firm(from).into_iter().filter(|&other| other != to), firm);
         any_within(MOST_VISITED, other_ways, |id| at_stake.remove(&id) && at_stake.is_empty())
     }
 }
 
 fn lacks_external(plan: &Plan) -> bool {
     plan.unmet.iter().any(|unmet| unmet.used.is_outside())
+        || plan.indirect.iter().any(|it| it.through.is_some() && it.used.is_outside())
         || plan.additions.iter().any(|addition| !addition.label.is_local())
 }
 

@@ -61,12 +61,14 @@ impl<'w> Declared<'w> {
         }
         let partial: Vec<_> =
             labels.filter_map(|label| self.supplied().get(label)).flatten().copied().collect();
-        let suffices = |entry: &Entry| {
-            (entry.attribute == "deps" || used.language().is_served_by(entry.attribute, used))
-                && !is_for_other_branch(used, entry.item)
-        };
-        (!partial.iter().any(suffices)).then_some(Shortfall { partial })
+        (!partial.iter().any(|entry| serves(entry, used))).then_some(Shortfall { partial })
     }
+}
+
+/// Whether `used` can import what an entry gives.
+pub fn serves(entry: &Entry, used: &Use) -> bool {
+    (entry.attribute == "deps" || used.language().is_served_by(entry.attribute, used))
+        && !is_for_other_branch(used, entry.item)
 }
 
 /// Whether the source and the entry are under different keys of selects that have the same ones.

@@ -1,19 +1,19 @@
-//! Finds the dependencies that are surely unused: their rule imports nothing from them, and
-//! [`Reach`] lets them go.
+//! Decides the fate of each entry. It goes only if it is surely unused: its rule imports nothing
+//! from it, and [`Reach`] lets it go.
 
 use indexmap::IndexMap;
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::effects::effect_of;
 use super::reach::Reach;
 use super::{Plan, Planner};
-use crate::deps::Product;
 use crate::deps::facts::{Entry, Graph, Rule, RuleId};
 use crate::deps::index::{Origin, Use};
-use crate::deps::resolution::Resolver;
+use crate::deps::resolution::{Evidence, Resolver};
+use crate::deps::{KeepReason, Product};
 use crate::label::Label;
-use crate::workspace::{Definition, Site};
+use crate::workspace::{Definition, Package, Site};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Edge {
@@ -21,89 +21,215 @@ pub struct Edge {
     pub to: RuleId,
 }
 
-/// One string of a BUILD file, and each edge that it makes.
+/// The selected rules' plans, the fate of each of their entries, and the strings that can go.
+pub struct Review<'w> {
+    pub plans: Vec<Plan<'w>>,
+    /// For each plan, in the order of [`Rule::entries`].
+    pub fates: Vec<Vec<Fate<'w>>>,
+    pub removals: Vec<Removal<'w>>,
+}
+
+pub enum Fate<'w> {
+    Needed(Vec<Need<'w>>),
+    Kept(KeepReason),
+    Unused,
+}
+
+/// An import that an entry is there for.
+#[derive(Clone)]
+pub struct Need<'w> {
+    pub used: Use<'w>,
+    pub evidence: Evidence,
+}
+
+/// One string of a BUILD file, and each entry that it makes.
 pub struct Removal<'w> {
     pub site: &'w Site,
-    pub edges: Vec<Edge>,
+    pub entries: Vec<IdleEntry<'w>>,
 }
 
 /// An entry that gives its rule nothing that the rule imports.
-struct IdleEntry<'w> {
-    rule: RuleId,
-    entry: Entry<'w>,
+pub struct IdleEntry<'w> {
+    pub rule: RuleId,
+    pub label: &'w Label,
+    /// `None` for one of another repository.
+    pub(super) library: Option<RuleId>,
+    /// Where its fate is in the review.
+    plan: usize,
+    position: usize,
 }
 
-/// `may_edit` says whether a string can be taken out of its file.
-pub fn unused<'w>(
+/// `keep` gives the reason, if any, why a string cannot be taken out of its file.
+pub fn review<'w>(
     resolver: &Resolver<'w>,
     selected: &[RuleId],
-    may_edit: impl Fn(&Site) -> bool,
-) -> Vec<Removal<'w>> {
-    let planner = Planner::new(resolver, false);
+    keep: impl Fn(&Package, &Site) -> Option<KeepReason>,
+) -> Review<'w> {
+    let (graph, planner) = (resolver.graph, Planner::new(resolver, false));
     let plans = planner.plans(selected);
-    let idle = plans.par_iter().flat_map_iter(|plan| idle_entries(resolver, plan)).collect();
-    let mut open = by_site(resolver.graph, idle);
-    open.retain(|removal| may_edit(removal.site));
-    if open.is_empty() {
-        return open;
-    }
-    let all: Vec<_> = resolver.graph.ids().collect();
-    let mut reach = Reach::new(resolver, &planner.plans(&all));
+    let mut fates: Vec<_> = plans.par_iter().map(|plan| own_fates(&planner, plan)).collect();
+    let mut open = by_site(graph, &plans, &fates);
+    let mut keep_all = |removal: &Removal, reason: KeepReason| {
+        for idle in &removal.entries {
+            fates[idle.plan][idle.position] = Fate::Kept(reason.clone());
+        }
+    };
+    let made = entries_by_site(graph, &open);
+    open.retain(|removal| {
+        let is_shared = made.get(removal.site) != Some(&removal.entries.len());
+        let shared =
+            || is_shared.then(|| "its string also serves other rules or attributes".into());
+        let written =
+            removal.entries.first().and_then(|it| keep(graph[it.rule].package, removal.site));
+        written.or_else(shared).map(|reason| keep_all(removal, reason)).is_none()
+    });
     let mut removals = Vec::new();
-    // A removal can take a rule out from under an indirect user, which frees that rule's own edges.
-    loop {
-        let (removed_before, round) = (removals.len(), reach.start_round());
-        removals.extend(open.extract_if(.., |removal| reach.try_remove(&removal.edges, &round)));
-        if removals.len() == removed_before || open.is_empty() {
-            return removals;
+    if !open.is_empty() {
+        let mut reach = Reach::new(resolver, &planner.plans(&Vec::from_iter(graph.ids())));
+        // A removal can take a rule out from under an indirect user, which frees its own edges.
+        loop {
+            let (removed_before, round) = (removals.len(), reach.start_round());
+            removals.extend(open.extract_if(.., |removal| {
+                reach.try_remove(removal, &round).map_err(|it| keep_all(removal, it)).is_ok()
+            }));
+            if removals.len() == removed_before || open.is_empty() {
+                break;
+            }
         }
     }
-}
-
-/// None unless all that the rule imports is known, and declared.
-fn idle_entries<'w>(resolver: &Resolver<'w>, plan: &Plan) -> Vec<IdleEntry<'w>> {
-    let graph = resolver.graph;
-    let (rule, imports) = (&graph[plan.rule], resolver.index.imports(plan.rule));
-    let is_understood =
-        rule.declares_imports() && imports.partial.is_none() && !rule.is_from_unknown_macro();
-    if !is_understood || !plan.additions.is_empty() || !plan.unmet.is_empty() {
-        return Vec::new();
+    for idle in removals.iter().flat_map(|removal| &removal.entries) {
+        fates[idle.plan][idle.position] = Fate::Unused;
     }
-    let imported: FxHashSet<_> =
-        imports.uses.iter().flat_map(|used| rules_behind(resolver, rule, used)).collect();
-    let outside = imports.uses.iter().filter(|used| used.is_outside());
-    let mut undeclared: Vec<_> =
-        outside.flat_map(|used| resolver.resolve(rule, used).providers.clone()).collect();
-    undeclared.retain(|label| !rule.declares(label));
-    let is_idle = |label: &Label| {
-        graph.id(label).is_some_and(|id| {
-            is_only_for_importing(&graph[id], rule)
-                && !imported.contains(&id)
-                && !undeclared.iter().any(|label| graph[id].wraps(label))
-                && effect_of(&resolver.index, id).is_none()
-                && rule.language.is_none_or(|language| {
-                    language.reason_to_keep_entry(&resolver.index, plan.rule, id).is_none()
-                })
-        })
-    };
-    let is_exported = |label: &Label| rule.target.labels("exports").any(|it| it == label);
-    let entries = rule.entries().filter(|entry| !is_exported(entry.label));
-    let idle = entries.filter(|entry| graph.supplied_by(entry.label).all(is_idle));
-    let idle: Vec<_> = idle.map(|entry| IdleEntry { rule: plan.rule, entry }).collect();
-    let keeps_all =
-        || rule.language.and_then(|it| it.reason_to_keep_entries(graph, rule)).is_some();
-    if idle.is_empty() || keeps_all() { Vec::new() } else { idle }
+    Review { plans, fates, removals }
 }
 
-/// Whether `library` is of a known kind, and has something that `user` could import.
-fn is_only_for_importing(library: &Rule, user: &Rule) -> bool {
-    let is_comparable =
-        library.target.is("alias") || user.language.is_some_and(|it| library.is_in(it));
+/// The fates as far as the rule itself decides them.
+fn own_fates<'w>(planner: &Planner<'_, 'w>, plan: &Plan<'w>) -> Vec<Fate<'w>> {
+    let graph = planner.resolver.graph;
+    let rule = &graph[plan.rule];
+    let needs = needs_by_label(planner.resolver, plan);
+    let keeps_all = std::cell::OnceCell::new();
+    let fate = |entry: Entry<'w>| {
+        let supplied = graph.supplied_by(entry.label);
+        let needs: Vec<_> =
+            supplied.filter_map(|label| needs.get(label)).flatten().cloned().collect();
+        if !needs.is_empty() {
+            return Fate::Needed(needs);
+        }
+        let of_rule = keeps_all.get_or_init(|| reason_to_keep_all(planner.resolver, plan)).clone();
+        let reason = of_rule.or_else(|| reason_to_keep(planner, plan.rule, entry.label));
+        reason.map_or(Fate::Unused, Fate::Kept)
+    };
+    rule.entries().map(fate).collect()
+}
+
+/// For each label that could satisfy an import of the rule: those imports.
+fn needs_by_label<'w>(resolver: &Resolver<'w>, plan: &Plan<'w>) -> FxHashMap<Label, Vec<Need<'w>>> {
+    let (graph, mut needs) = (resolver.graph, FxHashMap::<_, Vec<_>>::default());
+    let rule = &graph[plan.rule];
+    let mut add = |label: &Label, used: &Use<'w>, evidence| {
+        needs.entry(label.clone()).or_default().push(Need { used: used.clone(), evidence });
+    };
+    for used in resolver.index.uses(plan.rule) {
+        let resolution = resolver.resolve(rule, used);
+        resolution.labels().for_each(|label| add(label, used, resolution.evidence));
+        if matches!(used.origin, Origin::Local(_) | Origin::Incidental(_)) {
+            continue;
+        }
+        // What is declared may be a part of the provider, or a wrapper around it.
+        let parts = resolution.labels().flat_map(|label| graph.supplied_by(label).skip(1));
+        parts.filter(|part| rule.declares(part)).for_each(|it| add(it, used, resolution.evidence));
+        for provider in resolution.providers.iter().filter(|label| !rule.declares(label)) {
+            let libraries = rule.declared().flat_map(|label| graph.supplied_by(label));
+            let wrappers =
+                libraries.filter(|it| graph.rule(it).is_some_and(|it| it.wraps(provider)));
+            wrappers.for_each(|wrapper| add(wrapper, used, resolution.evidence));
+        }
+    }
+    for indirect in &plan.indirect {
+        let evidence = resolver.resolve(rule, &indirect.used).evidence;
+        indirect.through.iter().for_each(|label| add(label, &indirect.used, evidence));
+    }
+    needs
+}
+
+/// Set unless all that the rule imports is known, and declared.
+fn reason_to_keep_all(resolver: &Resolver, plan: &Plan) -> Option<KeepReason> {
+    let rule = &resolver.graph[plan.rule];
+    if !rule.declares_imports() {
+        return Some("the rule has no sources that are read, so it may pass it on".into());
+    }
+    if let Some(reason) = &resolver.index.imports(plan.rule).partial {
+        return Some(reason.clone());
+    }
+    if rule.is_from_unknown_macro() {
+        return Some("the rule comes from a macro that cannot be read".into());
+    }
+    let lacking = plan.additions.iter().map(|addition| &addition.reason);
+    if let Some(used) = lacking.chain(plan.unmet.iter().map(|unmet| &unmet.used)).next() {
+        let name = used.import().name.escape_debug();
+        return Some(
+            format!("the rule may have {name} through it, which it does not declare").into(),
+        );
+    }
+    rule.language?.reason_to_keep_entries(resolver.graph, rule)
+}
+
+fn reason_to_keep(planner: &Planner, id: RuleId, label: &Label) -> Option<KeepReason> {
+    let (resolver, graph) = (planner.resolver, planner.resolver.graph);
+    let rule = &graph[id];
+    if rule.target.labels("exports").any(|exported| exported == label) {
+        return Some("the rule exports it".into());
+    }
+    if !label.is_local() {
+        return reason_to_keep_external(resolver, id);
+    }
+    graph.supplied_by(label).find_map(|label| {
+        let Some(library) = graph.id(label) else {
+            return Some(format!("{} cannot be seen into", label.short()).into());
+        };
+        reason_by_kind(&graph[library], rule)
+            .or_else(|| effect_of(&resolver.index, library))
+            .or_else(|| rule.language?.reason_to_keep_entry(&resolver.index, id, library))
+            .or_else(|| planner.facades.reason_to_reexport(id, library))
+    })
+}
+
+/// Only where an import is the one use of a library, and facts name each import's own entry, is
+/// any other entry surely idle.
+fn reason_to_keep_external<'w>(resolver: &Resolver<'w>, id: RuleId) -> Option<KeepReason> {
+    let (graph, rule) = (resolver.graph, &resolver.graph[id]);
+    let is_declared_by_fact = |used: &Use<'w>| {
+        let resolution = resolver.resolve(rule, used);
+        let mut supplied = rule.declared().flat_map(|label| graph.supplied_by(label));
+        !resolution.evidence.is_guess() && supplied.any(|it| resolution.providers.contains(it))
+    };
+    let is_plain = |label: &Label| {
+        graph.rule(label).is_some_and(|it| it.declares_imports() && it.knows_sources)
+    };
+    let is_sure = rule.spec().is_some_and(|spec| spec.has_strict_imports)
+        && rule.embedded().flat_map(|label| graph.supplied_by(label)).all(is_plain)
+        && resolver
+            .index
+            .uses(id)
+            .iter()
+            .filter(|it| it.local_providers().is_empty())
+            .all(is_declared_by_fact);
+    (!is_sure).then(|| "it is in another repository, which cannot be seen into".into())
+}
+
+/// Set unless `library` is of a known kind, and has something that `user` could import.
+fn reason_by_kind(library: &Rule, user: &Rule) -> Option<KeepReason> {
+    if library.target.definition != Definition::Known && !library.is_configured() {
+        return Some(format!("it is not known what a {} does", library.target.class).into());
+    }
+    if !library.target.is("alias") && !user.language.is_some_and(|own| library.is_in(own)) {
+        return Some("it is not of the rule's language".into());
+    }
     let has_interface = library.is_wrapper() && !library.may_be_placeholder()
         || library.product == Product::Generated
         || library.sources.iter().any(|source| source.is_public);
-    let is_known = library.target.definition == Definition::Known || library.is_configured();
-    is_comparable && has_interface && is_known
+    (!has_interface).then(|| "it has nothing to import, so it is there for something else".into())
 }
 
 /// The rules of the workspace that an import may be there for.
@@ -120,20 +246,30 @@ pub(super) fn rules_behind<'w>(
     supplied.filter_map(|label| graph.id(label)).collect()
 }
 
-/// A string in a variable or a macro call can make several entries. It goes only if all of them can.
-fn by_site<'w>(graph: &Graph<'w>, entries: Vec<IdleEntry<'w>>) -> Vec<Removal<'w>> {
-    let packages = entries.iter().map(|idle| graph[idle.rule].package);
+/// A string in a variable or a macro call can make several entries.
+fn by_site<'w>(graph: &Graph<'w>, plans: &[Plan], fates: &[Vec<Fate>]) -> Vec<Removal<'w>> {
+    let mut sites: IndexMap<&Site, Vec<_>> = IndexMap::new();
+    for (plan, (&Plan { rule, .. }, fates)) in plans.iter().zip(fates).enumerate() {
+        for (position, (Entry { item, label, .. }, fate)) in
+            graph[rule].entries().zip(fates).enumerate()
+        {
+            if matches!(fate, Fate::Unused) {
+                let idle = IdleEntry { rule, label, library: graph.id(label), plan, position };
+                sites.entry(&item.site).or_default().push(idle);
+            }
+        }
+    }
+    sites.into_iter().map(|(site, entries)| Removal { site, entries }).collect()
+}
+
+/// How many items each string of the removals' packages makes, in any attribute.
+fn entries_by_site<'w>(graph: &Graph<'w>, removals: &[Removal]) -> FxHashMap<&'w Site, usize> {
+    let packages = removals.iter().flat_map(|it| &it.entries).map(|idle| graph[idle.rule].package);
     let packages: FxHashMap<_, _> = packages.map(|package| (&package.path, package)).collect();
-    let mut made: FxHashMap<&Site, usize> = FxHashMap::default();
-    let attributes = packages.values().flat_map(|package| package.all_attributes());
+    let mut made = FxHashMap::default();
+    let attributes = packages.into_values().flat_map(|package| package.all_attributes());
     for item in attributes.flat_map(|attribute| &attribute.items) {
         *made.entry(&item.site).or_default() += 1;
     }
-    let mut sites: IndexMap<&Site, Vec<Edge>> = IndexMap::new();
-    for IdleEntry { rule, entry } in entries {
-        let edge = graph.id(entry.label).map(|to| Edge { from: rule, to });
-        sites.entry(&entry.item.site).or_default().extend(edge);
-    }
-    let whole = sites.into_iter().filter(|(site, edges)| made.get(site) == Some(&edges.len()));
-    whole.map(|(site, edges)| Removal { site, edges }).collect()
+    made
 }

@@ -76,6 +76,17 @@ impl When {
         }
     }
 
+    /// Whether the two are the same, but for keys that add nothing.
+    pub fn holds_just_when(&self, other: &When) -> bool {
+        let (When::Under(one), When::Under(other)) = (self, other) else { return self == other };
+        // A key that is not written goes with the default.
+        let holds = |branches: &Branches, key: &Label| {
+            let written = branches.0.iter().find(|branch| branch.key == *key);
+            written.map_or_else(|| branches.chosen().any(is_default), |branch| branch.is_chosen)
+        };
+        one.keys().chain(other.keys()).all(|key| holds(one, key) == holds(other, key))
+    }
+
     /// A dependency that every branch has needs no `select()`.
     pub fn simplified(self) -> When {
         match &self {

@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use lessons::Lessons;
+use lessons::{Lessons, Subject};
 pub use manifests::{Manifests, NoManifests};
 pub use precedent::{Verdict, is_entry_point, label_words, words};
 
@@ -31,8 +31,18 @@ pub enum Evidence {
     Manifest,
     /// It is widely true of a library that the workspace declares.
     WellKnown,
+    /// The name of a declared library suggests it.
+    Name,
     /// Other rules with the import have the label.
     Precedent,
+    /// They do, but too few to predict each other.
+    WeakPrecedent,
+}
+
+impl Evidence {
+    pub fn is_guess(self) -> bool {
+        matches!(self, Evidence::Name | Evidence::Precedent | Evidence::WeakPrecedent)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,6 +80,8 @@ struct Outside<'w> {
 #[derive(Default)]
 struct Dialect {
     lessons: OnceLock<Lessons>,
+    /// For what belongs to the workspace, and so only one of its own rules can provide.
+    own_lessons: OnceLock<Lessons>,
     /// By name, for the imports that no manifest lists.
     unlisted: Cache<String, Arc<Resolution>>,
 }
@@ -94,9 +106,8 @@ impl<'w> Resolver<'w> {
                 };
                 resolution(labels(true), labels(false), Evidence::Workspace)
             }
-            Origin::Own | Origin::Standard | Origin::Unowned => {
-                resolution(vec![], vec![], Evidence::Workspace)
-            }
+            Origin::Unowned => Arc::new(self.resolve_unowned(importer, used)),
+            Origin::Own | Origin::Standard => resolution(vec![], vec![], Evidence::Workspace),
         }
     }
 
@@ -109,24 +120,33 @@ impl<'w> Resolver<'w> {
     fn resolve_outside(&self, importer: &Rule, used: &Use<'w>) -> Arc<Resolution> {
         let (language, name) = (used.language(), used.lookup_name());
         let dialect = self.dialect(language, importer.is_mobile());
-        let precedent = || {
-            let learn = || Lessons::learn(self, language, importer.is_mobile());
-            dialect.lessons.get_or_init(learn).verdict(language, name)
+        let lessons = || {
+            let learn = || Lessons::learn(self, language, importer.is_mobile(), Subject::Outside);
+            dialect.lessons.get_or_init(learn)
         };
         let providers = self.listed(importer, used);
         let Some(first) = providers.first() else {
-            let weigh = || Arc::new(self.manifests(language).weigh(name, precedent()));
-            return dialect.unlisted.get(name, weigh);
+            let weigh = |precedent| self.manifests(language).weigh(name, precedent);
+            return dialect
+                .unlisted
+                .get(name, || Arc::new(lessons().lesson(language, name).weighed(weigh)));
         };
         // The same code can come from a wrapper or a module of its own, but not from the same hub
         // under two names.
         let is_dotted = language.spec().has_dotted_names;
         let may_hold_it =
             |label: &Label| label.is_local() || is_dotted && label.repository != first.repository;
-        let learnt = precedent();
+        let learnt = lessons().lesson(language, name).verdict;
         let learnt = learnt.alternatives.into_iter().chain(learnt.providers);
         let alternatives = learnt.filter(may_hold_it).collect();
         Arc::new(Resolution { providers, alternatives, evidence: Evidence::Manifest })
+    }
+
+    fn resolve_unowned(&self, importer: &Rule, used: &Use<'w>) -> Resolution {
+        let (language, is_mobile) = (used.language(), importer.is_mobile());
+        let learn = || Lessons::learn(self, language, is_mobile, Subject::Unowned);
+        let lessons = self.dialect(language, is_mobile).own_lessons.get_or_init(learn);
+        lessons.lesson(language, used.lookup_name()).weighed(|it| it.on(Evidence::Precedent))
     }
 
     fn manifests(&self, language: &'w dyn Language) -> &dyn Manifests {
@@ -142,7 +162,8 @@ impl<'w> Resolver<'w> {
     /// It changes no answer: learning itself runs on one thread, while the others wait for it.
     pub fn read_ahead(&self, rules: &[RuleId]) {
         let is_unlisted = |id: RuleId, used: &Use<'w>| {
-            used.is_outside() && self.listed(&self.graph[id], used).is_empty()
+            matches!(used.origin, Origin::Unowned)
+                || used.is_outside() && self.listed(&self.graph[id], used).is_empty()
         };
         let has_unlisted = |&id: &RuleId| self.index.uses(id).iter().any(|it| is_unlisted(id, it));
         let unexplained: Vec<_> = rules.par_iter().copied().filter(has_unlisted).collect();

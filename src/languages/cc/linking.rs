@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use regex::bytes::Regex;
 
-use super::is_compiled;
+use super::definitions::implements_foreign_header;
+use super::{Cc, is_compiled};
 use crate::deps::KeepReason;
 use crate::deps::facts::{Graph, Rule, RuleId, Source};
 use crate::deps::index::Index;
@@ -18,8 +19,26 @@ static MAIN: LazyLock<Option<Regex>> =
 static EXTERN: LazyLock<Option<Regex>> =
     LazyLock::new(|| Regex::new(r#"(?m-u)^\s*extern\s+("C"\s*)?[^t\s]"#).ok());
 
+/// A macro that makes a global whose constructor enters something in a table, as a flag's does.
+static REGISTRATION: LazyLock<Option<Regex>> = LazyLock::new(|| {
+    Regex::new(r"(?m-u)^(\w*REGISTER\w*|ABSL_FLAG|DEFINE_[a-z]\w*|TEST(_[FP])?)\s*\(").ok()
+});
+
 pub fn defines_main(graph: &Graph, source: &Source) -> bool {
     compiles_text(graph, source, &MAIN)
+}
+
+/// The shared objects of the workspace that the rule links as prebuilt files.
+pub fn shared_objects(graph: &Graph, rule: &Rule) -> Vec<RuleId> {
+    if !rule.is_in(&Cc) {
+        return Vec::new();
+    }
+    let is_shared = |&id: &RuleId| {
+        let target = graph[id].target;
+        target.flag("linkshared") == Some(true) || target.class.ends_with("cc_shared_library")
+    };
+    let files = ["srcs", "shared_library"].into_iter().flat_map(|name| rule.target.labels(name));
+    files.filter_map(|label| graph.id(label)).filter(is_shared).collect()
 }
 
 /// Set if the rule declares by hand what another library may define.
@@ -47,6 +66,8 @@ fn implements_own_headers(index: &Index, id: RuleId, source: &Source) -> bool {
     graph[id].sources.iter().filter(|source| source.is_public).any(belongs_to)
         && !implements_other
         && !defines_main(graph, source)
+        && !compiles_text(graph, source, &REGISTRATION)
+        && !implements_foreign_header(index, id, source)
 }
 
 fn compiles_text(graph: &Graph, source: &Source, pattern: &Option<Regex>) -> bool {

@@ -1,6 +1,8 @@
 //! C, C++ and Objective-C.
 
 mod data;
+mod definitions;
+mod generated;
 mod linking;
 mod providers;
 mod scanner;
@@ -49,6 +51,10 @@ impl Language for Cc {
 
     fn is_portable(&self, import: &Import) -> bool {
         !DATA.is_of_some_system(&import.name)
+    }
+
+    fn packed_by(&self, graph: &Graph, rule: &Rule) -> Vec<RuleId> {
+        linking::shared_objects(graph, rule)
     }
 
     fn defines_main(&self, graph: &Graph, source: &Source) -> bool {

@@ -1,16 +1,19 @@
 //! Headers, under each path by which a compiler finds them.
 
 use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
 
+use super::generated::ProtoHeaders;
 use super::{Cc, DATA, is_compiled};
 use crate::deps::Product;
 use crate::deps::facts::{FileFacts, Form, Graph, Guard, Import, Rule, RuleId, Source};
 use crate::deps::index::{Finder, Names, Origin, Provider, Providers};
-use crate::deps::paths::{below, folder, join};
+use crate::deps::paths::{below, file_name, folder, join};
 use crate::languages::proto::generated_paths;
 use crate::languages::shared::attributes::{PrefixAttributes, folders};
+use crate::workspace::EntryKind;
 
 const INCLUDE_PREFIX: PrefixAttributes =
     PrefixAttributes { strip: "strip_include_prefix", add: "include_prefix", strips_package: true };
@@ -25,12 +28,17 @@ pub struct Headers<'w> {
     /// several other rules, as one that gathers them for an archive does. Those other rules answer
     /// for what the headers include.
     collections: FxHashSet<RuleId>,
+    of_protos: OnceLock<ProtoHeaders>,
 }
 
 impl<'w> Headers<'w> {
     pub fn new(graph: &'w Graph<'w>) -> Headers<'w> {
-        let mut headers =
-            Headers { graph, names: Names::default(), collections: Default::default() };
+        let mut headers = Headers {
+            graph,
+            names: Names::default(),
+            collections: FxHashSet::default(),
+            of_protos: OnceLock::new(),
+        };
         graph.rules_in(&Cc).for_each(|(id, rule)| headers.add(id, rule));
         let ids = graph.rules_in(&Cc).map(|(id, _)| id);
         headers.collections = ids.filter(|&id| headers.is_collection(id)).collect();
@@ -150,6 +158,29 @@ impl HeaderFinder<'_> {
         self.at(&path).or_else(|| exists().then_some(Origin::Unowned))
     }
 
+    /// Whether the rule compiles nothing, and depends on the owner of a header that it lists.
+    fn only_lists_again(&self, owner: &Rule) -> bool {
+        let passes_on = self.rule.target.labels("deps").any(|label| label == owner.label());
+        passes_on && !self.rule.sources.iter().any(|source| is_compiled(&source.path))
+    }
+
+    /// Whether a glob caught a header that `owner` lists by name, and that the rule does not use.
+    fn is_stray(&self, header: &Source, owner: &Rule) -> bool {
+        let is_globbed = |rule: &Rule| {
+            let mut items = ["hdrs", "srcs"].into_iter().flat_map(|name| rule.target.items(name));
+            let item =
+                items.find(|item| item.label.as_ref().is_some_and(|it| it.path() == header.path));
+            item.map(|item| item.is_from_glob())
+        };
+        let includes_it = |source: &Source| {
+            let names_it = |import: &Import| file_name(&import.name) == file_name(&header.path);
+            self.headers.graph.scan(source).is_ok_and(|file| file.imports.iter().any(names_it))
+        };
+        is_globbed(self.rule) == Some(true)
+            && is_globbed(owner) == Some(false)
+            && !self.rule.sources.iter().any(includes_it)
+    }
+
     fn origin(&self, source: &Source, import: &Import) -> Origin {
         let (name, is_quoted) = (&*import.name, import.form == Form::Plain);
         if is_quoted && let Some(origin) = self.beside(source, name) {
@@ -165,6 +196,16 @@ impl HeaderFinder<'_> {
         if let Some(origin) = local.or_else(|| self.in_folders(self.inherited_folders(), name)) {
             return origin;
         }
+        let headers = self.headers;
+        if ProtoHeaders::may_be_one(name) {
+            let of_protos = headers.of_protos.get_or_init(|| ProtoHeaders::new(headers.graph));
+            if let Some(origin) = of_protos.origin(name, self.id) {
+                return origin;
+            }
+        }
+        if is_quoted && headers.graph.workspace.kind_of(name) == Some(EntryKind::File) {
+            return Origin::Unowned;
+        }
         // Each system has more headers than any list.
         let is_for_some_system = !is_quoted && import.guard != Guard::ALWAYS;
         if is_for_some_system { Origin::PerhapsOutside } else { Origin::Outside }
@@ -174,6 +215,15 @@ impl HeaderFinder<'_> {
 impl Finder for HeaderFinder<'_> {
     fn answers_for_imports(&self) -> bool {
         !self.headers.collections.contains(&self.id)
+    }
+
+    fn delegate_for(&self, source: &Source) -> Option<RuleId> {
+        let graph = self.headers.graph;
+        let holders = self.headers.names.get(&source.path).iter().map(|provider| provider.rule);
+        let mut others = holders.filter(|&other| other != self.id);
+        others.find(|&other| {
+            self.only_lists_again(&graph[other]) || self.is_stray(source, &graph[other])
+        })
     }
 
     fn find(&self, source: &Source, _: &FileFacts, import: &Import) -> Vec<Origin> {

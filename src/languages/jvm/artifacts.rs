@@ -71,11 +71,11 @@ impl Manifests for Artifacts<'_> {
         let Verdict { mut providers, alternatives } = without_refuted(precedent, is_refuted);
         providers.retain(|label| !released.contains(label));
         let (providers, beaten, evidence) = if likely.iter().any(|label| self.is_in_use(label)) {
-            (likely, providers, Evidence::WellKnown)
+            (likely, providers, Evidence::Name)
         } else if likely.is_empty() || providers.len() == 1 {
             (providers, likely, Evidence::Precedent)
         } else {
-            (likely, Vec::new(), Evidence::WellKnown)
+            (likely, Vec::new(), Evidence::Name)
         };
         // A rule that has one of these has the package, though none is added.
         let holders = self.maven.holders(package).filter_map(|it| self.graph.label(&it.label));

@@ -20,6 +20,7 @@ use crate::config::builtin;
 use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Form, Graph, Import, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
+use crate::deps::paths::prefixes;
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, Language, Spec};
 use crate::label::Label;
@@ -66,6 +67,26 @@ impl Language for Java {
 
     fn may_duplicate(&self, graph: &Graph, used: &Use, declared: &Label, provider: &Label) -> bool {
         copies::may_shadow(graph, used, declared, provider)
+    }
+
+    fn packed_by(&self, graph: &Graph, rule: &Rule) -> Vec<RuleId> {
+        if !["java_export", "jvm_export"].iter().any(|kind| rule.target.class.ends_with(kind)) {
+            return Vec::new();
+        }
+        let labels =
+            ["deps", "exports", "runtime_deps"].into_iter().flat_map(|it| rule.target.labels(it));
+        labels.filter_map(|label| graph.id(label)).collect()
+    }
+
+    /// Bazel's test runner holds JUnit 4.
+    fn comes_with_kind(&self, rule: &Rule, used: &Use) -> bool {
+        let target = rule.target;
+        let has_runner = target.attribute("use_testrunner").is_none_or(|it| it.number != Some(0));
+        let is_below = |package| prefixes(used.lookup_name(), '.').any(|prefix| prefix == package);
+        let is_newer =
+            ["org.junit.jupiter", "org.junit.platform", "org.junit.vintage"].map(is_below);
+        let is_in_runner = is_below("org.junit") && !is_newer.contains(&true) || is_below("junit");
+        target.is("java_test") && has_runner && is_in_runner
     }
 
     fn hidden_needs(&self, rule: &Rule) -> Option<KeepReason> {

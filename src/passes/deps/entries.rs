@@ -1,9 +1,46 @@
 //! Takes strings out of the lists of a BUILD file.
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::RuleDirectives;
+use crate::cache::Cache;
+use crate::deps::KeepReason;
+use crate::diagnostic::Code;
 use crate::edit::{Editor, Parents, comments_in};
 use crate::syntax::{Node, NodeId, NodeKind};
+use crate::workspace::{Package, Site};
+
+/// Which strings can be taken out of their files.
+#[derive(Default)]
+pub struct Removable {
+    directives: RuleDirectives,
+    /// The strings that stand in a list, by file.
+    items: Cache<PathBuf, Arc<FxHashSet<NodeId>>>,
+}
+
+impl Removable {
+    /// `site` is where an entry of one of the package's rules is written.
+    pub fn reason_to_keep(&self, package: &Package, site: &Site) -> Option<KeepReason> {
+        if site.file.path != package.build_file {
+            return Some(format!("it is written in {}", site.file.path.display()).into());
+        }
+        if self.directives.disable(Code::RemoveDeps, site) {
+            return Some("a comment says so".into());
+        }
+        let items = self.items.get(site.file.path.as_path(), || {
+            let (tree, parents) = (&site.file.tree, Parents::new(&site.file.tree));
+            let strings = tree.nodes().filter(|node| node.kind() == NodeKind::String);
+            Arc::new(strings.filter(|&it| parents.list_of(it).is_some()).map(Node::id).collect())
+        });
+        if !items.contains(&site.id) {
+            return Some("it is not written as a string in a list".into());
+        }
+        package.read_as_text.contains(&site.id).then(|| "a macro reads its text".into())
+    }
+}
 
 /// Removes the items but not their comments. An attribute that is left with an empty list goes too, if `may_drop`
 /// allows it for that attribute and its call.

@@ -15,35 +15,52 @@ use crate::label::Label;
 use crate::syntax::{Node, NodeId, Tree};
 use crate::workspace::{Item, Package};
 
-/// Each round tries the next argument of the calls that failed. No macro has more that could serve.
-const MOST_ROUNDS: usize = 12;
+/// Each round tries the next way for the requests that failed: two for each of a dozen arguments.
+const MOST_ROUNDS: usize = 24;
 
 pub struct Placed {
     pub text: Option<Vec<u8>>,
     /// For each request.
     pub verdicts: Vec<Verdict>,
+    /// For each request that was carried out: the argument that got it.
+    pub arguments: Vec<String>,
 }
 
-/// A request, with the argument that is being tried for it.
+/// A request, with the ways to write it that have not failed yet.
 struct Attempt<'a> {
     index: usize,
     request: &'a Request<'a>,
     /// Last first.
-    keywords: Vec<String>,
+    ways: Vec<Way<'a>>,
+}
+
+struct Way<'a> {
+    argument: String,
+    when: &'a When,
+}
+
+impl<'a> Attempt<'a> {
+    fn new(graph: &Graph, index: usize, request: &'a Request<'a>) -> Attempt<'a> {
+        // A macro may put the argument under the `select()` by itself.
+        let may_be_plain = request.when != When::Always && graph[request.rule].target.from_macro;
+        let mut ways = Vec::new();
+        for argument in request.keywords(graph).into_iter().rev() {
+            ways.extend(
+                may_be_plain.then(|| Way { argument: argument.clone(), when: &When::Always }),
+            );
+            ways.push(Way { argument, when: &request.when });
+        }
+        Attempt { index, request, ways }
+    }
 }
 
 pub fn place(graph: &Graph, package: &Arc<Package>, requests: &[&Request]) -> Placed {
+    let verdicts = vec![Err(Refusal::DoesNotArrive); requests.len()];
     let mut placed =
-        Placed { text: None, verdicts: vec![Err(Refusal::DoesNotArrive); requests.len()] };
+        Placed { text: None, verdicts, arguments: vec![String::new(); requests.len()] };
     let Some(file) = &package.file else { return placed };
-    let mut attempts = Vec::new();
-    for (index, &request) in requests.iter().enumerate() {
-        attempts.push(Attempt {
-            index,
-            request,
-            keywords: request.keywords(graph).into_iter().rev().collect(),
-        });
-    }
+    let attempts = requests.iter().enumerate().map(|(index, it)| Attempt::new(graph, index, it));
+    let mut attempts: Vec<_> = attempts.collect();
     for _ in 0..MOST_ROUNDS {
         if attempts.is_empty() {
             break;
@@ -51,26 +68,19 @@ pub fn place(graph: &Graph, package: &Arc<Package>, requests: &[&Request]) -> Pl
         let text = match write(graph, package, &file.tree, &attempts) {
             Ok(text) => text,
             Err(error) => {
-                return Placed {
-                    text: None,
-                    verdicts: vec![Err(Refusal::Unwritable(error.to_string())); requests.len()],
-                };
+                placed.verdicts.fill(Err(Refusal::Unwritable(error.to_string())));
+                break;
             }
         };
-        let Some(after) = graph
-            .workspace
-            .with_changes([(package.build_file.clone(), text.clone())])
-            .package(&package.path)
-        else {
-            break;
-        };
+        let view = graph.workspace.with_changes([(package.build_file.clone(), text.clone())]);
+        let Some(after) = view.package(&package.path) else { break };
         let tried: Vec<_> = attempts.iter().map(|attempt| attempt.request).collect();
         let verdicts = verify(graph, package, &after, &tried);
         if verdicts.iter().all(Result::is_ok) {
-            attempts
-                .iter()
-                .zip(verdicts)
-                .for_each(|(attempt, result)| placed.verdicts[attempt.index] = result);
+            for (Attempt { index, mut ways, .. }, verdict) in attempts.into_iter().zip(verdicts) {
+                placed.verdicts[index] = verdict;
+                placed.arguments[index] = ways.pop().map(|way| way.argument).unwrap_or_default();
+            }
             return Placed { text: Some(text), ..placed };
         }
         let mut verdicts = verdicts.into_iter();
@@ -80,8 +90,8 @@ pub fn place(graph: &Graph, package: &Arc<Package>, requests: &[&Request]) -> Pl
             if matches!(placed.verdicts[attempt.index], Err(Refusal::DoesNotArrive)) {
                 placed.verdicts[attempt.index] = Err(refusal);
             }
-            attempt.keywords.pop();
-            !attempt.keywords.is_empty()
+            attempt.ways.pop();
+            !attempt.ways.is_empty()
         });
     }
     placed
@@ -138,20 +148,16 @@ fn write(
         (Editor::new(tree, &package.config.format), Speller::new(graph, package));
     let mut arguments: IndexMap<(NodeId, &str), NewEntries> = IndexMap::new();
     let (mut replaced, mut functions) = (Vec::new(), IndexMap::new());
-    for Attempt { request, keywords, .. } in attempts {
+    for Attempt { request, ways, .. } in attempts {
+        let Some(Way { argument, when }) = ways.last() else { continue };
         let call = &graph[request.rule].target.call;
-        let entries = arguments
-            .entry((call.id, keywords.last().map_or(request.attribute, String::as_str)))
-            .or_default();
+        let entries = arguments.entry((call.id, argument)).or_default();
         let is_dependency = request.attribute != "visibility";
-        entries.add(
-            if is_dependency {
-                speller.dependency(&request.label)
-            } else {
-                request.label.to_string()
-            },
-            &request.when,
-        );
+        let text = match is_dependency {
+            true => speller.dependency(&request.label, call),
+            false => request.label.to_string(),
+        };
+        entries.add(text, when);
         request.carried.iter().for_each(|label| entries.add(speller.plain(label), &When::Always));
         let is_in_call = |item: &&Item| {
             item.site.is_in(&call.file) && call.node().span().contains(item.site.node().span())

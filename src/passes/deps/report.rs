@@ -1,47 +1,78 @@
-//! The words of `add-deps`: why each dependency was added, and what is left for a person.
+//! The report of `add-deps`: why each dependency was added, and what is left for a person.
 
 use std::io;
 use std::path::Path;
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::add::{AddOptions, Failure};
-use super::dependencies;
+use super::add::AddOptions;
+use super::unresolved::Unresolved;
 use super::verification::Refusal;
-use crate::deps::facts::{Form, Graph, Need, RuleId};
+use super::words::{ProblemWords, evidence, import, listed, place, problem_words};
+use super::work::Failure;
+use super::{RuleDirectives, named};
+use crate::deps::facts::{Graph, Need, Rule, RuleId};
 use crate::deps::index::{UnreadableSource, Use};
-use crate::deps::plan::{Addition, Blocked, Obstacle, Problem, Unmet, WayBack, When};
+use crate::deps::paths::below;
+use crate::deps::plan::{Addition, Problem, Unmet, WayBack, When};
 use crate::diagnostic::{Code, Finding, Severity};
 use crate::label::Label;
-use crate::passes::{Outcome, counted};
+use crate::passes::{Note, Outcome, counted};
 use crate::syntax::{LineIndex, Span};
+use crate::workspace::Site;
 
 pub struct Report<'a> {
     graph: &'a Graph<'a>,
     options: &'a AddOptions,
+    directives: &'a RuleDirectives,
     outcome: Outcome,
-    added: usize,
-    unresolved: usize,
-    undecided: usize,
-    /// A rule's sources often repeat an import, and one finding says it all.
-    reported: FxHashSet<(RuleId, String)>,
+    /// The additions that each written entry makes.
+    written: IndexMap<WrittenEntry<'a>, Vec<(RuleId, &'a Addition<'a>)>>,
+    unresolved: Unresolved<'a>,
+    unresolved_count: usize,
+    unsure_count: usize,
+    /// The sources and the targets of one call often repeat an import, and one finding says it all.
+    reported: FxHashSet<(Owner<'a>, String)>,
     /// The source file that the last finding was in.
-    open_file: Option<(&'a str, Vec<u8>, LineIndex)>,
+    open_file: Option<OpenFile<'a>>,
 }
 
-fn listed(labels: &[Label]) -> String {
-    labels.iter().map(Label::short).collect::<Vec<_>>().join(", ")
+#[derive(PartialEq, Eq, Hash)]
+struct WrittenEntry<'a> {
+    call: &'a Site,
+    /// The macro's argument, or the rule's attribute.
+    argument: String,
+    label: &'a Label,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Owner<'a> {
+    Call(&'a Site),
+    File(&'a str),
+}
+
+struct OpenFile<'a> {
+    path: &'a str,
+    text: Vec<u8>,
+    lines: LineIndex,
 }
 
 impl<'a> Report<'a> {
-    pub fn new(graph: &'a Graph, options: &'a AddOptions, outcome: Outcome) -> Report<'a> {
+    pub fn new(
+        graph: &'a Graph,
+        options: &'a AddOptions,
+        directives: &'a RuleDirectives,
+    ) -> Report<'a> {
         Report {
             graph,
             options,
-            outcome,
-            added: 0,
-            unresolved: 0,
-            undecided: 0,
+            directives,
+            outcome: Outcome::default(),
+            written: IndexMap::new(),
+            unresolved: Unresolved::default(),
+            unresolved_count: 0,
+            unsure_count: 0,
             reported: FxHashSet::default(),
             open_file: None,
         }
@@ -51,13 +82,16 @@ impl<'a> Report<'a> {
         self.graph[rule].label().short()
     }
 
-    /// "includes c/c.h"
-    fn import(used: &Use) -> String {
-        let verb = match used.import().form {
-            Form::Simple | Form::Qualified => "uses",
-            _ => used.language().spec().verb(),
-        };
-        format!("{verb} {}", used.import().name.escape_debug())
+    /// Whether a finding about the import would be the first, and is not disabled.
+    fn is_news(&mut self, rule: RuleId, used: &Use<'a>, code: Code) -> bool {
+        let Rule { target, package, .. } = &self.graph[rule];
+        // A macro can give one file of another package to the targets of all its calls.
+        let is_shared =
+            target.from_macro && below(&used.source.path, package.path.as_str()).is_none();
+        let owner =
+            if is_shared { Owner::File(&used.source.path) } else { Owner::Call(&target.call) };
+        !self.directives.disable(code, &target.call)
+            && self.reported.insert((owner, used.import().name.clone()))
     }
 
     /// `rest` continues "//a includes c/c.h".
@@ -67,113 +101,54 @@ impl<'a> Report<'a> {
         used: &Use<'a>,
         severity: Severity,
         code: Code,
-        rest: String,
+        rest: &str,
         help: &str,
     ) {
         let path = &*used.source.path;
-        if self.open_file.as_ref().is_none_or(|open| open.0 != path) {
-            let text =
-                crate::text::ascii_compatible(&self.graph.workspace.read(path).unwrap_or_default())
-                    .into_owned();
-            let lines = LineIndex::new(&text);
-            self.open_file = Some((path, text, lines));
-        }
-        let Some((_, text, lines)) = &self.open_file else { return };
-        let finding = Finding::new(
-            path,
-            severity,
-            code,
-            format!("{} {}{rest}", self.name(rule), Self::import(used)),
-        );
-        let start = used.import().offset;
-        self.outcome
-            .findings
-            .push(finding.at(text, lines, Span { start, end: start }).with_help(help));
+        let message = format!("{} {}{rest}", named(self.graph, &[rule]), import(used));
+        let file = self.open_file.take().filter(|file| file.path == path).unwrap_or_else(|| {
+            let bytes = self.graph.workspace.read(path).unwrap_or_default();
+            let text = crate::text::ascii_compatible(&bytes).into_owned();
+            OpenFile { path, lines: LineIndex::new(&text), text }
+        });
+        let finding = Finding::new(path, severity, code, message).with_help(help);
+        self.outcome.findings.push(finding.at(&file.text, &file.lines, span_of(used, &file.text)));
+        self.open_file = Some(file);
     }
 
     /// The severity of what is only counted unless an option asks for more.
     fn on_request(&self, is_fault: bool) -> Option<Severity> {
-        let is_strict = self.options.strict && is_fault;
-        (is_strict || self.options.verbose).then_some(if is_strict {
-            Severity::Warning
-        } else {
-            Severity::Notice
-        })
+        if self.options.strict && is_fault {
+            return Some(Severity::Warning);
+        }
+        self.options.verbose.then_some(Severity::Notice)
     }
 
     pub fn unmet(&mut self, rule: RuleId, Unmet { used, problem }: &Unmet<'a>) {
-        if !self.reported.insert((rule, used.import().name.clone())) {
+        let ProblemWords { code, rest, help } = problem_words(problem);
+        if !self.is_news(rule, used, code) {
             return;
         }
-        let (severity, code, rest, help) = match problem {
+        let severity = match problem {
             Problem::Unresolved(holders) => {
-                self.unresolved += 1;
-                let (rest, help) = match &holders[..] {
-                    [] => (
-                        ", which nothing provides".into(),
-                        "give it to a rule, or name its provider in a [[resolve]] table of buildfmt.toml",
-                    ),
-                    _ => (
-                        format!(", which is private to {}", listed(holders)),
-                        "move the file to a library's public sources",
-                    ),
-                };
-                (self.on_request(true), Code::UnresolvedImport, rest, help)
+                self.unresolved_count += 1;
+                if holders.is_empty() {
+                    return self.unresolved.add(rule, used);
+                }
+                self.on_request(true)
             }
-            Problem::Tie(labels) => {
-                let help =
-                    "add the right one by hand, or name it in a [[resolve]] table of buildfmt.toml";
-                (
-                    Some(Severity::Warning),
-                    Code::AmbiguousImport,
-                    format!(", which any of these may provide: {}", listed(labels)),
-                    help,
-                )
+            Problem::Tie(_) | Problem::Blocked(_) => Some(Severity::Warning),
+            Problem::Guess(..) if !self.graph[rule].package.config.deps.guess => {
+                Some(Severity::Warning)
             }
-            Problem::Blocked(all) => {
-                let (code, help) = match all.iter().map(|blocked| blocked.obstacle).min() {
-                    Some(Obstacle::Invisible) => (
-                        Code::InvisibleProvider,
-                        "widen its visibility, by hand or with --widen-visibility",
-                    ),
-                    _ => (
-                        Code::UnusableProvider,
-                        "import something else, or add the dependency by hand",
-                    ),
-                };
-                let reasons: Vec<_> = all
-                    .iter()
-                    .map(|Blocked { label, obstacle }| {
-                        format!("{} {}", label.short(), describe(*obstacle))
-                    })
-                    .collect();
-                (Some(Severity::Warning), code, format!(", but {}", reasons.join(", and ")), help)
-            }
-            Problem::Conditional(label) => {
-                self.undecided += 1;
-                let rest = format!(
-                    " only in some configurations, and {} may not build in the others",
-                    label.short()
-                );
-                (
-                    self.on_request(false),
-                    Code::ConditionalImport,
-                    rest,
-                    "add it by hand, under a select() if need be",
-                )
-            }
-            Problem::PerhapsDeclared(label) => {
-                self.undecided += 1;
-                let rest = format!(
-                    ", and what is not known of its dependencies may hold {} already",
-                    label.short()
-                );
-                (self.on_request(false), Code::UnknownDeps, rest, "add it by hand if it is missing")
+            Problem::Guess(..) | Problem::Conditional(_) | Problem::PerhapsDeclared(_) => {
+                self.unsure_count += 1;
+                self.on_request(matches!(problem, Problem::Guess(..)))
             }
         };
-        severity
-            .into_iter()
-            .for_each(|severity| self.find(rule, used, severity, code, rest.clone(), help));
+        if let Some(severity) = severity {
+            self.find(rule, used, severity, code, &rest, help);
+        }
     }
 
     pub fn unreadable(&mut self, rule: RuleId, sources: &[UnreadableSource]) {
@@ -193,57 +168,66 @@ impl<'a> Report<'a> {
         }
     }
 
-    pub fn addition(&mut self, rule: RuleId, addition: &Addition<'a>, failure: Option<&Failure>) {
+    pub fn failure(&mut self, rule: RuleId, addition: &Addition<'a>, failure: &Failure) {
         let (used, label) = (&addition.reason, addition.label.short());
-        match failure {
-            None => self.added(rule, addition),
-            Some(Failure::Cycle { rule: from, way_back }) => {
+        let mut severity = Some(Severity::Warning);
+        let (code, rest, help) = match failure {
+            Failure::Cycle { rule: from, way_back } => {
                 // An import for types alone is the usual way to live with a cycle.
-                let severity = if used.import().need == Need::TypesOnly {
-                    self.on_request(false)
-                } else {
-                    Some(Severity::Warning)
-                };
+                if used.import().need == Need::TypesOnly {
+                    severity = self.on_request(false);
+                }
                 let rest = format!(", but {label} {}", self.cycle(*from, way_back));
-                let help = "move the code that both need to a rule of its own";
-                severity.into_iter().for_each(|severity| {
-                    self.find(rule, used, severity, Code::DependencyCycle, rest.clone(), help)
-                });
+                (Code::DependencyCycle, rest, "move the code that both need to a rule of its own")
             }
-            Some(Failure::Refused { rule: edited, attribute, refusal }) => {
-                let call = &self.graph[*edited].target.call;
+            Failure::Refused { rule: edited, attribute, refusal } => {
                 let rest = format!(
-                    " from {label}, but the `{attribute}` of {} cannot be edited at {call:?}: {}",
+                    " from {label}, but the `{attribute}` of {} cannot be edited at {:?}: {}",
                     self.name(*edited),
+                    self.graph[*edited].target.call,
                     self.refusal(refusal)
                 );
-                self.find(
-                    rule,
-                    used,
-                    Severity::Warning,
-                    Code::CannotEdit,
-                    rest,
-                    "add it by hand, in the macro if need be",
-                );
+                (Code::CannotEdit, rest, "add it by hand, in the macro if need be")
             }
+        };
+        if let Some(severity) = severity.filter(|_| self.is_news(rule, used, code)) {
+            self.find(rule, used, severity, code, &rest, help);
         }
     }
 
-    fn added(&mut self, rule: RuleId, addition: &Addition) {
-        let (used, label) = (&addition.reason, addition.label.short());
-        let place = format!("{}:{} {}", used.source.path, used.import().line, Self::import(used));
-        let mut note = format!("{place}: added {label} to {}", self.name(rule));
+    pub fn added(&mut self, rule: RuleId, addition: &'a Addition<'a>, argument: &str) {
+        let call = &self.graph[rule].target.call;
+        let entry = WrittenEntry { call, argument: argument.into(), label: &addition.label };
+        self.written.entry(entry).or_default().push((rule, addition));
+    }
+
+    fn note(&self, additions: &[(RuleId, &Addition)]) -> Option<Note> {
+        let &(first, addition) = additions.first()?;
+        let rules = named(self.graph, &Vec::from_iter(additions.iter().map(|&(rule, _)| rule)));
+        let mut what = format!("{} to {rules}", addition.label.short());
         if addition.attribute != "deps" {
-            note += &format!(" in {}", addition.attribute);
+            what += &format!(" in {}", addition.attribute);
+        }
+        if addition.is_exported {
+            what += " and its exports";
         }
         if let When::Under(branches) = &addition.when {
-            note += &format!(" under {}", listed(&branches.chosen().cloned().collect::<Vec<_>>()));
+            what += &format!(" under {}", listed(branches.chosen()));
         }
-        if addition.needs_visibility {
-            note += &format!(", and made it visible to {}", self.graph[rule].package.path);
+        if addition.evidence.is_guess() {
+            what += &format!(" ({})", evidence(addition.evidence));
         }
-        self.added += 1;
-        self.outcome.notes.push(note.into());
+        let package = self.graph[first].package;
+        let line = |add: &str, make: &str| {
+            let used = &addition.reason;
+            let line = format!("{} {}: {add} {what}", place(used), import(used));
+            match addition.needs_visibility {
+                true => format!("{line}, and {make} it visible to {}", package.path),
+                false => line,
+            }
+        };
+        let file = Some(package.build_file.clone());
+        Some(Note { file, written: line("added", "made"), shown: line("would add", "make") })
     }
 
     fn cycle(&self, from: RuleId, way_back: &WayBack) -> String {
@@ -278,35 +262,46 @@ impl<'a> Report<'a> {
                     self.name(*other)
                 )
             }
+            Refusal::WrongConfigurations => {
+                "the macro would give it the label in other configurations than those that need it"
+                    .into()
+            }
+            Refusal::NestedSelect => "the macro would put one select() inside another".into(),
+            Refusal::FailsCheck(message) => format!("`check` would then find that {message}"),
             Refusal::Disturbs => "the call would then no longer make all that it makes now".into(),
             Refusal::Unwritable(why) => why.clone(),
         }
     }
 
-    pub fn finish(self) -> Outcome {
-        let mut outcome = self.outcome;
-        outcome.summary.push(format!("{} added", dependencies(self.added)).into());
-        let imports = |number| counted(number, "import");
-        outcome.summary.extend(
-            (self.unresolved > 0)
-                .then(|| format!("{} unresolved", imports(self.unresolved)).into()),
-        );
-        outcome.summary.extend(
-            (self.undecided > 0)
-                .then(|| format!("{} left as unsure", imports(self.undecided)).into()),
-        );
-        outcome.findings.sort();
-        outcome.findings.dedup();
-        outcome
+    /// The summary lacks the number of additions, which is that of the notes.
+    pub fn finish(mut self) -> Outcome {
+        let ProblemWords { code, rest, help } = problem_words(&Problem::Unresolved(Vec::new()));
+        for group in std::mem::take(&mut self.unresolved).into_groups() {
+            if let (Some(severity), Some((rule, used))) =
+                (self.on_request(true), group.members.first())
+            {
+                let help = format!("{help}\n{}", group.resolve_rule());
+                self.find(*rule, used, severity, code, &format!("{rest}{}", group.others()), &help);
+            }
+        }
+        let notes = self.written.values().filter_map(|additions| self.note(additions)).collect();
+        let counts = [(self.unresolved_count, "unresolved"), (self.unsure_count, "left as unsure")];
+        let counts = counts.into_iter().filter(|&(count, _)| count > 0);
+        let summary =
+            counts.map(|(count, what)| format!("{} {what}", counted(count, "import")).into());
+        Outcome { notes, summary: summary.collect(), ..self.outcome }
     }
 }
 
-fn describe(obstacle: Obstacle) -> &'static str {
-    match obstacle {
-        Obstacle::Invisible => "is not visible to it",
-        Obstacle::Testonly => "is testonly",
-        Obstacle::Deprecated => "is deprecated",
-        Obstacle::Avoided => "is tagged avoid_dep",
-        Obstacle::Missing => "does not exist",
-    }
+/// From the start of the import to the end of its name, or else of its line.
+fn span_of(used: &Use, text: &[u8]) -> Span {
+    let start = (used.import().offset as usize).min(text.len());
+    let line =
+        text[start..].split(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii_end();
+    let name = used.import().name.as_bytes();
+    let length = memchr::memmem::find(line, name).map_or(line.len(), |at| {
+        let is_quoted = matches!(line.get(at + name.len()), Some(b'"' | b'\'' | b'>'));
+        at + name.len() + usize::from(is_quoted)
+    });
+    Span::new(start, start + length)
 }

@@ -1,15 +1,15 @@
 //! Writes a label the way the workspace does.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::config::LabelStyle;
 use crate::deps::LabelFunction;
-use crate::deps::facts::Graph;
+use crate::deps::facts::{Entry, Graph};
 use crate::edit::{EditError, Editor};
 use crate::label::Label;
 use crate::syntax::string::quote;
-use crate::syntax::{NodeKind, Tree, parse};
-use crate::workspace::{Item, Package};
+use crate::syntax::{NodeId, NodeKind, Tree, parse};
+use crate::workspace::{Item, Package, Site};
 
 /// So many uses of a label show how it is spelt, and a popular one has thousands.
 const SAMPLE: usize = 15;
@@ -18,10 +18,20 @@ const SAMPLE: usize = 15;
 pub struct Speller<'a> {
     graph: &'a Graph<'a>,
     package: &'a Package,
-    /// The `@name` that it puts before most labels of other packages of its own workspace.
-    own_repository: &'a str,
-    /// Whether it names rules of its own package as `//package:name` throughout.
+    /// The labels of the workspace that its calls are written with.
+    written: Vec<Written<'a>>,
+    /// Whether it names rules of its own package as `//package:name` throughout. One such label is
+    /// more often a slip than a habit.
     is_absolute: bool,
+    /// Whether some label starts with the workspace's own `@name`.
+    names_repository: bool,
+}
+
+struct Written<'a> {
+    call: NodeId,
+    label: &'a Label,
+    /// What stands before its `//`, if it has one.
+    start: Option<&'a str>,
 }
 
 /// A label that is to be written as a call, such as `requirement("six")`.
@@ -35,22 +45,23 @@ pub struct LabelCall {
 
 impl<'a> Speller<'a> {
     pub fn new(graph: &'a Graph, package: &'a Package) -> Speller<'a> {
-        let attributes = graph.languages.dependency_attributes();
-        let items = package
-            .targets
-            .iter()
-            .flat_map(|target| attributes.iter().flat_map(|name| target.items(name)));
-        let written = items
-            .filter(|item| item.site.file.path == package.build_file && item.site.is_literal());
-        let local = written.filter_map(|item| {
-            Some((&*item.text, item.label.as_ref().filter(|label| label.is_local())?))
-        });
-        let (near, far): (Vec<_>, Vec<_>) =
-            local.partition(|(_, label)| label.is_in(&package.path));
-        let own_repository =
-            most_common(far.iter().map(|(text, _)| text.split("//").next().unwrap_or_default()));
-        let is_absolute = near.len() > 1 && near.iter().all(|(text, _)| text.contains("//"));
-        Speller { graph, package, own_repository: own_repository.unwrap_or_default(), is_absolute }
+        let (mut written, mut seen) = (Vec::new(), FxHashSet::default());
+        for rule in package.targets.iter().filter_map(|target| graph.rule(&target.label)) {
+            for Entry { item, label, .. } in rule.entries().filter(|it| it.label.is_local()) {
+                let is_here = item.site.file.path == package.build_file && item.site.is_literal();
+                if is_here && seen.insert(item.site.id) {
+                    written.push(Written {
+                        call: rule.target.call.id,
+                        label,
+                        start: start_of(item),
+                    });
+                }
+            }
+        }
+        let near = || written.iter().filter(|it| it.label.is_in(&package.path));
+        let is_absolute = near().count() > 1 && near().all(|it| it.start.is_some());
+        let names_repository = written.iter().any(|it| it.start.is_some_and(|it| !it.is_empty()));
+        Speller { graph, package, written, is_absolute, names_repository }
     }
 
     /// Some of the places where other rules depend on the label.
@@ -68,19 +79,50 @@ impl<'a> Speller<'a> {
         }
     }
 
-    pub fn dependency(&self, label: &'a Label) -> String {
-        match () {
-            () if self.package.config.label_style == LabelStyle::Full => label.to_string(),
-            () if !label.is_local() => {
-                let texts = self
-                    .precedents(label)
-                    .filter(|item| item.site.is_literal())
-                    .map(|item| &*item.text);
-                most_common(texts).map_or_else(|| label.short(), String::from)
-            }
-            () if label.is_in(&self.package.path) && !self.is_absolute => self.plain(label),
-            () => format!("{}{}", self.own_repository, label.short()),
+    /// `call` is the one that gets it.
+    pub fn dependency(&self, label: &'a Label, call: &Site) -> String {
+        if self.package.config.label_style == LabelStyle::Full || !label.is_local() {
+            return self.external(label);
         }
+        let is_near = label.is_in(&self.package.path);
+        let start = match self.names_repository.then(|| self.habit(label, call)).flatten() {
+            Some(Some("")) | None if is_near => self.is_absolute.then_some(""),
+            Some(start) => start,
+            None if self.written.iter().any(|it| !it.label.is_in(&self.package.path)) => Some(""),
+            None => most_common(self.written_precedents(label).filter_map(start_of)),
+        };
+        start.map_or_else(|| self.plain(label), |start| format!("{start}{}", label.short()))
+    }
+
+    /// How the entries that are most like the new one start.
+    fn habit(&self, label: &Label, call: &Site) -> Option<Option<&'a str>> {
+        let is_as_near =
+            |it: &Written| it.label.is_in(&self.package.path) == label.is_in(&self.package.path);
+        let likenesses: [&dyn Fn(&Written) -> bool; 4] = [
+            &|it| it.call == call.id && it.label.package == label.package,
+            &|it| it.label == label,
+            &|it| it.call == call.id && is_as_near(it),
+            &is_as_near,
+        ];
+        likenesses.into_iter().find_map(|is_like| {
+            most_common(self.written.iter().filter(|it| is_like(it)).map(|it| it.start))
+        })
+    }
+
+    fn external(&self, label: &'a Label) -> String {
+        if self.package.config.label_style == LabelStyle::Full {
+            return label.to_string();
+        }
+        let texts = self.written_precedents(label).map(|item| &*item.text);
+        most_common(texts).map_or_else(|| label.short(), String::from)
+    }
+
+    /// A `.bzl` file has reasons of its own to name the repository.
+    fn written_precedents(&self, label: &'a Label) -> impl Iterator<Item = &'a Item> {
+        let is_in_build_file =
+            |item: &Item| item.site.file.path.extension().is_none_or(|it| it != "bzl");
+        self.precedents(label)
+            .filter(move |it| it.site.is_literal() && (!label.is_local() || is_in_build_file(it)))
     }
 
     /// Set if this file loads the function, or else most rules that use the label call it.
@@ -104,7 +146,7 @@ impl<'a> Speller<'a> {
             _ => return None,
         };
         let by_name = || [name.as_bytes(), b"(", &quote(argument.as_bytes()), b")"].concat();
-        let text = self.dependency(label);
+        let text = self.external(label);
         let is_written_plainly =
             tree.nodes().any(|node| node.string().is_some_and(|it| it == text.as_bytes()));
         (!is_written_plainly).then(|| LabelCall {
@@ -149,6 +191,10 @@ impl<'a> Speller<'a> {
         }
         editor.finish()
     }
+}
+
+fn start_of(item: &Item) -> Option<&str> {
+    Some(item.text.split_once("//")?.0)
 }
 
 /// Of equally common values, the least.

@@ -8,11 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::request::Request;
 use crate::deps::facts::{Graph, RuleId};
-use crate::deps::plan::can_coincide;
+use crate::deps::plan::{When, can_coincide};
 use crate::label::Label;
 use crate::passes::verify::{AttributePair, Differences, Pairing, TargetPair};
 use crate::syntax::{NodeId, NodeKind};
-use crate::workspace::{Attribute, Item, Package};
+use crate::workspace::{Item, Package};
 
 /// The rules that gain a label. The requests for one label in one call share the list.
 pub type Verdict = Result<Arc<[RuleId]>, Refusal>;
@@ -29,6 +29,11 @@ pub enum Refusal {
     Shared(RuleId),
     /// The call would no longer make all that it makes now.
     Disturbs,
+    /// The label arrives, but not in just the configurations that need it.
+    WrongConfigurations,
+    NestedSelect,
+    /// The message of what `check` finds afterwards.
+    FailsCheck(String),
     Unwritable(String),
 }
 
@@ -46,10 +51,12 @@ pub fn verify(
     for request in requests {
         let call = graph[request.rule].target.call.id;
         let verdict = || judge.verdict(&request.label, call);
-        verdicts.push(match judge.has_arrived(request) {
-            true => shared.entry((call, &request.label)).or_insert_with(verdict).clone(),
-            false => Err(Refusal::DoesNotArrive),
-        });
+        let arrival = judge.arrival(request);
+        verdicts.push(
+            arrival.and_then(|()| {
+                shared.entry((call, &request.label)).or_insert_with(verdict).clone()
+            }),
+        );
     }
     // A new problem that no single call shows cannot be blamed, so none of them is trusted.
     if !differences.new_problems().is_empty() && verdicts.iter().all(Result::is_ok) {
@@ -61,10 +68,14 @@ pub fn verify(
 /// What the edit did to one rule.
 #[derive(Default)]
 struct Effect<'a> {
-    /// Each with the attributes that have it now.
-    gained: FxHashMap<&'a Label, Vec<&'a str>>,
+    gained: FxHashMap<&'a Label, Vec<Gain<'a>>>,
     doubled: FxHashSet<&'a Label>,
     is_disturbed: bool,
+}
+
+struct Gain<'a> {
+    attribute: &'a str,
+    item: &'a Item,
 }
 
 impl<'a> Effect<'a> {
@@ -78,10 +89,6 @@ impl<'a> Effect<'a> {
     fn note(&mut self, attribute: AttributePair<'a>, replaced: &[&str]) {
         let (changes, items) = (attribute.items(), attribute.after.map_or(&[][..], |it| &it.items));
         let is_lost = |item: &&Item| item.label.is_some() && !replaced.contains(&&*item.text);
-        let nested = |side: Option<&Attribute>| {
-            side.iter().flat_map(|it| &it.selects).filter(|select| select.is_nested).count()
-        };
-        self.is_disturbed |= nested(attribute.after) > nested(attribute.before);
         self.is_disturbed |= attribute.became_unknown || changes.lost.iter().any(is_lost);
         if changes.gained.is_empty() {
             return;
@@ -90,8 +97,9 @@ impl<'a> Effect<'a> {
             && items.iter().any(|item| &*item.text == "//visibility:private");
         let mut by_label: FxHashMap<_, Vec<_>> = FxHashMap::default();
         items.iter().for_each(|item| by_label.entry(item.label.as_ref()).or_default().push(item));
-        for label in changes.gained.iter().filter_map(|item| item.label.as_ref()) {
-            self.gained.entry(label).or_default().push(attribute.name);
+        for item in changes.gained {
+            let Some(label) = &item.label else { continue };
+            self.gained.entry(label).or_default().push(Gain { attribute: attribute.name, item });
             if by_label.get(&Some(label)).is_some_and(|copies| any_two_coincide(copies)) {
                 self.doubled.insert(label);
             }
@@ -142,11 +150,21 @@ impl<'a> Judge<'a> {
         }
     }
 
-    fn has_arrived(&self, request: &Request) -> bool {
+    /// Whether the label is in every configuration that needs it, and in no other.
+    fn arrival(&self, request: &Request) -> Result<(), Refusal> {
         let call = self.graph[request.rule].target.call.id;
         let effect = self.effects.get(&call).and_then(|effects| effects.get(&request.rule));
-        let attributes = effect.and_then(|effect| effect.gained.get(&request.label));
-        attributes.is_some_and(|attributes| attributes.contains(&request.attribute))
+        let gains =
+            effect.and_then(|effect| effect.gained.get(&request.label)).into_iter().flatten();
+        let gains = gains.filter(|gain| gain.attribute == request.attribute);
+        let arrived = gains
+            .map(|gain| When::of(gain.item.condition.as_ref()))
+            .reduce(|one, other| one?.or(&other?))
+            .ok_or(Refusal::DoesNotArrive)?;
+        match arrived.is_some_and(|arrived| arrived.simplified().holds_just_when(&request.when)) {
+            true => Ok(()),
+            false => Err(Refusal::WrongConfigurations),
+        }
     }
 
     fn verdict(&self, label: &Label, call: NodeId) -> Verdict {
@@ -160,8 +178,13 @@ impl<'a> Judge<'a> {
             if effect.doubled.contains(label) {
                 return Err(Refusal::Doubled(id));
             }
-            if !effect.gained.contains_key(label) {
-                continue;
+            let Some(gains) = effect.gained.get(label) else { continue };
+            if gains
+                .iter()
+                .filter_map(|it| it.item.condition.as_ref())
+                .any(|it| it.select.is_nested)
+            {
+                return Err(Refusal::NestedSelect);
             }
             if graph[id].label() == label || is_testonly && !graph[id].is_for_tests() {
                 return Err(Refusal::Unfit(id));

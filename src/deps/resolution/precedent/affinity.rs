@@ -41,6 +41,11 @@ pub fn words(text: &str) -> Vec<String> {
     words
 }
 
+/// `libsodium` is the library of `sodium`.
+fn is_same(of_label: &str, of_import: &str) -> bool {
+    of_label == of_import || of_label.strip_prefix("lib") == Some(of_import)
+}
+
 /// An import, cut up once to be compared with many labels.
 pub struct ImportName {
     /// Without an extension, and with slashes for the dots of a dotted name.
@@ -87,15 +92,26 @@ impl ImportName {
         !folder(&self.path).is_empty() && (ends_in(folder(&self.path)) || ends_in(&self.path))
     }
 
+    /// Whether the label has the first word of the import, which names its project.
+    pub fn is_of_same_project(&self, label: &LabelName) -> bool {
+        let is_first = |word: &String| self.words.first().is_some_and(|first| is_same(word, first));
+        self.is_in_folder(label) || label.name.iter().chain(&label.surroundings).any(is_first)
+    }
+
     /// `roots` are the first folders of all imports.
     pub fn affinity(&self, label: &LabelName, roots: &FxHashSet<&str>) -> Affinity {
         let (package, folder) = (label.package, folder(&self.path));
         let is_same_folder = self.is_in_folder(label);
         let top = package.split('/').next().unwrap_or(package);
         let is_same_tree = !package.is_empty() && folder.split('/').next() == Some(top);
-        let is_other_tree = roots.contains(top) && !folder.split('/').any(|it| it == top);
-        let is_shared = |word: &String| {
-            self.words.iter().any(|own| own == word || word.strip_prefix("lib") == Some(own))
+        let is_foreign_root =
+            |name| roots.contains(name) && !folder.split('/').any(|it| it == name);
+        let is_other_tree = is_foreign_root(top) || is_foreign_root(file_name(package));
+        let is_shared = |word: &String| self.words.iter().any(|own| is_same(word, own));
+        // All libraries of a repository may start with its name, as `vtkCommonCore` does.
+        let is_telling = |word: &String| {
+            is_shared(word)
+                && (!label.surroundings.contains(word) || self.foreign_words(label) == 0)
         };
         let is_namesake = !label.name.is_empty() && label.name == self.stem;
         match () {
@@ -105,7 +121,7 @@ impl ImportName {
                 Affinity::Contrary
             }
             () if is_namesake => Affinity::Namesake,
-            () if label.name.iter().any(is_shared) => Affinity::Close,
+            () if label.name.iter().any(is_telling) => Affinity::Close,
             () if label.surroundings.iter().any(is_shared) => Affinity::Related,
             () => Affinity::None,
         }

@@ -13,6 +13,8 @@ pub struct Candidate<'a> {
     pub affinity: Affinity,
     pub is_in_folder: bool,
     pub is_in_small_repository: bool,
+    /// It is in the import's folder, or named for the project that the import starts with.
+    pub is_of_same_project: bool,
     /// How many words of its name are not the import's.
     pub foreign_words: usize,
     /// How many importers have it.
@@ -21,6 +23,15 @@ pub struct Candidate<'a> {
     pub unexplained: usize,
     /// Of all rules in which nothing explains it, the share that have this import.
     pub specificity: Share,
+}
+
+/// What a label's name shares with an import. Imports with the better clue are decided first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Clue {
+    None,
+    Word,
+    Project,
+    Name,
 }
 
 /// What makes one convincing candidate better than another, the weightiest first.
@@ -37,21 +48,34 @@ impl Candidate<'_> {
     /// Whether nearly all importers have it.
     fn is_convincing(&self, importers: usize) -> bool {
         // One may lack it in any case: the rule that is asked about.
-        let lacking = (importers - self.support).saturating_sub(1);
+        let lacking = importers.saturating_sub(self.support + 1);
         let reaches = |share: Share, having: usize| share.is_reached(having, having + lacking);
         let meets =
             |quorum: Quorum, having| having >= quorum.rules && reaches(quorum.share, having);
         match self.affinity {
             Affinity::Contrary => false,
-            Affinity::Related if self.is_in_small_repository => {
+            Affinity::Related if self.is_in_small_repository && self.is_of_same_project => {
                 reaches(FOR_A_TELLING_NAME, self.support)
             }
-            Affinity::Related if meets(FOR_ONE_OF_MANY, self.support) => true,
+            Affinity::Related
+                if self.is_of_same_project && meets(FOR_ONE_OF_MANY, self.support) =>
+            {
+                true
+            }
             Affinity::None | Affinity::Related => {
                 meets(FOR_A_SILENT_NAME, self.unexplained)
                     && self.specificity >= SPECIFICITY_OF_A_SILENT_NAME
             }
-            Affinity::Close if meets(FOR_A_SHARED_LIBRARY, self.support) => true,
+            Affinity::Close
+                if self.is_of_same_project && meets(FOR_A_SHARED_LIBRARY, self.support) =>
+            {
+                true
+            }
+            // One shared word is as likely to be chance as a name that says nothing.
+            Affinity::Close if self.foreign_words > 0 && !self.is_of_same_project => {
+                meets(FOR_A_PARTLY_TELLING_NAME, self.unexplained)
+                    && self.specificity >= SPECIFICITY_OF_A_SILENT_NAME
+            }
             Affinity::Close if self.foreign_words > 0 => {
                 meets(FOR_A_PARTLY_TELLING_NAME, self.unexplained)
             }
@@ -59,6 +83,21 @@ impl Candidate<'_> {
                 self.unexplained > 0 && reaches(FOR_A_TELLING_NAME, self.unexplained)
             }
             Affinity::Namesake | Affinity::Exact => reaches(FOR_A_TELLING_NAME, self.support),
+        }
+    }
+
+    /// As it would be if one importer that has it were not there.
+    pub fn without_rule(self, is_explained_there: bool) -> Self {
+        let unexplained = self.unexplained.saturating_sub(usize::from(!is_explained_there));
+        Candidate { support: self.support.saturating_sub(1), unexplained, ..self }
+    }
+
+    pub fn clue(&self) -> Clue {
+        match self.affinity {
+            Affinity::Namesake | Affinity::Exact => Clue::Name,
+            Affinity::Contrary | Affinity::None => Clue::None,
+            _ if self.is_of_same_project => Clue::Project,
+            _ => Clue::Word,
         }
     }
 

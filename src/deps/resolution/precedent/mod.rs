@@ -42,8 +42,31 @@ impl Verdict {
     }
 }
 
+#[derive(Clone, Default)]
+pub struct Lesson {
+    pub verdict: Verdict,
+    /// With any one rule left out, the others still predict that rule's own dependency.
+    pub is_confirmed: bool,
+}
+
+impl Lesson {
+    /// `weigh` sets a verdict against other knowledge. An unconfirmed one yields to all of that.
+    pub fn weighed(self, weigh: impl Fn(Verdict) -> Resolution) -> Resolution {
+        if self.is_confirmed || self.verdict.providers.is_empty() {
+            return weigh(self.verdict);
+        }
+        let Verdict { providers, alternatives } = &self.verdict;
+        let alternatives = [&providers[..], alternatives].concat();
+        let otherwise = weigh(Verdict { providers: Vec::new(), alternatives });
+        if !otherwise.providers.is_empty() {
+            return otherwise;
+        }
+        Resolution { evidence: Evidence::WeakPrecedent, ..weigh(self.verdict) }
+    }
+}
+
 /// What the rules teach once they have all that they teach, so that a second run learns nothing new.
-pub fn infer(observations: &[Observation], is_dotted: bool) -> FxHashMap<String, Verdict> {
+pub fn infer(observations: &[Observation], is_dotted: bool) -> FxHashMap<String, Lesson> {
     let mut tally = Tally::new(observations, is_dotted);
     let mut decisions = tally.decide();
     for _ in 0..MOST_REPEATS {
@@ -53,5 +76,5 @@ pub fn infer(observations: &[Observation], is_dotted: bool) -> FxHashMap<String,
         decisions = tally.decide();
     }
     decisions.extend(tally.decide_by_folder(&decisions));
-    decisions.iter().map(|decision| tally.verdict(decision)).collect()
+    decisions.iter().map(|decision| tally.lesson(decision)).collect()
 }

@@ -6,15 +6,16 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::affinity::{Affinity, ImportName, LabelName, is_entry_point};
-use super::candidate::{Candidate, best};
+use super::candidate::{Candidate, Clue, best};
 use super::thresholds::*;
-use super::{Observation, Verdict};
+use super::{Lesson, Observation, Verdict};
 use crate::label::{Label, Repository};
 
 pub struct Decision {
     import: usize,
     providers: Vec<usize>,
     alternatives: Vec<usize>,
+    is_confirmed: bool,
 }
 
 /// A label that a rule has.
@@ -103,8 +104,8 @@ impl<'a> Tally<'a> {
             self.importers.get_index(import).map(|(name, rules)| (Reverse(rules.len()), *name))
         });
         let mut decided = Vec::new();
-        let silent = [Affinity::None; ROUNDS_FOR_SILENT_NAMES];
-        for least in [Affinity::Namesake, Affinity::Related].into_iter().chain(silent) {
+        let silent = [Clue::None; ROUNDS_FOR_SILENT_NAMES];
+        for least in [Clue::Name, Clue::Project, Clue::Word].into_iter().chain(silent) {
             let open_before = open.len();
             open.retain(|&import| {
                 let decision = self.decide_one(import, least);
@@ -112,7 +113,7 @@ impl<'a> Tally<'a> {
                 decided.extend(decision);
                 is_open
             });
-            if least == Affinity::None && open.len() == open_before {
+            if least == Clue::None && open.len() == open_before {
                 break;
             }
         }
@@ -133,21 +134,47 @@ impl<'a> Tally<'a> {
     }
 
     /// The decision without its alternatives, and the candidates for those.
-    fn decide_one(
-        &mut self,
-        import: usize,
-        least: Affinity,
-    ) -> Option<(Decision, Vec<Candidate<'a>>)> {
+    fn decide_one(&mut self, import: usize, least: Clue) -> Option<(Decision, Vec<Candidate<'a>>)> {
         let candidates = self.candidates(import);
         let best = best(&candidates, self.importers[import].len());
-        best.first().filter(|best| best.affinity >= least)?;
+        best.first().filter(|best| best.clue() >= least)?;
         let stand_ins = self.stand_ins(import, &candidates, &best);
         // Labels that are tied stay unexplained, since each may be there for another import.
+        let mut is_confirmed = true;
         if let [provider] = &best[..] {
-            self.explain(provider.index, import);
+            is_confirmed = self.is_confirmed(import, provider, &candidates);
+            self.explain(provider.index, import, is_confirmed);
         }
         let providers = best.iter().map(|candidate| candidate.index).collect();
-        Some((Decision { import, providers, alternatives: Vec::new() }, stand_ins))
+        Some((Decision { import, providers, alternatives: Vec::new(), is_confirmed }, stand_ins))
+    }
+
+    /// Leaves out each rule that has the provider in turn, and asks the others what it needs.
+    fn is_confirmed(
+        &self,
+        import: usize,
+        provider: &Candidate,
+        candidates: &[Candidate<'a>],
+    ) -> bool {
+        // Such a name is evidence by itself, also where one rule is all there is.
+        if provider.affinity >= Affinity::Namesake || provider.has_only_words_of_import() {
+            return true;
+        }
+        let importers = &self.importers[import];
+        // The rule that is left out takes the place of the one that lacks the label and asks.
+        let others = importers.len() - usize::from(importers.len() > provider.support);
+        let predicts_its_own = |declared: &&Vec<Declared>| {
+            let without = |candidate: &Candidate<'a>| {
+                let entry = declared.iter().find(|entry| entry.label == candidate.index);
+                entry.map_or(*candidate, |entry| candidate.without_rule(entry.is_explained))
+            };
+            let rest: Vec<_> = candidates.iter().map(without).filter(|it| it.support > 0).collect();
+            matches!(best(&rest, others)[..], [only] if declared.iter().any(|it| it.label == only.index))
+        };
+        let rules = importers.iter().map(|&rule| &self.rules[rule]);
+        let having = rules.filter(|declared| declared.iter().any(|it| it.label == provider.index));
+        let tested: Vec<_> = having.take(MOST_LEFT_OUT).collect();
+        PREDICTED.is_reached(tested.iter().copied().filter(predicts_its_own).count(), tested.len())
     }
 
     fn candidates(&mut self, import: usize) -> Vec<Candidate<'a>> {
@@ -176,6 +203,8 @@ impl<'a> Tally<'a> {
                 index,
                 affinity,
                 is_in_folder: affinity == Affinity::Close && name.is_in_folder(label_name),
+                is_of_same_project: affinity > Affinity::None
+                    && name.is_of_same_project(label_name),
                 is_in_small_repository: self.is_in_small_repository(index),
                 foreign_words,
                 support,
@@ -219,7 +248,7 @@ impl<'a> Tally<'a> {
     }
 
     /// From now on each importer counts as having `provider`, and for this import.
-    fn explain(&mut self, provider: usize, import: usize) {
+    fn explain(&mut self, provider: usize, import: usize, will_be_added: bool) {
         for &rule in &self.importers[import] {
             match self.rules[rule].iter_mut().find(|entry| entry.label == provider) {
                 Some(Declared { is_explained: true, .. }) => {}
@@ -227,7 +256,10 @@ impl<'a> Tally<'a> {
                     entry.is_explained = true;
                     self.unexplained[provider] -= 1;
                 }
-                None => self.rules[rule].push(Declared { label: provider, is_explained: true }),
+                None if will_be_added => {
+                    self.rules[rule].push(Declared { label: provider, is_explained: true })
+                }
+                None => {}
             }
         }
     }
@@ -235,8 +267,8 @@ impl<'a> Tally<'a> {
     /// Gives each rule the providers that it would gain. Says whether any did.
     pub fn declare_missing(&mut self, decisions: &[Decision]) -> bool {
         let mut has_grown = false;
-        for Decision { import, providers, alternatives } in decisions {
-            let &[provider] = &providers[..] else { continue };
+        for Decision { import, providers, alternatives, is_confirmed } in decisions {
+            let (&[provider], true) = (&providers[..], is_confirmed) else { continue };
             let serves = |it: &Declared| it.label == provider || alternatives.contains(&it.label);
             for &rule in &self.importers[*import] {
                 if !self.rules[rule].iter().any(serves) {
@@ -270,10 +302,23 @@ impl<'a> Tally<'a> {
                 continue;
             }
             for &import in imports.iter().filter(|import| !decided.contains_key(import)) {
-                more.push(Decision { import, providers: vec![label], alternatives: Vec::new() });
+                // A library that is named for the header is likelier, however few rules have it.
+                if self.has_namesake(import) {
+                    continue;
+                }
+                let (providers, alternatives) = (vec![label], Vec::new());
+                more.push(Decision { import, providers, alternatives, is_confirmed: true });
             }
         }
         more
+    }
+
+    fn has_namesake(&self, import: usize) -> bool {
+        let mut declared = self.importers[import].iter().flat_map(|&rule| &self.rules[rule]);
+        declared.any(|entry| {
+            let likeness = self.compared.get(&(import, entry.label));
+            likeness.is_some_and(|likeness| likeness.affinity >= Affinity::Namesake)
+        })
     }
 
     /// The one external label that nearly all rules with any of `imports` have, and fewer others.
@@ -298,13 +343,16 @@ impl<'a> Tally<'a> {
         }
     }
 
-    pub fn verdict(&self, decision: &Decision) -> (String, Verdict) {
+    pub fn lesson(&self, decision: &Decision) -> (String, Lesson) {
         let owned =
             |labels: &[usize]| labels.iter().map(|&label| self.labels[label].clone()).collect();
         let verdict = Verdict {
             providers: owned(&decision.providers),
             alternatives: owned(&decision.alternatives),
         };
-        (self.importers.keys()[decision.import].to_string(), verdict)
+        (
+            self.importers.keys()[decision.import].to_string(),
+            Lesson { verdict, is_confirmed: decision.is_confirmed },
+        )
     }
 }

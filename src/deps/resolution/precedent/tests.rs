@@ -21,7 +21,7 @@ fn verdict(rules: &[&str], import: &str) -> Option<(Vec<String>, Vec<String>)> {
     let short = |labels: &[Label]| labels.iter().map(Label::short).collect();
     infer(&observations, false)
         .get(import)
-        .map(|verdict| (short(&verdict.providers), short(&verdict.alternatives)))
+        .map(|Lesson { verdict, .. }| (short(&verdict.providers), short(&verdict.alternatives)))
 }
 
 fn providers(rules: &[&str], import: &str) -> Vec<String> {

@@ -64,6 +64,13 @@ pub const RULES_FOR_A_SETTLED_PROVIDER: usize = 3;
 pub const RULES_FOR_A_WRAPPER: usize = 3;
 pub const SPECIFICITY_OF_A_WRAPPER: Share = Share(25);
 
+/// A guess is made only if it predicts the own dependency of this share of the rules that are left
+/// out in turn. One odd rule should not stop what all others show.
+pub const PREDICTED: Share = Share(75);
+
+/// So many rules are left out. Where more have the label, none of them decides anything alone.
+pub const MOST_LEFT_OUT: usize = 12;
+
 /// Each decision can free a label for another import. Longer chains of that are not followed, so
 /// that the time stays in proportion to the number of imports.
 pub const ROUNDS_FOR_SILENT_NAMES: usize = 4;
