@@ -1,7 +1,8 @@
 //! How a patch names its files, so that `git apply` finds them.
 //!
 //! git reads a plain header from the current folder, and one of its own from the top of the
-//! repository. It takes no `..`, and with its own headers skips the files outside the current folder.
+//! repository. It takes no `..`, and with its own headers skips the files outside the current
+//! folder.
 
 use std::path::{Path, PathBuf};
 

@@ -39,7 +39,10 @@ pub fn canonicalize(
         .collect();
     // To find them takes a look at the whole workspace.
     let foreign = LazyCell::new(|| foreign::build_files(workspace));
-    let is_foreign = |result: &mut _| matches!(result, Ok(Some((change, _))) if foreign.contains(Change::path(change)));
+    let is_foreign = |result: &mut _| match result {
+        Ok(Some((change, _))) => foreign.contains(Change::path(change)),
+        _ => false,
+    };
     let skipped = results.extract_if(.., is_foreign).count();
     let (mut outcome, mut total) = (Outcome::default(), 0);
     outcome

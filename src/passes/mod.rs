@@ -9,6 +9,7 @@ mod foreign;
 mod graph;
 pub mod labels;
 mod literals;
+pub mod loading;
 mod outcome;
 pub mod refactor;
 pub mod shared;

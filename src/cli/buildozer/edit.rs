@@ -8,7 +8,7 @@ use super::session::{Session, Unreadable};
 use crate::cli::{ChangeKind, Mode, ModeArgs, ReportArgs, Status, deliver, fail};
 use crate::compat::script::{self, Options, Reach, ScriptError, USAGE};
 use crate::diagnostic::Code;
-use crate::passes::shared;
+use crate::passes::{loading, shared};
 
 /// Edit rules with buildozer's commands
 #[derive(Args, Debug)]
@@ -109,6 +109,7 @@ pub fn run_edit(args: EditArgs) -> Status {
                 // With `--diff` or `--check`, standard input is shown like a file, not printed.
                 reports.iter_mut().for_each(|report| report.is_stdin &= mode == Mode::Write);
                 let mut outcome = script::outcome(reports, &options);
+                outcome.findings.extend(loading::new_errors(&session.workspace, &outcome.changes));
                 shared::write_once(&session.workspace, &mut outcome);
                 deliver(session.workspace.root(), outcome).max(session.settled)
             }

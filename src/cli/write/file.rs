@@ -28,7 +28,7 @@ pub fn replace(path: &Path, before: &[u8], after: &[u8]) -> io::Result<()> {
     fs::rename(&temporary, target).inspect_err(|_| drop(fs::remove_file(&temporary)))
 }
 
-/// Under the lock it is the same each time, so that the next run clears away what a killed one left.
+/// Under the lock it is always the same, so that the next run clears away what a killed one left.
 pub fn replacement_path(target: &Path, is_locked: bool) -> PathBuf {
     let name = rustc_hash::FxBuildHasher.hash_one(target.file_name());
     let process = if is_locked { 0 } else { std::process::id() };

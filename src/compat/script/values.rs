@@ -87,8 +87,8 @@ impl File<'_> {
         !self.is_as_buildozer() && (is_select || has_strings && is_just(word, NodeKind::List))
     }
 
-    /// The key and the value's word of a `KEY:VALUE` that was cut at its first colon, which may have
-    /// been inside a quoted key.
+    /// The key and the value's word of a `KEY:VALUE` that was cut at its first colon, which may
+    /// have been inside a quoted key.
     pub fn entry(&self, key: &str, value: &str) -> (Vec<u8>, String) {
         let word = format!("{key}:{value}");
         let mut colons = word.match_indices(':').map(|(at, _)| at);

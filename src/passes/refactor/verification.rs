@@ -96,8 +96,8 @@ pub fn add_new_errors(
     after: &Workspace,
     expected: &[Code],
 ) {
-    /// A stale reference causes these, and has been reported as such. The target of `relabel` may be
-    /// about to be written.
+    /// A stale reference causes these, and has been reported as such. The target of `relabel` may
+    /// be about to be written.
     const MISSING: [Code; 3] = [Code::UnknownTarget, Code::UnknownPackage, Code::PackageAsTarget];
     if findings.iter().any(|finding| finding.severity == Severity::Failure) {
         return;
