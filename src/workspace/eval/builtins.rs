@@ -147,7 +147,7 @@ impl Evaluator<'_> {
                 sorted.known.first()?.clone()
             }
             "fail" => self.fail(arguments),
-            "print" | "licenses" => Value::None,
+            "print" | "licenses" | "ignore_directories" => Value::None,
             _ => {
                 return self
                     .make_sequence(name, arguments)

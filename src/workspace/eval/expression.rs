@@ -97,6 +97,9 @@ impl Evaluator<'_> {
             b"False" => Value::Bool(false),
             b"None" => Value::None,
             b"repo" if frame.file.path == Path::new(REPO_FILE) => Value::Builtin("package".into()),
+            name @ b"ignore_directories" if frame.file.path == Path::new(REPO_FILE) => {
+                Value::Builtin(text_of(name))
+            }
             name => {
                 let name = self.text_at(frame, node, || text_of(name));
                 let in_build_file = self.package.is_some() && self.statement.is_in(&frame.file);
