@@ -2,12 +2,18 @@
 
 use super::{Evidence, Resolution, Verdict};
 use crate::deps::facts::Rule;
+use crate::diagnostic::Finding;
 use crate::label::Label;
 
 /// Names are those of [`crate::deps::Language::lookup_name`].
 pub trait Manifests: Send + Sync {
     /// The labels that lock files and declarations give for a name that `importer` imports.
     fn listed(&self, _importer: &Rule, _name: &str) -> Vec<Label> {
+        Vec::new()
+    }
+
+    /// The manifests for `importer` that do not parse. Nothing is guessed in their place.
+    fn problems(&self, _importer: &Rule) -> Vec<Finding> {
         Vec::new()
     }
 

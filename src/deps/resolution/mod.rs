@@ -18,6 +18,7 @@ pub use precedent::{Verdict, is_entry_point, label_words, words};
 use super::facts::{Graph, Rule, RuleId};
 use super::index::{Index, Origin, Use};
 use super::{Language, PerLanguage};
+use crate::diagnostic::Finding;
 use crate::label::Label;
 use crate::workspace::Cache;
 
@@ -117,6 +118,22 @@ impl<'w> Resolver<'w> {
         self.manifests(used.language()).listed(importer, used.lookup_name())
     }
 
+    /// The manifests that do not parse, of those that the imports of `rules` call for.
+    pub fn problems(&self, rules: &[RuleId]) -> Vec<Finding> {
+        let mut problems: Vec<Finding> = Vec::new();
+        for &id in rules {
+            let Some(used) = self.index.uses(id).iter().find(|it| it.is_outside()) else {
+                continue;
+            };
+            for problem in self.manifests(used.language()).problems(&self.graph[id]) {
+                if !problems.iter().any(|known| known.file == problem.file) {
+                    problems.push(problem);
+                }
+            }
+        }
+        problems
+    }
+
     fn resolve_outside(&self, importer: &Rule, used: &Use<'w>) -> Arc<Resolution> {
         let (language, name) = (used.language(), used.lookup_name());
         let dialect = self.dialect(language, importer.is_mobile());
@@ -126,6 +143,9 @@ impl<'w> Resolver<'w> {
         };
         let providers = self.listed(importer, used);
         let Some(first) = providers.first() else {
+            if !self.manifests(language).problems(importer).is_empty() {
+                return Arc::new(Verdict::default().on(Evidence::Manifest));
+            }
             let weigh = |precedent| self.manifests(language).weigh(name, precedent);
             return dialect
                 .unlisted

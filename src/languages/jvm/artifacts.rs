@@ -8,6 +8,7 @@ use super::own_packages::OwnPackages;
 use crate::deps::Language;
 use crate::deps::facts::{Graph, Rule};
 use crate::deps::resolution::{Evidence, Manifests, Resolution, Verdict};
+use crate::diagnostic::Finding;
 use crate::label::Label;
 use crate::languages::shared::hubs::in_own_hubs;
 use crate::languages::shared::{manifest, without_refuted};
@@ -55,6 +56,10 @@ impl Manifests for Artifacts<'_> {
         in_own_hubs(self.graph, importer, labels, |it| {
             self.usable_holders(importer, Java.lookup_name(it))
         })
+    }
+
+    fn problems(&self, _importer: &Rule) -> Vec<Finding> {
+        self.maven.problems.clone()
     }
 
     /// An artifact whose coordinates spell the package beats precedent if the workspace uses it.

@@ -4,7 +4,8 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 
 use crate::config::Coordinates;
-use crate::languages::shared::read_text;
+use crate::diagnostic::Finding;
+use crate::languages::shared::{Malformed, parse_file};
 use crate::workspace::{Declarations, ReadFile, RootCall};
 
 const DEFAULT_NAME: &str = "maven";
@@ -45,7 +46,11 @@ impl Request {
 }
 
 /// By their own names. All tags with one name make one hub.
-pub fn hubs(declared: &Declarations, read: ReadFile) -> IndexMap<String, Hub> {
+pub fn hubs(
+    declared: &Declarations,
+    read: ReadFile,
+    problems: &mut Vec<Finding>,
+) -> IndexMap<String, Hub> {
     let mut hubs: IndexMap<String, Hub> = IndexMap::new();
     let name_of = |call: &RootCall| call.first("name").unwrap_or(DEFAULT_NAME.into());
     let installs = Vec::from_iter(declared.calls_of(&["maven_install"]));
@@ -67,7 +72,8 @@ pub fn hubs(declared: &Declarations, read: ReadFile) -> IndexMap<String, Hub> {
     }
     for call in tags("from_toml") {
         let catalogs = call.paths(&["libs_versions_toml"]).into_iter();
-        let listed = Vec::from_iter(catalogs.flat_map(|path| catalog(&read_text(read, &path))));
+        let listed =
+            Vec::from_iter(catalogs.flat_map(|path| parse_file(read, &path, catalog, problems)));
         hubs.entry(name_of(call)).or_default().requested.extend(listed.iter().filter_map(parsed));
     }
     for call in tags("amend_artifact") {
@@ -90,13 +96,16 @@ struct Catalog {
 }
 
 /// The coordinates of its libraries.
-fn catalog(text: &str) -> Vec<String> {
-    let Catalog { libraries } = toml::from_str(text).unwrap_or_default();
+fn catalog(text: &str) -> Result<Vec<String>, Malformed> {
+    let Catalog { libraries } = toml::from_str(text).map_err(|error| Malformed {
+        message: format!("this is no valid version catalog: {}", error.message()),
+        offset: error.span().map_or(0, |span| span.start),
+    })?;
     let coordinates = |library: &toml::Value| {
         let field = |name| library.get(name)?.as_str();
         let apart = || Some(format!("{}:{}", field("group")?, field("name")?));
         let start = library.as_str().or(field("module")).map(String::from).or_else(apart)?;
         Some(field("classifier").map_or(start.clone(), |it| format!("{start}:jar:{it}:0")))
     };
-    libraries.values().filter_map(coordinates).collect()
+    Ok(libraries.values().filter_map(coordinates).collect())
 }

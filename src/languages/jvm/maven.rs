@@ -10,7 +10,8 @@ use super::DATA;
 use super::hubs::{Hub, hubs};
 use crate::config::Coordinates;
 use crate::deps::paths::prefixes;
-use crate::languages::shared::read_text;
+use crate::diagnostic::Finding;
+use crate::languages::shared::{Malformed, parse_file};
 use crate::workspace::{Declarations, ReadFile};
 
 pub struct Artifact {
@@ -34,6 +35,7 @@ pub struct MavenArtifacts {
     /// By `group:artifact`.
     by_coordinates: Lookup,
     by_likely_package: Lookup,
+    pub problems: Vec<Finding>,
 }
 
 /// `maven_install.json`. Its first version has only `dependency_tree`, and the later ones the rest.
@@ -66,6 +68,15 @@ struct Dependency {
 }
 
 impl Lock {
+    fn parse(text: &str) -> Result<Lock, Malformed> {
+        serde_json::from_str(text).map_err(|error| {
+            let full = error.to_string();
+            let cause = full.rsplit_once(" at line ").map_or(&*full, |(cause, _)| cause);
+            let message = format!("this is no valid lock file: {cause}");
+            Malformed::at(text, error.line(), error.column().saturating_sub(1), message)
+        })
+    }
+
     /// Each archive, perhaps several times, with packages of it.
     fn archives(&self) -> Vec<(Coordinates<'_>, &[String])> {
         let mut archives = Vec::new();
@@ -88,7 +99,7 @@ impl Lock {
 impl MavenArtifacts {
     pub fn read(declared: &Declarations, read: ReadFile) -> MavenArtifacts {
         let mut artifacts = MavenArtifacts::default();
-        for (name, hub) in hubs(declared, read) {
+        for (name, hub) in hubs(declared, read, &mut artifacts.problems) {
             let Some(repository) = declared.repositories.get(&name) else { continue };
             for request in &hub.requested {
                 let position = artifacts.add(repository, &hub, &request.target_name);
@@ -96,7 +107,7 @@ impl MavenArtifacts {
             }
             let by_default = [format!("{name}_install.json")];
             for path in if hub.locks.is_empty() { &by_default[..] } else { &hub.locks } {
-                let lock: Lock = serde_json::from_str(&read_text(read, path)).unwrap_or_default();
+                let lock = parse_file(read, path, Lock::parse, &mut artifacts.problems);
                 artifacts.add_locked(repository, &hub, &lock);
             }
         }

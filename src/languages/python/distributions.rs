@@ -7,9 +7,10 @@ use super::pip::PipPackages;
 use crate::deps::facts::{Graph, Rule};
 use crate::deps::paths::prefixes;
 use crate::deps::resolution::{Evidence, Manifests, Resolution, Verdict};
+use crate::diagnostic::Finding;
 use crate::label::{Label, PackagePath};
 use crate::languages::shared::hubs::in_own_hubs;
-use crate::languages::shared::{manifest, read_text, without_refuted};
+use crate::languages::shared::{manifest, parse_file, without_refuted};
 use crate::workspace::{Cache, gazelle_directives};
 
 const MAPPING_FILE: &str = "gazelle_python.yaml";
@@ -26,6 +27,7 @@ struct Scope {
     file_name: Arc<str>,
     /// Its own and those above it, the nearest first.
     mappings: Vec<Arc<Mapping>>,
+    problems: Vec<Finding>,
 }
 
 impl<'w> Distributions<'w> {
@@ -36,7 +38,11 @@ impl<'w> Distributions<'w> {
     fn scope(&self, folder: &PackagePath) -> Scope {
         self.scopes.get(folder, || {
             let workspace = self.graph.workspace;
-            let outermost = || Scope { file_name: MAPPING_FILE.into(), mappings: Vec::new() };
+            let outermost = || Scope {
+                file_name: MAPPING_FILE.into(),
+                mappings: Vec::new(),
+                problems: Vec::new(),
+            };
             let mut scope = folder.parent().map_or_else(outermost, |parent| self.scope(&parent));
             let file = workspace.package(folder).and_then(|package| package.file.clone());
             let directives = file.map(|file| gazelle_directives(&file.tree)).unwrap_or_default();
@@ -44,9 +50,11 @@ impl<'w> Distributions<'w> {
             {
                 scope.file_name = named.value.as_str().into();
             }
-            let text = read_text(&|path| workspace.read(path).ok(), &folder.file(&scope.file_name));
-            if !text.is_empty() {
-                scope.mappings.insert(0, Arc::new(Mapping::parse(&text)));
+            let (read, path) =
+                (|path: &str| workspace.read(path).ok(), folder.file(&scope.file_name));
+            let mapping = parse_file(&read, &path, Mapping::parse, &mut scope.problems);
+            if !mapping.distributions.is_empty() {
+                scope.mappings.insert(0, Arc::new(mapping));
             }
             scope
         })
@@ -81,6 +89,10 @@ impl Manifests for Distributions<'_> {
     fn listed(&self, importer: &Rule, module: &str) -> Vec<Label> {
         let labels = self.labels(importer, module);
         in_own_hubs(self.graph, importer, labels, |import| self.labels(importer, &import.name))
+    }
+
+    fn problems(&self, importer: &Rule) -> Vec<Finding> {
+        self.scope(&importer.package.path).problems
     }
 
     /// A distribution whose modules a mapping lists has no others.

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use yaml_rust2::{Yaml, YamlLoader};
 
 use super::pip::normalized;
+use crate::languages::shared::Malformed;
 
 #[derive(Default)]
 pub struct Mapping {
@@ -16,12 +17,21 @@ pub struct Mapping {
 }
 
 impl Mapping {
-    /// A file that is no valid YAML lists nothing.
-    pub fn parse(text: &str) -> Mapping {
-        let documents = YamlLoader::load_from_str(text).unwrap_or_default();
-        let Some(manifest) = documents.first().map(|it| &it["manifest"]) else {
-            return Mapping::default();
+    pub fn parse(text: &str) -> Result<Mapping, Malformed> {
+        let documents = YamlLoader::load_from_str(text).map_err(|error| {
+            let message = format!("this is no valid YAML: {}", error.info());
+            Malformed::at(text, error.marker().line(), error.marker().col(), message)
+        })?;
+        // The file starts out with nothing but comments.
+        let Some(document) = documents.first().filter(|it| !it.is_null() && !it.is_badvalue())
+        else {
+            return Ok(Mapping::default());
         };
+        let manifest = &document["manifest"];
+        if manifest["modules_mapping"].is_badvalue() {
+            let message = "there is no `modules_mapping` under `manifest`".into();
+            return Err(Malformed { message, offset: 0 });
+        }
         let entries = manifest["modules_mapping"].as_hash().into_iter().flatten();
         let entry = |(module, name): (&Yaml, &Yaml)| {
             Some((module.as_str()?.to_string(), normalized(name.as_str()?)))
@@ -30,11 +40,11 @@ impl Mapping {
         let hub = manifest["pip_deps_repository_name"]
             .as_str()
             .or(manifest["pip_repository"]["name"].as_str());
-        Mapping {
+        Ok(Mapping {
             mapped: distributions.values().cloned().collect(),
             distributions,
             hub: hub.map(String::from),
-        }
+        })
     }
 }
 
@@ -46,7 +56,7 @@ mod tests {
     fn any_style_of_yaml_is_read() {
         let block = "---\nmanifest:\n modules_mapping:\n  'a.b': \"A-B\"  # c\n pip_repository:\n  name: hub\n";
         let flow = "manifest: {modules_mapping: {a.b: A-B}, pip_deps_repository_name: hub}";
-        for mapping in [block, flow].map(Mapping::parse) {
+        for mapping in [block, flow].map(|text| Mapping::parse(text).ok().unwrap()) {
             assert_eq!(Vec::from_iter(mapping.distributions), [("a.b".into(), "a_b".into())]);
             assert_eq!(mapping.hub.unwrap(), "hub");
         }

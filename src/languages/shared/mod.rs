@@ -8,7 +8,9 @@ pub mod tokens;
 
 use crate::deps::facts::Graph;
 use crate::deps::resolution::Verdict;
+use crate::diagnostic::{Code, Finding, Severity};
 use crate::label::Label;
+use crate::syntax::{LineIndex, Span};
 use crate::workspace::{Declarations, ReadFile};
 
 /// Reads a manifest, with the files of the workspace at hand.
@@ -19,6 +21,42 @@ pub fn manifest<T>(graph: &Graph, read: fn(&Declarations, ReadFile) -> T) -> T {
 /// A file that is absent is empty.
 pub fn read_text(read: ReadFile, path: &str) -> String {
     crate::text::decode(&read(path).unwrap_or_default())
+}
+
+/// Why a manifest does not parse.
+pub struct Malformed {
+    pub message: String,
+    /// In the text that was parsed.
+    pub offset: usize,
+}
+
+impl Malformed {
+    /// For a parser that counts lines from one, and the bytes of a line from zero.
+    pub fn at(text: &str, line: usize, column: usize, message: String) -> Malformed {
+        let before = text.split_inclusive('\n').take(line.saturating_sub(1));
+        Malformed { message, offset: before.map(str::len).sum::<usize>() + column }
+    }
+}
+
+/// Parses a file. One that is absent or blank gives the default, and so does one that is malformed,
+/// which is added to `problems`.
+pub fn parse_file<T: Default>(
+    read: ReadFile,
+    path: &str,
+    parse: fn(&str) -> Result<T, Malformed>,
+    problems: &mut Vec<Finding>,
+) -> T {
+    let text = read_text(read, path);
+    if text.trim().is_empty() {
+        return T::default();
+    }
+    parse(&text).unwrap_or_else(|Malformed { message, offset }| {
+        let (text, at) = (text.as_bytes(), offset.min(text.len()));
+        let finding = Finding::new(path, Severity::Failure, Code::Syntax, message);
+        let finding = finding.at(text, &LineIndex::new(text), Span::new(at, at));
+        problems.push(finding.with_help("correct the file, or generate it again"));
+        T::default()
+    })
 }
 
 /// What precedent says, without the labels that a manifest shows not to hold the import.

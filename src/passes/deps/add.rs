@@ -106,6 +106,7 @@ fn add_once(graph: &Graph, rules: &[RuleId], options: &AddOptions) -> Round {
         refused.insert((graph[task.rule].label().clone(), task.addition.label.clone()));
     }
     let mut outcome = report.finish();
+    outcome.findings.extend(resolver.problems(rules));
     let texts = work.texts.into_par_iter();
     let changes = texts.filter_map(|(path, text)| {
         Some(change(graph.workspace, &*graph.workspace.package(path)?, text?))

@@ -32,7 +32,10 @@ pub fn remove(workspace: &Workspace, selection: &Selection) -> Outcome {
     let removable = Removable::default();
     let keep = |package: &Package, site: &_| removable.reason_to_keep(package, site);
     let mut by_file: IndexMap<_, Vec<_>> = IndexMap::new();
-    for removal in review(&Resolver::new(&graph), &rules, keep).removals {
+    let resolver = Resolver::new(&graph);
+    let reviewed = review(&resolver, &rules, keep);
+    outcome.findings.extend(resolver.problems(&rules));
+    for removal in reviewed.removals {
         by_file.entry(&removal.site.file.path).or_default().push(removal);
     }
     by_file.sort_keys();

@@ -24,10 +24,11 @@ pub fn why(workspace: &Workspace, selection: &Selection, only: Option<&Label>) -
     let packages = workspace.all_packages();
     let languages = languages::of(&packages);
     let graph = Graph::new(workspace, &packages, &languages);
-    let (rules, outcome) = start(&graph, selection);
+    let (rules, mut outcome) = start(&graph, selection);
     let (resolver, removable) = (Resolver::new(&graph), Removable::default());
     let keep = |package: &Package, site: &_| removable.reason_to_keep(package, site);
     let review = review(&resolver, &rules, keep);
+    outcome.findings.extend(resolver.problems(&rules));
     let mut account = Account { resolver: &resolver, only, text: String::new() };
     for (plan, fates) in review.plans.iter().zip(&review.fates) {
         let length_before = account.text.len();
