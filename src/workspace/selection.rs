@@ -162,8 +162,9 @@ impl Selection {
     }
 
     /// Adds the targets that own `files`, which are paths from the root. A BUILD file stands for
-    /// its whole package, and a `.bzl` file for the packages that load it.
-    pub fn add_owners(&mut self, workspace: &Workspace, files: &[PathBuf]) {
+    /// its whole package, and a `.bzl` file for the packages that load it. Returns the sources that
+    /// no target has.
+    pub fn add_owners(&mut self, workspace: &Workspace, files: &[PathBuf]) -> Vec<PathBuf> {
         let whole = || Chosen { is_whole: true, ..Chosen::default() };
         let (mut sources, mut modules) = (FxHashSet::default(), FxHashSet::default());
         for label in files.iter().filter_map(|file| workspace.file_label(file)) {
@@ -191,7 +192,15 @@ impl Selection {
         {
             self.packages.insert(package.path.clone(), whole());
         }
+        let targets = packages.iter().flat_map(|package| &package.targets);
+        let owned: FxHashSet<_> =
+            targets.flat_map(|it| it.dependencies()).filter(|it| sources.contains(it)).collect();
         users(&packages, sources).iter().for_each(|label| self.choose(label, true));
+        let is_orphan = |file: &&PathBuf| {
+            !is_starlark_name(file.file_name().unwrap_or_default().as_encoded_bytes())
+                && workspace.file_label(file).is_none_or(|label| !owned.contains(&label))
+        };
+        files.iter().filter(is_orphan).cloned().collect()
     }
 
     /// Keeps only what `other` has too.

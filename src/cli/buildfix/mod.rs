@@ -55,6 +55,7 @@ fn run(command: Command) -> Result<Status, String> {
                 let scope = invocation.scope(&Targets::one(target), false)?;
                 let mut outcome =
                     deps::why(workspace, &scope.selection, only.transpose()?.as_ref());
+                outcome.summary.extend(scope.orphans().map(Into::into));
                 outcome.findings.extend(scope.selection.failures);
                 Ok(outcome)
             })

@@ -4,11 +4,11 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use super::args::Targets;
-use crate::cli::{buildfmt, git};
+use crate::cli::{buildfmt, git, paths};
 use crate::diagnostic::Finding;
 use crate::format::is_starlark_name;
 use crate::label::{PackagePath, Pattern, Targets as Named};
-use crate::passes::{Outcome, edits, since};
+use crate::passes::{Outcome, counted, edits, since};
 use crate::workspace::{Selection, Workspace};
 
 /// The workspace, and where in it the command was typed.
@@ -25,6 +25,8 @@ pub struct Scope {
     trees: Vec<Pattern>,
     /// Those named, from the root.
     files: Vec<PathBuf>,
+    /// Those of them that no target has.
+    orphans: Vec<PathBuf>,
     since: Option<Since>,
 }
 
@@ -67,7 +69,7 @@ impl Invocation {
             .into_iter()
             .filter_map(|file| self.path_from_root(&self.folder.join(file)))
             .collect();
-        scope.selection.add_owners(&self.workspace, &scope.files);
+        scope.orphans = scope.selection.add_owners(&self.workspace, &scope.files);
         for argument in patterns {
             let pattern = self.pattern(argument)?;
             scope.selection.apply(&self.workspace, &pattern)?;
@@ -128,6 +130,17 @@ impl Invocation {
 }
 
 impl Scope {
+    /// "no target has a/x.cc or a/y.cc", for the summary.
+    pub fn orphans(&self) -> Option<String> {
+        /// A commit hook names every file of the commit.
+        const MOST_NAMED: usize = 3;
+        let named = self.orphans.iter().take(MOST_NAMED);
+        let mut names: Vec<_> = named.map(|file| paths::in_log(file)).collect();
+        let others = self.orphans.len() - names.len();
+        names.extend((others > 0).then(|| counted(others, "more file")));
+        (!names.is_empty()).then(|| format!("no target has {}", names.join(" or ")))
+    }
+
     /// With `--since`, adds to the outcome of a check what the change broke in other files.
     pub fn add_new_faults(
         &self,
