@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::directives::Directives;
 use super::edits::{after, edit_file};
 use super::literals::{Respelling, respell};
 use super::verify::{Differences, Pairing};
@@ -172,12 +173,14 @@ impl Speller<'_> {
                 .get(protected.partition_point(|other| other.end < span.end))
                 .is_some_and(|other| other.contains(span))
         };
+        let directives = Directives::of(&file.tree);
         let usable = uses
             .into_iter()
             .filter(|&(_, how)| how != Use::Untouchable)
             .map(|(id, how)| (file.tree.node(id), how));
         usable
             .filter(|(string, _)| !is_protected(string.span()))
+            .filter(|(string, _)| !directives.disable(Code::Labels, string.span()))
             .filter_map(|(string, how)| self.respelling(string, how))
             .collect()
     }

@@ -34,3 +34,8 @@ pub fn gazelle_directives(tree: &Tree) -> Vec<Directive> {
     }
     tree.comments().filter_map(|comment| Directive::parse(tree.text(comment))).collect()
 }
+
+/// Whether a BUILD file asks Gazelle not to edit it.
+pub fn is_ignored_by_gazelle(tree: &Tree) -> bool {
+    gazelle_directives(tree).iter().any(|directive| directive.key == "ignore")
+}

@@ -34,7 +34,7 @@ use std::sync::{Arc, Mutex};
 
 pub use declarations::{Declarations, ReadFile, RootCall};
 pub use flags::{Flags, SelectKeys};
-pub use gazelle::{Directive, gazelle_directives};
+pub use gazelle::{Directive, gazelle_directives, is_ignored_by_gazelle};
 pub use lookup::Referent;
 pub use package::{Declaration, Package, TargetRef};
 pub use selection::{SelectedPackage, Selection};

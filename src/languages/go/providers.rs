@@ -8,7 +8,7 @@ use crate::deps::Product;
 use crate::deps::facts::{FileFacts, Graph, Guard, Import, Rule, RuleId, Source};
 use crate::deps::index::{Finder, Names, Origin, Provider, Providers};
 use crate::label::Label;
-use crate::workspace::gazelle_directives;
+use crate::workspace::is_ignored_by_gazelle;
 
 /// The rule's own, or else that of what it embeds.
 fn import_path<'g>(graph: &'g Graph, rule: &'g Rule) -> Option<&'g str> {
@@ -51,8 +51,7 @@ impl Providers for Packages<'_> {
         let rule = &self.graph[importer];
         let own_path = rule.embedded().next().and_then(|_| import_path(self.graph, rule));
         let file = rule.package.file.as_ref().filter(|_| rule.embedded().next().is_some());
-        let is_ignored_by_gazelle = file
-            .is_some_and(|file| gazelle_directives(&file.tree).iter().any(|it| it.key == "ignore"));
+        let is_ignored_by_gazelle = file.is_some_and(|file| is_ignored_by_gazelle(&file.tree));
         Box::new(PackageFinder { packages: self, importer, own_path, is_ignored_by_gazelle })
     }
 }

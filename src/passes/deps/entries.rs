@@ -11,7 +11,7 @@ use crate::deps::KeepReason;
 use crate::diagnostic::Code;
 use crate::edit::{Editor, Parents, comments_in};
 use crate::syntax::{Node, NodeId, NodeKind};
-use crate::workspace::{Package, Site};
+use crate::workspace::{Package, Site, is_ignored_by_gazelle};
 
 /// Which strings can be taken out of their files.
 #[derive(Default)]
@@ -19,6 +19,7 @@ pub struct Removable {
     directives: RuleDirectives,
     /// The strings that stand in a list, by file.
     items: Cache<PathBuf, Arc<FxHashSet<NodeId>>>,
+    ignored: Cache<PathBuf, bool>,
 }
 
 impl Removable {
@@ -29,6 +30,10 @@ impl Removable {
         }
         if self.directives.disable(Code::RemoveDeps, site) {
             return Some("a comment says so".into());
+        }
+        // People write that where a tool took out what no import shows.
+        if self.ignored.get(site.file.path.as_path(), || is_ignored_by_gazelle(&site.file.tree)) {
+            return Some("its BUILD file says `# gazelle:ignore`".into());
         }
         let items = self.items.get(site.file.path.as_path(), || {
             let (tree, parents) = (&site.file.tree, Parents::new(&site.file.tree));
