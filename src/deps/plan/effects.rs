@@ -1,5 +1,6 @@
 //! What a library does for its dependents besides being imported.
 
+use crate::cache::Cache;
 use crate::deps::KeepReason;
 use crate::deps::facts::RuleId;
 use crate::deps::index::{Index, Use};
@@ -9,9 +10,24 @@ use crate::deps::resolution::is_entry_point;
 const FAR_REACHING: [&str; 7] =
     ["defines", "linkopts", "linkstamp", "data", "resources", "exported_plugins", "runtime_deps"];
 
-/// Why a program may behave differently, or not link, without this rule, although nothing imports
-/// from it.
-pub fn effect_of(index: &Index, id: RuleId) -> Option<KeepReason> {
+pub struct Effects<'a, 'w> {
+    index: &'a Index<'w>,
+    known: Cache<RuleId, Option<KeepReason>>,
+}
+
+impl<'a, 'w> Effects<'a, 'w> {
+    pub fn new(index: &'a Index<'w>) -> Effects<'a, 'w> {
+        Effects { index, known: Cache::default() }
+    }
+
+    /// Why a program may behave differently, or not link, without this rule, although nothing
+    /// imports from it.
+    pub fn of(&self, id: RuleId) -> Option<KeepReason> {
+        self.known.get(&id, || effect_of(self.index, id))
+    }
+}
+
+fn effect_of(index: &Index, id: RuleId) -> Option<KeepReason> {
     let rule = &index.graph[id];
     let target = rule.target;
     if rule.is_opaque() || !target.knows("deps") {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Plan;
 use super::chains::passed_on;
-use super::effects::effect_of;
+use super::effects::Effects;
 use super::unused::{Edge, Removal, rules_behind};
 use crate::deps::KeepReason;
 use crate::deps::facts::{Graph, Rule, RuleId};
@@ -52,8 +52,13 @@ pub struct Round {
 }
 
 impl Reach {
-    /// `plans` are those of all rules.
-    pub fn new<'w>(resolver: &Resolver<'w>, plans: &[Plan<'w>]) -> Reach {
+    /// `plans` are those of all rules, and `open` are the removals that will be tried.
+    pub fn new<'w>(
+        resolver: &Resolver<'w>,
+        effects: &Effects,
+        plans: &[Plan<'w>],
+        open: &[Removal],
+    ) -> Reach {
         let graph = resolver.graph;
         let edges_of = |(_, rule): (_, &Rule)| {
             let labels = rule.declared().chain(rule.forwarded());
@@ -66,11 +71,15 @@ impl Reach {
             let labels = passed_on(rule).chain(at_run_time.filter_map(|item| item.label.as_ref()));
             labels.filter_map(|label| graph.id(label)).collect()
         };
-        let ids = plans.par_iter().map(|plan| plan.rule);
+        let edges: Vec<Vec<_>> = graph.rules().map(edges_of).collect();
+        // Finding an effect reads a library's sources, and only what an entry leads to can be lost.
+        let libraries = open.iter().flat_map(|it| &it.entries).filter_map(|idle| idle.library);
+        let at_stake = reachable(libraries, |id| edges[id.index()].iter().copied());
+        let ids = Vec::from_iter(at_stake).into_par_iter();
         let mut reach = Reach {
-            edges: graph.rules().map(edges_of).collect(),
+            edges,
             firm_edges: graph.rules().map(firm_edges_of).collect(),
-            effectful: ids.filter(|&id| effect_of(&resolver.index, id).is_some()).collect(),
+            effectful: ids.filter(|&id| effects.of(id).is_some()).collect(),
             ..Reach::default()
         };
         plans.iter().for_each(|plan| reach.note_needs(resolver, plan));

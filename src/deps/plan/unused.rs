@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::effects::effect_of;
+use super::effects::Effects;
 use super::reach::Reach;
 use super::{Plan, Planner};
 use crate::deps::facts::{Entry, Graph, Rule, RuleId};
@@ -67,7 +67,9 @@ pub fn review<'w>(
 ) -> Review<'w> {
     let (graph, planner) = (resolver.graph, Planner::new(resolver, false));
     let plans = planner.plans(selected);
-    let mut fates: Vec<_> = plans.par_iter().map(|plan| own_fates(&planner, plan)).collect();
+    let effects = Effects::new(&resolver.index);
+    let mut fates: Vec<_> =
+        plans.par_iter().map(|plan| own_fates(&planner, &effects, plan)).collect();
     let mut open = by_site(graph, &plans, &fates);
     let mut keep_all = |removal: &Removal, reason: KeepReason| {
         for idle in &removal.entries {
@@ -85,7 +87,12 @@ pub fn review<'w>(
     });
     let mut removals = Vec::new();
     if !open.is_empty() {
-        let mut reach = Reach::new(resolver, &planner.plans(&Vec::from_iter(graph.ids())));
+        let mut reach = match selected.len() == graph.rules().len() {
+            true => Reach::new(resolver, &effects, &plans, &open),
+            false => {
+                Reach::new(resolver, &effects, &planner.plans(&Vec::from_iter(graph.ids())), &open)
+            }
+        };
         // A removal can take a rule out from under an indirect user, which frees its own edges.
         loop {
             let (removed_before, round) = (removals.len(), reach.start_round());
@@ -104,7 +111,7 @@ pub fn review<'w>(
 }
 
 /// The fates as far as the rule itself decides them.
-fn own_fates<'w>(planner: &Planner<'_, 'w>, plan: &Plan<'w>) -> Vec<Fate<'w>> {
+fn own_fates<'w>(planner: &Planner<'_, 'w>, effects: &Effects, plan: &Plan<'w>) -> Vec<Fate<'w>> {
     let graph = planner.resolver.graph;
     let rule = &graph[plan.rule];
     let needs = needs_by_label(planner.resolver, plan);
@@ -117,7 +124,7 @@ fn own_fates<'w>(planner: &Planner<'_, 'w>, plan: &Plan<'w>) -> Vec<Fate<'w>> {
             return Fate::Needed(needs);
         }
         let of_rule = keeps_all.get_or_init(|| reason_to_keep_all(planner.resolver, plan)).clone();
-        let reason = of_rule.or_else(|| reason_to_keep(planner, plan.rule, entry.label));
+        let reason = of_rule.or_else(|| reason_to_keep(planner, effects, plan.rule, entry.label));
         reason.map_or(Fate::Unused, Fate::Kept)
     };
     rule.entries().map(fate).collect()
@@ -175,7 +182,12 @@ fn reason_to_keep_all(resolver: &Resolver, plan: &Plan) -> Option<KeepReason> {
     rule.language?.reason_to_keep_entries(resolver.graph, rule)
 }
 
-fn reason_to_keep(planner: &Planner, id: RuleId, label: &Label) -> Option<KeepReason> {
+fn reason_to_keep(
+    planner: &Planner,
+    effects: &Effects,
+    id: RuleId,
+    label: &Label,
+) -> Option<KeepReason> {
     let (resolver, graph) = (planner.resolver, planner.resolver.graph);
     let rule = &graph[id];
     if rule.target.labels("exports").any(|exported| exported == label) {
@@ -189,7 +201,7 @@ fn reason_to_keep(planner: &Planner, id: RuleId, label: &Label) -> Option<KeepRe
             return Some(format!("{} cannot be seen into", label.short()).into());
         };
         reason_by_kind(&graph[library], rule)
-            .or_else(|| effect_of(&resolver.index, library))
+            .or_else(|| effects.of(library))
             .or_else(|| rule.language?.reason_to_keep_entry(&resolver.index, id, library))
             .or_else(|| planner.facades.reason_to_reexport(id, library))
     })

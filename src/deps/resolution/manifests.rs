@@ -12,7 +12,7 @@ pub trait Manifests: Send + Sync {
         Vec::new()
     }
 
-    /// The manifests for `importer` that do not parse. Nothing is guessed in their place.
+    /// The manifests for `importer` that cannot be read. After a failure, nothing is guessed.
     fn problems(&self, _importer: &Rule) -> Vec<Finding> {
         Vec::new()
     }

@@ -18,7 +18,7 @@ pub use precedent::{Verdict, is_entry_point, label_words, words};
 use super::facts::{Graph, Rule, RuleId};
 use super::index::{Index, Origin, Use};
 use super::{Language, PerLanguage};
-use crate::diagnostic::Finding;
+use crate::diagnostic::{Finding, Severity};
 use crate::label::Label;
 use crate::workspace::Cache;
 
@@ -118,15 +118,17 @@ impl<'w> Resolver<'w> {
         self.manifests(used.language()).listed(importer, used.lookup_name())
     }
 
-    /// The manifests that do not parse, of those that the imports of `rules` call for.
+    /// The manifests that cannot be read, of those that the imports of `rules` call for. One that
+    /// is only absent counts for an import that no other lists.
     pub fn problems(&self, rules: &[RuleId]) -> Vec<Finding> {
         let mut problems: Vec<Finding> = Vec::new();
         for &id in rules {
-            let Some(used) = self.index.uses(id).iter().find(|it| it.is_outside()) else {
-                continue;
-            };
+            let outside = self.index.uses(id).iter().filter(|it| it.is_outside());
+            let Some(used) = outside.clone().next() else { continue };
             for problem in self.manifests(used.language()).problems(&self.graph[id]) {
-                if !problems.iter().any(|known| known.file == problem.file) {
+                let is_new = !problems.iter().any(|known| known.file == problem.file);
+                let is_unlisted = |used| self.listed(&self.graph[id], used).is_empty();
+                if is_new && (is_failure(&problem) || outside.clone().any(is_unlisted)) {
                     problems.push(problem);
                 }
             }
@@ -143,7 +145,7 @@ impl<'w> Resolver<'w> {
         };
         let providers = self.listed(importer, used);
         let Some(first) = providers.first() else {
-            if !self.manifests(language).problems(importer).is_empty() {
+            if self.manifests(language).problems(importer).iter().any(is_failure) {
                 return Arc::new(Verdict::default().on(Evidence::Manifest));
             }
             let weigh = |precedent| self.manifests(language).weigh(name, precedent);
@@ -198,4 +200,8 @@ impl<'w> Resolver<'w> {
             self.index.imports(id);
         });
     }
+}
+
+fn is_failure(problem: &Finding) -> bool {
+    problem.severity == Severity::Failure
 }

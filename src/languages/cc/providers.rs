@@ -164,6 +164,12 @@ impl HeaderFinder<'_> {
         passes_on && !self.rule.sources.iter().any(|source| is_compiled(&source.path))
     }
 
+    /// Whether the rule only lets others paste in headers, and `owner` compiles this one.
+    fn only_lends(&self, owner: &Rule) -> bool {
+        ["srcs", "hdrs"].into_iter().all(|name| self.rule.target.items(name).is_empty())
+            && !owner.target.items("srcs").is_empty()
+    }
+
     /// Whether a glob caught a header that `owner` lists by name, and that the rule does not use.
     fn is_stray(&self, header: &Source, owner: &Rule) -> bool {
         let is_globbed = |rule: &Rule| {
@@ -222,7 +228,8 @@ impl Finder for HeaderFinder<'_> {
         let holders = self.headers.names.get(&source.path).iter().map(|provider| provider.rule);
         let mut others = holders.filter(|&other| other != self.id);
         others.find(|&other| {
-            self.only_lists_again(&graph[other]) || self.is_stray(source, &graph[other])
+            let owner = &graph[other];
+            self.only_lists_again(owner) || self.only_lends(owner) || self.is_stray(source, owner)
         })
     }
 

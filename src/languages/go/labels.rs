@@ -7,8 +7,9 @@ use super::Go;
 use super::modules::{GoModules, Naming};
 use crate::deps::facts::{Graph, Rule};
 use crate::deps::resolution::{Evidence, Manifests, Resolution, Verdict};
+use crate::diagnostic::Finding;
 use crate::label::{Label, PackagePath, Repository};
-use crate::languages::shared::without_refuted;
+use crate::languages::shared::{unread, without_refuted};
 
 const OLDER_NAME: &str = "go_default_library";
 
@@ -49,6 +50,10 @@ impl Manifests for ExternalLabels<'_> {
     fn listed(&self, _importer: &Rule, name: &str) -> Vec<Label> {
         let label = self.modules.label(name).and_then(|text| self.graph.label(&text));
         Vec::from_iter(label.map(|label| self.as_in_use(label, self.modules.naming(name))))
+    }
+
+    fn problems(&self, _importer: &Rule) -> Vec<Finding> {
+        self.modules.unread.iter().filter_map(|path| unread(self.graph, path)).collect()
     }
 
     /// A module holds only the packages below its path.

@@ -15,6 +15,8 @@ pub struct GoModules {
     homes: FxHashMap<String, Home>,
     /// For those whose generated BUILD files have only one of the two names for a library.
     namings: FxHashMap<String, Naming>,
+    /// The module files that are named and cannot be read.
+    pub unread: Vec<String>,
 }
 
 enum Home {
@@ -51,6 +53,7 @@ impl GoModules {
 
     fn read(declared: &Declarations, read: ReadFile) -> GoModules {
         let mut modules = GoModules::default();
+        modules.unread.extend(named_files(declared).filter(|path| read(path).is_none()));
         let files = module_files(declared, read);
         let tags = || declared.calls.iter().filter(|call| call.is_tag);
         let overrides = tags().filter(|call| call.function == "module_override");
@@ -116,10 +119,14 @@ impl GoModules {
     }
 }
 
+fn named_files(declared: &Declarations) -> impl Iterator<Item = String> {
+    declared.calls_of(&["from_file"]).flat_map(|call| call.paths(&["go_mod", "go_work"]))
+}
+
 /// Those at the root, those that `from_file` names, and those that a `go.work` among them uses.
 fn module_files(declared: &Declarations, read: ReadFile) -> Vec<ModuleFile> {
-    let named = declared.calls_of(&["from_file"]).flat_map(|it| it.paths(&["go_mod", "go_work"]));
-    let mut pending = Vec::from_iter(named.chain(["go.mod".into(), "go.work".into()]));
+    let mut pending =
+        Vec::from_iter(named_files(declared).chain(["go.mod".into(), "go.work".into()]));
     let (mut files, mut seen) = (Vec::new(), FxHashSet::default());
     while let Some(path) = pending.pop() {
         if seen.insert(path.clone()) {

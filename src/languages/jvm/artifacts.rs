@@ -11,7 +11,7 @@ use crate::deps::resolution::{Evidence, Manifests, Resolution, Verdict};
 use crate::diagnostic::Finding;
 use crate::label::Label;
 use crate::languages::shared::hubs::in_own_hubs;
-use crate::languages::shared::{manifest, without_refuted};
+use crate::languages::shared::{manifest, unread, without_refuted};
 
 pub struct Artifacts<'w> {
     graph: &'w Graph<'w>,
@@ -21,7 +21,8 @@ pub struct Artifacts<'w> {
 
 impl<'w> Artifacts<'w> {
     pub fn new(graph: &'w Graph<'w>) -> Artifacts<'w> {
-        let maven = manifest(graph, MavenArtifacts::read);
+        let mut maven = manifest(graph, MavenArtifacts::read);
+        maven.problems.extend(maven.unread.iter().filter_map(|path| unread(graph, path)));
         Artifacts { graph, maven, own_packages: OnceLock::new() }
     }
 

@@ -2,13 +2,17 @@
 //! another version. One copy would shadow the other.
 
 use crate::deps::Product;
-use crate::deps::facts::Graph;
+use crate::deps::facts::{Graph, Rule, RuleId};
 use crate::deps::index::Use;
 use crate::deps::resolution::{label_words, words};
+use crate::deps::search::reachable;
 use crate::label::Label;
 use crate::languages::shared::attributes::repacks;
 
 pub fn may_shadow(graph: &Graph, used: &Use, declared: &Label, provider: &Label) -> bool {
+    if is_in_repacked_program(graph, declared, provider) {
+        return true;
+    }
     if let Some(answer) = repacks(graph, declared, provider) {
         return answer;
     }
@@ -32,6 +36,29 @@ pub fn may_shadow(graph: &Graph, used: &Use, declared: &Label, provider: &Label)
             words(used.lookup_name()).iter().any(|word| own.contains(word))
         }
     }
+}
+
+/// Whether `declared` is made, by shading or the like, from the `_deploy.jar` of a program that
+/// links `provider`.
+fn is_in_repacked_program(graph: &Graph, declared: &Label, provider: &Label) -> bool {
+    let Some(provider) = graph.id(provider) else { return false };
+    let next = |id: RuleId| inputs(graph, &graph[id]).into_iter().filter_map(|it| graph.id(&it));
+    let archives = reachable(graph.id(declared), next).flat_map(|id| inputs(graph, &graph[id]));
+    let programs = archives.filter_map(|archive| {
+        graph.id(&Label::new(&archive.package, archive.name.strip_suffix("_deploy.jar")?))
+    });
+    reachable(programs, |id| graph.prerequisites(id)).any(|id| id == provider)
+}
+
+/// The labels that a rule may take an archive from. A rule that compiles its sources has none.
+fn inputs(graph: &Graph, rule: &Rule) -> Vec<Label> {
+    if !rule.sources.is_empty() {
+        return Vec::new();
+    }
+    let attributes =
+        rule.target.attributes.iter().filter(|it| !matches!(&*it.name, "data" | "name"));
+    let texts = attributes.flat_map(|attribute| &attribute.items).map(|item| &item.text);
+    texts.filter_map(|text| graph.workspace.label(text, &rule.package.path).ok()).collect()
 }
 
 /// Whether an artifact is named as if it held a package: `dev_cel_runtime` for `dev.cel.common`.

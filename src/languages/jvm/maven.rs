@@ -36,6 +36,8 @@ pub struct MavenArtifacts {
     by_coordinates: Lookup,
     by_likely_package: Lookup,
     pub problems: Vec<Finding>,
+    /// The lock files that are named and cannot be read.
+    pub unread: Vec<String>,
 }
 
 /// `maven_install.json`. Its first version has only `dependency_tree`, and the later ones the rest.
@@ -105,6 +107,7 @@ impl MavenArtifacts {
                 let position = artifacts.add(repository, &hub, &request.target_name);
                 artifacts.name(position, &request.group, &request.name, &request.target_name);
             }
+            artifacts.unread.extend(hub.locks.iter().filter(|it| read(it).is_none()).cloned());
             let by_default = [format!("{name}_install.json")];
             for path in if hub.locks.is_empty() { &by_default[..] } else { &hub.locks } {
                 let lock = parse_file(read, path, Lock::parse, &mut artifacts.problems);

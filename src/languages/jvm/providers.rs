@@ -10,7 +10,7 @@ use super::own_packages::OwnPackages;
 use super::proto_classes::{GeneratedClasses, generated_classes};
 use super::{DATA, Java, last_word};
 use crate::deps::facts::{FileFacts, Form, Graph, Import, Need, Rule, RuleId, Source};
-use crate::deps::index::{Finder, Names, Origin, Providers};
+use crate::deps::index::{Finder, Names, Origin, Provider, Providers};
 use crate::deps::paths::{file_name, folder, prefixes, split_extension, stem};
 use crate::deps::{Language, Product};
 use crate::languages::proto::compiled_protos;
@@ -39,6 +39,7 @@ pub struct Classes<'w> {
     files: FxHashMap<Group, Vec<OwnedFile<'w>>>,
     /// The classes and packages of each group that was read.
     read: Cache<Group, Arc<Names>>,
+    generated_files: Vec<OwnedFile<'w>>,
     generated: OnceLock<Names>,
     own_packages: OnceLock<OwnPackages>,
     maven: OnceLock<MavenArtifacts>,
@@ -47,9 +48,14 @@ pub struct Classes<'w> {
 impl<'w> Classes<'w> {
     pub fn new(graph: &'w Graph<'w>) -> Classes<'w> {
         let mut files: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        let mut generated_files = Vec::new();
         let rules = graph.rules_in(&Java).filter(|(_, rule)| rule.product != Product::Generated);
         for (owner, rule) in rules {
             for source in &rule.sources {
+                if source.is_generated {
+                    generated_files.push(OwnedFile { owner, source });
+                    continue;
+                }
                 let (folder, stem) = (folder(&source.path), stem(&source.path));
                 let groups = [
                     Group::Conventional(format!("{}/{stem}", file_name(folder))),
@@ -66,6 +72,7 @@ impl<'w> Classes<'w> {
             graph,
             files,
             read: Cache::default(),
+            generated_files,
             generated: OnceLock::new(),
             own_packages: OnceLock::new(),
             maven: OnceLock::new(),
@@ -90,12 +97,8 @@ impl<'w> Classes<'w> {
 
     fn add_file(&self, names: &mut Names, OwnedFile { owner, source }: OwnedFile) {
         let path = split_extension(&source.path).0;
-        let Some(Ok(file)) = (!source.is_generated).then(|| self.graph.scan(source)) else {
-            // With no text to go by, its package is some end of its path.
-            for ending in std::iter::successors(Some(path), |path| Some(path.split_once('/')?.1)) {
-                names.add(ending.replace('/', "."), owner, source.is_public);
-            }
-            return;
+        let Ok(file) = self.graph.scan(source) else {
+            return names_by_path(source).for_each(|it| names.add(it, owner, source.is_public));
         };
         names.add(&file.namespace, owner, source.is_public);
         for class in file.definitions.iter().map(String::as_str).chain([file_name(path)]) {
@@ -109,6 +112,15 @@ impl<'w> Classes<'w> {
             let rules = self.graph.rules_in(&Java);
             for (id, rule) in rules.filter(|(_, rule)| rule.product == Product::Generated) {
                 self.add_generated(&mut names, id, rule);
+            }
+            // A rule that copies a generator's classes into an archive is not the way to get them.
+            let is_generator = |it: &Provider| self.graph[it.rule].product == Product::Generated;
+            for &OwnedFile { owner, source } in &self.generated_files {
+                let is_copy =
+                    names_by_path(source).any(|it| names.get(&it).iter().any(is_generator));
+                for name in names_by_path(source) {
+                    names.add(name, owner, source.is_public && !is_copy);
+                }
             }
             names
         })
@@ -130,6 +142,13 @@ impl<'w> Classes<'w> {
             names.add(package, id, true);
         }
     }
+}
+
+/// With no text to go by, a class's package is some end of its path.
+fn names_by_path<'s>(source: &'s Source) -> impl Iterator<Item = String> + use<'s> {
+    let path = split_extension(&source.path).0;
+    let endings = std::iter::successors(Some(path), |path| Some(path.split_once('/')?.1));
+    endings.map(|ending| ending.replace('/', "."))
 }
 
 impl Providers for Classes<'_> {

@@ -10,7 +10,7 @@ use crate::deps::resolution::{Evidence, Manifests, Resolution, Verdict};
 use crate::diagnostic::Finding;
 use crate::label::{Label, PackagePath};
 use crate::languages::shared::hubs::in_own_hubs;
-use crate::languages::shared::{manifest, parse_file, without_refuted};
+use crate::languages::shared::{manifest, parse_file, unread, without_refuted};
 use crate::workspace::{Cache, gazelle_directives};
 
 const MAPPING_FILE: &str = "gazelle_python.yaml";
@@ -41,7 +41,7 @@ impl<'w> Distributions<'w> {
             let outermost = || Scope {
                 file_name: MAPPING_FILE.into(),
                 mappings: Vec::new(),
-                problems: Vec::new(),
+                problems: self.pip.unread.iter().filter_map(|it| unread(self.graph, it)).collect(),
             };
             let mut scope = folder.parent().map_or_else(outermost, |parent| self.scope(&parent));
             let file = workspace.package(folder).and_then(|package| package.file.clone());
@@ -52,6 +52,9 @@ impl<'w> Distributions<'w> {
             }
             let (read, path) =
                 (|path: &str| workspace.read(path).ok(), folder.file(&scope.file_name));
+            if workspace.kind_of(&path).is_some() {
+                scope.problems.extend(unread(self.graph, &path));
+            }
             let mapping = parse_file(&read, &path, Mapping::parse, &mut scope.problems);
             if !mapping.distributions.is_empty() {
                 scope.mappings.insert(0, Arc::new(mapping));

@@ -16,9 +16,13 @@ const LOCK_ARGUMENTS: [&str; 6] = [
     "requirements_windows",
 ];
 
-/// From a distribution to the hubs that have it.
 #[derive(Default)]
-pub struct PipPackages(FxHashMap<String, Vec<String>>);
+pub struct PipPackages {
+    /// From a distribution to the hubs that have it.
+    hubs: FxHashMap<String, Vec<String>>,
+    /// The requirements files that are named and gave no text.
+    pub unread: Vec<String>,
+}
 
 impl PipPackages {
     pub fn read(declared: &Declarations, read: ReadFile) -> PipPackages {
@@ -30,6 +34,7 @@ impl PipPackages {
             while let Some(path) = pending.pop() {
                 if seen.insert(path.clone()) {
                     let text = read_text(read, &path);
+                    packages.unread.extend(text.is_empty().then(|| path.clone()));
                     packages.add(repository, &text);
                     let included = text.lines().filter_map(included_file);
                     pending.extend(included.filter_map(|it| join(folder(&path), it)));
@@ -41,7 +46,7 @@ impl PipPackages {
 
     fn add(&mut self, hub: &str, requirements: &str) {
         for name in requirements.lines().filter_map(required_distribution) {
-            let hubs = self.0.entry(name).or_default();
+            let hubs = self.hubs.entry(name).or_default();
             if !hubs.iter().any(|known| known == hub) {
                 hubs.push(hub.into());
             }
@@ -50,11 +55,11 @@ impl PipPackages {
 
     /// Whether a lock file of this hub was read.
     pub fn knows(&self, hub: &str) -> bool {
-        self.0.values().flatten().any(|known| known == hub)
+        self.hubs.values().flatten().any(|known| known == hub)
     }
 
     pub fn hubs(&self, distribution: &str) -> &[String] {
-        self.0.get(distribution).map_or(&[], Vec::as_slice)
+        self.hubs.get(distribution).map_or(&[], Vec::as_slice)
     }
 
     /// The distribution that is known to have this very module, or is named as if it did.
@@ -71,7 +76,7 @@ impl PipPackages {
             .cloned()
             .into_iter()
             .chain(usual)
-            .find(|it| self.0.contains_key(it))
+            .find(|it| self.hubs.contains_key(it))
     }
 }
 

@@ -6,6 +6,9 @@ pub mod lexing;
 pub mod loading;
 pub mod tokens;
 
+use std::io::ErrorKind;
+use std::path::Path;
+
 use crate::deps::facts::Graph;
 use crate::deps::resolution::Verdict;
 use crate::diagnostic::{Code, Finding, Severity};
@@ -21,6 +24,18 @@ pub fn manifest<T>(graph: &Graph, read: fn(&Declarations, ReadFile) -> T) -> T {
 /// A file that is absent is empty.
 pub fn read_text(read: ReadFile, path: &str) -> String {
     crate::text::decode(&read(path).unwrap_or_default())
+}
+
+/// Why a manifest that a declaration names gave no text. It is no failure that one is absent: a
+/// rule or another repository may supply it.
+pub fn unread(graph: &Graph, path: &str) -> Option<Finding> {
+    let error = graph.workspace.read(path).err()?;
+    if error.kind() != ErrorKind::NotFound {
+        return Some(Finding::io(Path::new(path), "read the file", &error));
+    }
+    let message =
+        "this list of dependencies is not in the workspace, so what it holds is not known";
+    Some(Finding::new(path, Severity::Notice, Code::MissingSource, message))
 }
 
 /// Why a manifest does not parse.

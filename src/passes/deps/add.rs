@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::report::Report;
+use super::unread::{skipped, unreadable};
 use super::work::Work;
 use super::{RuleDirectives, change, dependencies, start};
 use crate::deps::facts::{Graph, RuleId};
@@ -46,6 +47,7 @@ pub fn add(workspace: &Workspace, selection: &Selection, options: &AddOptions) -
     let count = dependencies(outcome.notes.len());
     let (written, shown) = (format!("{count} added"), format!("would add {count}"));
     outcome.summary.insert(0, Note { file: None, written, shown });
+    outcome.summary.extend(skipped(&graph, &rules));
     outcome
 }
 
@@ -79,7 +81,8 @@ fn settle_all(graph: &Graph, rules: &[RuleId], options: &AddOptions, rounds: usi
 
 struct Round {
     outcome: Outcome,
-    /// The rules that gained a dependency, or have an import that is left.
+    /// The rules that gained a dependency, have an import that is left, or lean on a habit that the
+    /// additions may have changed.
     unsettled: Vec<RuleId>,
     /// Each rule with a label that could not be added to it.
     refused: FxHashSet<(Label, Label)>,
@@ -106,14 +109,15 @@ fn add_once(graph: &Graph, rules: &[RuleId], options: &AddOptions) -> Round {
         refused.insert((graph[task.rule].label().clone(), task.addition.label.clone()));
     }
     let mut outcome = report.finish();
-    outcome.findings.extend(resolver.problems(rules));
+    outcome.findings.extend(unreadable(&resolver, rules));
     let texts = work.texts.into_par_iter();
     let changes = texts.filter_map(|(path, text)| {
         Some(change(graph.workspace, &*graph.workspace.package(path)?, text?))
     });
     changes.collect::<Vec<_>>().into_iter().for_each(|change| outcome.record(change));
     outcome.changes.sort_by(|a, b| a.path().cmp(b.path()));
-    let unsettled =
-        plans.iter().filter(|plan| !plan.additions.is_empty() || !plan.unmet.is_empty());
+    let unsettled = plans.iter().filter(|plan| {
+        !plan.additions.is_empty() || !plan.unmet.is_empty() || !plan.indirect.is_empty()
+    });
     Round { outcome, unsettled: unsettled.map(|plan| plan.rule).collect(), refused }
 }

@@ -7,6 +7,7 @@ mod remove;
 mod report;
 mod request;
 mod spelling;
+mod unread;
 mod unresolved;
 mod verification;
 mod why;

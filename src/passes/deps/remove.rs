@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::entries::{Removable, remove_entries};
+use super::unread::{skipped, unreadable};
 use super::{change, dependencies, named, start};
 use crate::deps::facts::Graph;
 use crate::deps::plan::{Removal, review};
@@ -34,7 +35,7 @@ pub fn remove(workspace: &Workspace, selection: &Selection) -> Outcome {
     let mut by_file: IndexMap<_, Vec<_>> = IndexMap::new();
     let resolver = Resolver::new(&graph);
     let reviewed = review(&resolver, &rules, keep);
-    outcome.findings.extend(resolver.problems(&rules));
+    outcome.findings.extend(unreadable(&resolver, &rules));
     for removal in reviewed.removals {
         by_file.entry(&removal.site.file.path).or_default().push(removal);
     }
@@ -53,6 +54,7 @@ pub fn remove(workspace: &Workspace, selection: &Selection) -> Outcome {
     let count = dependencies(outcome.notes.len());
     let (written, shown) = (format!("{count} removed"), format!("would remove {count}"));
     outcome.summary.push(Note { file: None, written, shown });
+    outcome.summary.extend(skipped(&graph, &rules));
     outcome
 }
 

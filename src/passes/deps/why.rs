@@ -9,6 +9,7 @@ use std::fmt::Write;
 
 use super::entries::Removable;
 use super::start;
+use super::unread::unreadable;
 use super::words::{evidence, import, place, problem_words};
 use crate::deps::facts::{Graph, RuleId};
 use crate::deps::index::{Origin, Use};
@@ -28,7 +29,7 @@ pub fn why(workspace: &Workspace, selection: &Selection, only: Option<&Label>) -
     let (resolver, removable) = (Resolver::new(&graph), Removable::default());
     let keep = |package: &Package, site: &_| removable.reason_to_keep(package, site);
     let review = review(&resolver, &rules, keep);
-    outcome.findings.extend(resolver.problems(&rules));
+    outcome.findings.extend(unreadable(&resolver, &rules));
     let mut account = Account { resolver: &resolver, only, text: String::new() };
     for (plan, fates) in review.plans.iter().zip(&review.fates) {
         let length_before = account.text.len();
