@@ -13,3 +13,11 @@
   language: rust
   types: [text]
   require_serial: true
+
+- id: buildfix-lint
+  name: buildfix lint
+  description: Lint Bazel files, and apply the fixes that are safe
+  entry: buildfix lint --force-exclude
+  language: rust
+  files: '(^|/)(BUILD|WORKSPACE|WORKSPACE\.bzlmod|(REPO|VENDOR)\.bazel|(BUILD|WORKSPACE|MODULE)(\.[^/]*)?\.(bazel|oss))$|\.(bzl|sky|star|BUILD|BUILD\.bazel|MODULE\.bazel)$'
+  require_serial: true

@@ -14,6 +14,7 @@ mod format;
 pub mod fuzzing;
 mod label;
 mod languages;
+mod lint;
 mod passes;
 mod semantic;
 mod syntax;

@@ -67,6 +67,11 @@ fn the_list_has_each_explanation_once() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/diagnostic/codes");
     let mut explained: Vec<_> =
         common::files_in(&folder).keys().map(|file| file.replace(".md", "")).collect();
+    // A test in `src/lint` keeps this page complete.
+    let page = include_str!("../docs/lint-rules.md");
+    let rules =
+        page.lines().filter_map(|line| line.strip_prefix("## `").or(line.strip_prefix("| `")));
+    explained.extend(rules.filter_map(|rest| Some(rest.split_once('`')?.0.to_owned())));
     explained.sort();
     assert_eq!(codes(), explained);
 }

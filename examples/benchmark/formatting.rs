@@ -68,7 +68,7 @@ pub fn compare(folders: &[&str]) -> io::Result<()> {
     Ok(())
 }
 
-fn print_row(name: &str, [seconds, theirs]: [f64; 2]) {
+pub fn print_row(name: &str, [seconds, theirs]: [f64; 2]) {
     println!(
         "{name:32} {seconds:7.4} s, buildifier {theirs:7.4} s: {:4.1} times as fast",
         theirs / seconds
@@ -76,7 +76,7 @@ fn print_row(name: &str, [seconds, theirs]: [f64; 2]) {
 }
 
 /// Whether both tools take a file of this name.
-fn is_starlark(name: &str) -> bool {
+pub fn is_starlark(name: &str) -> bool {
     name.ends_with(".bzl")
         || matches!(name.split('.').next(), Some("BUILD" | "WORKSPACE" | "MODULE"))
             && name.ends_with(".bazel")
@@ -85,7 +85,6 @@ fn is_starlark(name: &str) -> bool {
 
 /// `theirs` and `ours` are what the two tools made of `originals`.
 fn print_agreement(originals: &Files, theirs: &Files, ours: &Files) {
-    let comment_marks = |text: &[u8]| text.iter().filter(|&&byte| byte == b'#').count();
     let (mut same, mut dropping) = (0, 0);
     for (((path, original), (_, theirs)), (_, ours)) in originals.iter().zip(theirs).zip(ours) {
         if ours == theirs {
@@ -101,4 +100,8 @@ fn print_agreement(originals: &Files, theirs: &Files, ours: &Files) {
     println!(
         "the same bytes in {same} files; in {dropping} buildifier drops a comment that buildfmt keeps"
     );
+}
+
+pub fn comment_marks(text: &[u8]) -> usize {
+    text.iter().filter(|&&byte| byte == b'#').count()
 }

@@ -1,6 +1,7 @@
 //! Measures the tools beside buildifier, buildozer and `cat`. Build them first, with `cargo build --release`.
 //!
 //!     cargo run --release --example benchmark -- format FOLDER...   the Starlark files of any folders
+//!     cargo run --release --example benchmark -- lint FOLDER...     warnings, fixes and time
 //!     cargo run --release --example benchmark -- add-deps WORKSPACE
 //!     cargo run --release --example benchmark -- recall WORKSPACE KIND_REGEX
 //!     cargo run --release --example benchmark -- edit               10,000 commands, beside buildozer
@@ -12,6 +13,7 @@
 
 mod files;
 mod formatting;
+mod linting;
 mod measure;
 mod recall;
 mod scaling;
@@ -24,6 +26,7 @@ fn main() -> io::Result<()> {
     let number = |text: &str| text.parse().map_err(io::Error::other);
     match args.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["format", ref folders @ ..] if !folders.is_empty() => formatting::compare(folders),
+        ["lint", ref folders @ ..] if !folders.is_empty() => linting::compare(folders),
         ["add-deps", workspace] => compare_add_deps(Path::new(workspace)),
         ["recall", workspace, kinds] => recall::score(Path::new(workspace), kinds),
         ["edit"] => compare_edits(),

@@ -1,14 +1,18 @@
 //! Times commands, whose words are separated by spaces. A tab stands for a space inside a word.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
 /// Our tools are those built beside this program.
-fn command(folder: &Path, line: &str) -> io::Result<Command> {
+pub fn tools() -> io::Result<PathBuf> {
     let program = std::env::current_exe()?;
-    let tools = program.ancestors().nth(2).unwrap_or(&program);
+    Ok(program.ancestors().nth(2).unwrap_or(&program).to_owned())
+}
+
+fn command(folder: &Path, line: &str) -> io::Result<Command> {
+    let tools = tools()?;
     let resolve = |word| match word {
         "buildfmt" | "buildfix" => tools.join(word),
         _ => word.replace('\t', " ").into(),

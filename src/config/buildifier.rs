@@ -7,12 +7,12 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::format::FormatSection;
-use super::{FormatConfig, Rewrite};
+use super::{BUILDIFIER_FILE, FormatConfig, LintConfig, LoadLocations, Rewrite};
 use crate::diagnostic::{Code, Finding, Passage, Severity};
 use crate::files::{FileSystem, RealFiles};
 use crate::syntax::Position;
 
-/// The keys of `.buildifier.json` that steer formatting.
+/// The keys of `.buildifier.json` that steer formatting and choose lint rules.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
 pub struct BuildifierSettings {
@@ -21,6 +21,21 @@ pub struct BuildifierSettings {
     pub add_tables: String,
     pub buildifier_disable: Vec<String>,
     pub allowsort: Vec<String>,
+    pub warnings: String,
+    #[serde(rename = "warningsList")]
+    warnings_list: Vec<String>,
+}
+
+/// The settings that a `buildfmt.toml` adds to.
+pub struct Inherited {
+    pub format: FormatConfig,
+    pub lint: LintConfig,
+}
+
+impl Default for Inherited {
+    fn default() -> Inherited {
+        Inherited { format: FormatConfig::builtin().clone(), lint: LintConfig::default() }
+    }
 }
 
 #[derive(Default, Deserialize)]
@@ -34,6 +49,7 @@ struct Tables {
     name_priority: BTreeMap<String, i32>,
     strip_label_leading_slashes: bool,
     shorten_absolute_labels_to_relative: bool,
+    allowed_symbol_load_locations: LoadLocations,
 }
 
 pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, Box<Finding>> {
@@ -56,15 +72,14 @@ pub(super) fn read_json_from<T: DeserializeOwned>(
 
 impl BuildifierSettings {
     /// Table files are looked for in `folder` and above it.
-    pub fn format_config(&self, folder: &Path) -> Result<FormatConfig, Box<Finding>> {
-        self.format_config_from(&RealFiles, folder)
-    }
-
-    pub(super) fn format_config_from(
+    pub fn inherited(
         &self,
         files: &dyn FileSystem,
         folder: &Path,
-    ) -> Result<FormatConfig, Box<Finding>> {
+    ) -> Result<Inherited, Box<Finding>> {
+        let listed = self.warnings.split(',').filter(|name| !name.is_empty()).map(str::to_owned);
+        let warnings = self.warnings_list.iter().cloned().chain(listed).collect();
+        let mut lint = LintConfig::of_buildifier(warnings, folder.join(BUILDIFIER_FILE));
         let mut config = if self.tables.is_empty() {
             FormatConfig::builtin().clone()
         } else {
@@ -73,8 +88,9 @@ impl BuildifierSettings {
         for name in [&self.tables, &self.add_tables].into_iter().filter(|name| !name.is_empty()) {
             let found =
                 folder.ancestors().map(|above| above.join(name)).find(|path| files.is_file(path));
-            read_json_from::<Tables>(files, &found.unwrap_or_else(|| name.into()))?
-                .add_to(&mut config);
+            let mut tables: Tables = read_json_from(files, &found.unwrap_or_else(|| name.into()))?;
+            lint.load_locations.append(&mut tables.allowed_symbol_load_locations);
+            tables.add_to(&mut config);
         }
         let disable: Vec<_> =
             self.buildifier_disable.iter().filter_map(|name| rewrite_named(name)).collect();
@@ -86,7 +102,7 @@ impl BuildifierSettings {
         let sorted_attributes =
             allowed.filter(|entry| !config.forbids_sorting(entry)).cloned().collect();
         config.extend(&FormatSection { sorted_attributes, disable, ..FormatSection::default() });
-        Ok(config)
+        Ok(Inherited { format: config, lint })
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::buildifier::read_json_from;
-use super::{BuildifierSettings, Config, FormatConfig};
+use super::{BuildifierSettings, Config, Inherited};
 use crate::diagnostic::Finding;
 use crate::files::{FileSystem, RealFiles};
 
@@ -33,15 +33,15 @@ impl ConfigFiles {
     }
 
     pub fn load(&self, files: &dyn FileSystem) -> Loaded {
-        let format = match &self.buildifier {
+        let inherited = match &self.buildifier {
             Some(path) => read_json_from::<BuildifierSettings>(files, path)?
-                .format_config_from(files, path.parent().unwrap_or(path))?,
-            None => FormatConfig::builtin().clone(),
+                .inherited(files, path.parent().unwrap_or(path))?,
+            None => Inherited::default(),
         };
-        let Some(path) = &self.config else { return Ok(Arc::new(Config::with_format(format))) };
+        let Some(path) = &self.config else { return Ok(Arc::new(Config::inheriting(inherited))) };
         let bytes =
             files.read_file(path).map_err(|error| Finding::io(path, "read the file", &error))?;
-        Config::parse(path, &bytes, format).map(Arc::new)
+        Config::parse(path, &bytes, inherited).map(Arc::new)
     }
 }
 

@@ -9,6 +9,8 @@ mod coordinates;
 pub mod deps;
 mod format;
 mod kinds;
+mod lint;
+mod lint_tables;
 mod lookup;
 mod repository_rules;
 
@@ -21,11 +23,13 @@ use serde::de::DeserializeOwned;
 
 pub use attribute_types::ATTRIBUTE_TYPES;
 pub use bazel::{Bazel, MovedRules};
-pub use buildifier::{BuildifierSettings, read_json};
+pub use buildifier::{BuildifierSettings, Inherited, read_json};
 pub use conventions::{Conventions, LabelFunction};
 pub use coordinates::Coordinates;
 pub use format::{FormatConfig, LineEnding, Rewrite};
 pub use kinds::{ImpliedAttribute, Kind, Role};
+pub use lint::{LintConfig, LoadLocations, RuleName};
+pub use lint_tables::{Iterated, LintTables, MovedNames};
 pub use lookup::{BUILDIFIER_FILE, CONFIG_FILE, ConfigFiles, Configs};
 pub use repository_rules::RepositoryRules;
 
@@ -56,6 +60,7 @@ pub enum PassName {
     Labels,
     AddDeps,
     RemoveDeps,
+    Lint,
     Format,
     Check,
 }
@@ -68,6 +73,7 @@ struct ConfigFile {
     line_ending: LineEnding,
     format: format::FormatSection,
     labels: LabelsSection,
+    lint: lint::LintSection,
     all: AllSection,
     kinds: BTreeMap<String, kinds::ActsLike>,
     languages: BTreeMap<String, deps::LanguageSection>,
@@ -97,6 +103,7 @@ impl Default for AllSection {
 #[derive(Debug)]
 pub struct Config {
     pub format: FormatConfig,
+    pub lint: LintConfig,
     pub label_style: LabelStyle,
     pub passes: Vec<PassName>,
     /// The user's own, without the built-in ones.
@@ -109,17 +116,18 @@ pub struct Config {
 
 impl Default for Config {
     fn default() -> Config {
-        Config::with_format(FormatConfig::builtin().clone())
+        Config::inheriting(Inherited::default())
     }
 }
 
 impl Config {
     /// The settings where there is no `buildfmt.toml`.
-    fn with_format(format: FormatConfig) -> Config {
-        Config::new(ConfigFile::default(), format, Gitignore::empty())
+    fn inheriting(inherited: Inherited) -> Config {
+        Config::new(ConfigFile::default(), inherited, Gitignore::empty())
     }
 
-    fn new(file: ConfigFile, mut format: FormatConfig, exclude: Gitignore) -> Config {
+    fn new(file: ConfigFile, inherited: Inherited, exclude: Gitignore) -> Config {
+        let Inherited { mut format, lint } = inherited;
         format.extend(&file.format);
         format.line_ending = file.line_ending;
         if file.labels.style == LabelStyle::Full {
@@ -127,6 +135,7 @@ impl Config {
         }
         Config {
             format,
+            lint,
             label_style: file.labels.style,
             passes: file.all.passes,
             languages: file.languages,
@@ -137,8 +146,12 @@ impl Config {
         }
     }
 
-    /// Reads the `buildfmt.toml` at `path`, whose tables add to those of `format`.
-    pub fn parse(path: &Path, bytes: &[u8], format: FormatConfig) -> Result<Config, Box<Finding>> {
+    /// Reads the `buildfmt.toml` at `path`, whose tables add to the `inherited` ones.
+    pub fn parse(
+        path: &Path,
+        bytes: &[u8],
+        mut inherited: Inherited,
+    ) -> Result<Config, Box<Finding>> {
         let text = crate::text::decode(bytes);
         let invalid = |message: &str, range: std::ops::Range<usize>| {
             let finding = Finding::new(path, Severity::Failure, Code::Config, message.trim());
@@ -150,14 +163,18 @@ impl Config {
         };
         let file: ConfigFile = toml::from_str(&text)
             .map_err(|error| invalid(error.message(), error.span().unwrap_or(0..0)))?;
-        let mut exclude = GitignoreBuilder::new(path.parent().unwrap_or(path));
-        for pattern in &file.exclude {
-            exclude
-                .add_line(None, pattern.get_ref())
-                .map_err(|error| invalid(&error.to_string(), pattern.span()))?;
-        }
-        let exclude = exclude.build().map_err(|error| invalid(&error.to_string(), 0..0))?;
-        Ok(Config::new(file, format, exclude))
+        let matcher = |patterns: &[toml::Spanned<String>]| {
+            let mut builder = GitignoreBuilder::new(path.parent().unwrap_or(path));
+            for pattern in patterns {
+                builder
+                    .add_line(None, pattern.get_ref())
+                    .map_err(|error| invalid(&error.to_string(), pattern.span()))?;
+            }
+            builder.build().map_err(|error| invalid(&error.to_string(), 0..0))
+        };
+        let exclude = matcher(&file.exclude)?;
+        inherited.lint.extend(&file.lint, path, text.as_bytes(), matcher)?;
+        Ok(Config::new(file, inherited, exclude))
     }
 
     /// The kind that `[kinds]` says a rule or macro of this name acts like.
@@ -184,7 +201,7 @@ mod tests {
     use super::*;
 
     fn parse(bytes: &[u8]) -> Result<Config, Box<Finding>> {
-        Config::parse(Path::new("/w/buildfmt.toml"), bytes, FormatConfig::builtin().clone())
+        Config::parse(Path::new("/w/buildfmt.toml"), bytes, Inherited::default())
     }
 
     #[test]

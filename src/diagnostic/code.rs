@@ -2,21 +2,31 @@
 //!
 //! A code is one line of the list below, and its explanation is `codes/NAME.md`: a line that sums
 //! it up, what it means, `## Example` and `## What to do`. `tests/explain.rs` runs each example.
+//! A lint rule brings its own name and explanation, as a [`RuleCode`].
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct RuleCode {
+    pub name: &'static str,
+    pub explanation: String,
+}
 
 macro_rules! codes {
     ($($variant:ident = $name:literal,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Code {
             $($variant,)*
+            Rule(&'static RuleCode),
         }
 
         impl Code {
+            /// Without the lint rules.
             pub const ALL: &[Code] = &[$(Code::$variant,)*];
 
             /// The stable name that reports use, such as `unknown-target`.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Code::$variant => $name,)*
+                    Code::Rule(rule) => rule.name,
                 }
             }
 
@@ -24,6 +34,7 @@ macro_rules! codes {
             pub fn explanation(self) -> &'static str {
                 match self {
                     $(Code::$variant => include_str!(concat!("codes/", $name, ".md")),)*
+                    Code::Rule(rule) => &rule.explanation,
                 }
             }
         }
@@ -44,6 +55,7 @@ codes! {
     AddDeps = "add-deps",
     RemoveDeps = "remove-deps",
     Labels = "labels",
+    Lint = "lint",
     All = "all",
     Rename = "rename",
     Relabel = "relabel",

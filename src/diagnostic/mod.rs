@@ -7,7 +7,7 @@ mod fix;
 mod passage;
 
 pub use change::{Change, FileVersion};
-pub use code::Code;
+pub use code::{Code, RuleCode};
 pub use finding::{Finding, Related, Severity};
 pub use fix::{Fix, TextEdit};
 pub use passage::Passage;

@@ -90,17 +90,22 @@ impl fmt::Display for Fault {
 /// self-check otherwise.
 pub fn format<'s>(source: &'s [u8], style: Style) -> Result<Cow<'s, [u8]>, FormatError> {
     let original = parse(source).map_err(FormatError::Syntax)?;
-    let mut text = format_once(&original, style);
-    if text == source {
-        return Ok(Cow::Borrowed(source));
+    Ok(reformat(&original, style)?.map_or(Cow::Borrowed(source), Cow::Owned))
+}
+
+/// Like [`format()`], for a file that has been parsed. `None` if nothing changes.
+pub fn reformat(original: &Tree, style: Style) -> Result<Option<Vec<u8>>, FormatError> {
+    let mut text = format_once(original, style);
+    if text == original.source() {
+        return Ok(None);
     }
     for _ in 0..MAX_ROUNDS {
         let result =
             parse(&text[..]).map_err(|error| FormatError::SelfCheck(Fault::Unparsable(error)))?;
         let again = format_once(&result, style);
         if again == text {
-            self_check::compare(&original, &result, style).map_err(FormatError::SelfCheck)?;
-            return Ok(Cow::Owned(again));
+            self_check::compare(original, &result, style).map_err(FormatError::SelfCheck)?;
+            return Ok(Some(again));
         }
         text = again;
     }

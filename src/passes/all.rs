@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::directives::drop_disabled;
 use super::edits::after;
-use super::{Outcome, check, deps, labels, shared};
+use super::{Outcome, check, deps, labels, lint, shared};
 use crate::config::{LabelStyle, PassName, Rewrite};
 use crate::diagnostic::{Change, Finding};
 use crate::format::{FileType, Style, format};
@@ -23,7 +23,7 @@ pub struct Options {
     pub add: deps::AddOptions,
 }
 
-/// `files` are those to format, by their paths from the root.
+/// `files` are those to format and lint, by their paths from the root.
 pub fn run(
     workspace: &Workspace,
     selection: &Selection,
@@ -41,7 +41,7 @@ pub fn run(
             continue;
         }
         let mut step = run_one(&view, selection, files, passes[index], options);
-        if passes[index] == PassName::Format {
+        if matches!(passes[index], PassName::Format | PassName::Lint) {
             shared::spread(&view, &mut step.changes);
         }
         shared::keep_agreed(&view, &mut step);
@@ -75,6 +75,7 @@ fn run_one(
         PassName::AddDeps => deps::add(workspace, selection, &options.add),
         PassName::RemoveDeps => deps::remove(workspace, selection),
         PassName::Check => check::check(workspace, selection),
+        PassName::Lint => lint::in_workspace(workspace, files, lint::Goal::Fix),
         PassName::Format => {
             let mut outcome = Outcome::default();
             files

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Code, Finding, Severity};
 use crate::edit::{ItemLines, comments_in};
+use crate::lint::listed_names;
 use crate::syntax::{Node, NodeKind, Span, Tree};
 use crate::text::decode_piece;
 use crate::workspace::Workspace;
@@ -69,16 +70,7 @@ fn disabled_codes(comment: &[u8]) -> Vec<Code> {
     let mut codes = Vec::from_iter(says_keep(&text).then_some(Code::RemoveDeps));
     for rest in text.split("buildfix:").skip(1) {
         let Some(list) = rest.trim_start().strip_prefix("disable") else { continue };
-        let Some(list) = list.trim_start().strip_prefix('=') else { continue };
-        // A reason may follow the last name.
-        for part in list.split(',').map(str::trim) {
-            let end = part.find(|it: char| !it.is_alphanumeric() && it != '-');
-            let name = &part[..end.unwrap_or(part.len())];
-            codes.extend(Code::ALL.iter().find(|code| code.name() == name));
-            if end.is_some() {
-                break;
-            }
-        }
+        codes.extend(listed_names(list).into_iter().filter_map(Code::named));
     }
     codes
 }

@@ -8,6 +8,7 @@ pub mod edits;
 mod foreign;
 mod graph;
 pub mod labels;
+pub mod lint;
 mod literals;
 pub mod loading;
 mod outcome;

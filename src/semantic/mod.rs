@@ -35,6 +35,17 @@ impl ScopeId {
     pub const MODULE: ScopeId = ScopeId(0);
 }
 
+/// All the bindings of one name in one scope.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct VariableId(usize);
+
+impl VariableId {
+    /// That of its first binding in [`Names::bindings`].
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
+
 struct Scope {
     kind: ScopeKind,
     parent: Option<ScopeId>,
@@ -42,7 +53,7 @@ struct Scope {
 
 /// `if` and `for` make no scope.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum ScopeKind {
+pub enum ScopeKind {
     Module,
     Function,
     Lambda,
@@ -113,8 +124,44 @@ impl<'t> Names<'t> {
 
     /// The first binding of the variable that `reference` reads.
     pub fn resolve(&self, reference: &Reference<'t>) -> Option<&Binding<'t>> {
-        let variable = |scope| self.variables.get(&(scope, Cow::Borrowed(reference.name())));
-        self.outwards(reference.scope).find_map(variable).map(|&index| &self.bindings[index])
+        self.variable_read_by(reference).map(|variable| self.first_binding(variable))
+    }
+
+    /// What `name` stands for in `scope`.
+    pub fn variable(&self, scope: ScopeId, name: &[u8]) -> Option<VariableId> {
+        let own = |scope| self.variables.get(&(scope, Cow::Borrowed(name))).copied();
+        self.outwards(scope).find_map(own).map(VariableId)
+    }
+
+    pub fn variable_read_by(&self, reference: &Reference) -> Option<VariableId> {
+        self.variable(reference.scope, reference.name())
+    }
+
+    /// The variable that the word `node` binds.
+    pub fn variable_bound_at(&self, node: Node) -> Option<VariableId> {
+        let index = self.bindings.binary_search_by_key(&node.id(), |it| it.node.id()).ok()?;
+        self.variable(self.bindings[index].scope, &self.bindings[index].name)
+    }
+
+    pub fn first_binding(&self, variable: VariableId) -> &Binding<'t> {
+        &self.bindings[variable.0]
+    }
+
+    pub fn reference_at(&self, node: Node) -> Option<&Reference<'t>> {
+        let index = self.references.binary_search_by_key(&node.id(), |it| it.node.id()).ok()?;
+        Some(&self.references[index])
+    }
+
+    pub fn references_in(&self, code: Node) -> &[Reference<'t>] {
+        within(&self.references, code, |reference| reference.node)
+    }
+
+    pub fn bindings_in(&self, code: Node) -> &[Binding<'t>] {
+        within(&self.bindings, code, |binding| binding.node)
+    }
+
+    pub fn kind_of(&self, scope: ScopeId) -> ScopeKind {
+        self.scopes[scope.0].kind
     }
 
     /// The references to names that the code does not bind.
@@ -151,4 +198,10 @@ impl<'t> Names<'t> {
     fn outwards(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
         std::iter::successors(Some(scope), |scope| self.scopes[scope.0].parent)
     }
+}
+
+/// Those of `items`, which are in the order of the text, that lie in `code`.
+fn within<'i, 't, T>(items: &'i [T], code: Node, node_of: impl Fn(&T) -> Node<'t>) -> &'i [T] {
+    let before = |offset| items.partition_point(|item| node_of(item).span().start < offset);
+    &items[before(code.span().start)..before(code.span().end)]
 }

@@ -37,6 +37,7 @@ pub use flags::{Flags, SelectKeys};
 pub use gazelle::{Directive, gazelle_directives, is_ignored_by_gazelle};
 pub use lookup::Referent;
 pub use package::{Declaration, Package, TargetRef};
+pub use root::PRELUDE;
 pub use selection::{SelectedPackage, Selection};
 pub use source::{Site, SourceFile};
 pub use suggestions::nearest_among;

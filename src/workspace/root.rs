@@ -12,7 +12,7 @@ use crate::syntax::parse;
 use crate::text::decode;
 
 /// Bazel runs it before each BUILD file.
-const PRELUDE: &str = "tools/build_rules/prelude_bazel";
+pub const PRELUDE: &str = "tools/build_rules/prelude_bazel";
 
 pub struct Root {
     pub settings: Settings,

@@ -86,6 +86,11 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
     },
+    /// Apply the linter's fixes, and report what is left
+    #[command(
+        after_help = "With no argument, it takes the current folder. Only a pattern needs a workspace.\n\nExamples:\n  buildfix lint\n  buildfix lint --check --since origin/main\n  buildfix lint --diff tools/defs.bzl //app/..."
+    )]
+    Lint(LintArgs),
     /// List targets, after macro expansion
     #[command(after_help = "Example:\n  buildfix targets --format json //app/...")]
     Targets {
@@ -155,6 +160,23 @@ pub struct Targets {
     /// Take only the targets that own a file which differs from this git revision, or is untracked
     #[arg(long, value_name = "REV")]
     pub since: Option<String>,
+}
+
+#[derive(clap::Args, Debug)]
+#[command(mut_arg("patterns", |arg| arg.value_name("PATH or PATTERN").help(
+    "Files, folders, or target patterns (//a, //a/..., -//a/b/...), which stand for their files"
+)))]
+#[command(mut_arg("since", |arg| arg.help(
+    "Take only the files that differ from this git revision, or are untracked"
+)))]
+pub struct LintArgs {
+    #[command(flatten)]
+    pub targets: Targets,
+    #[command(flatten)]
+    pub output: Output,
+    /// Skip excluded and ignored files even if they are named, as a commit hook needs
+    #[arg(long)]
+    pub force_exclude: bool,
 }
 
 #[derive(clap::Args, Clone, Copy, Debug)]
@@ -229,7 +251,7 @@ mod tests {
     #[test]
     fn the_definition_is_consistent_and_has_every_command() {
         let command = super::Args::command();
-        assert_eq!(command.get_subcommands().count(), 11);
+        assert_eq!(command.get_subcommands().count(), 12);
         command.debug_assert();
     }
 }

@@ -17,10 +17,14 @@ pub fn run(name: Option<&str>) -> Result<Status, String> {
     Ok(report.finish(&[]))
 }
 
+fn codes() -> impl Iterator<Item = Code> {
+    Code::ALL.iter().copied().chain(crate::lint::codes())
+}
+
 fn explanation(name: &str) -> Result<String, String> {
     // As it is copied from a report.
     let name = name.trim_matches(['[', ']']);
-    if let Some(code) = Code::named(name) {
+    if let Some(code) = codes().find(|code| code.name() == name) {
         return Ok(format!("{code}: {}", code.explanation()));
     }
     let suggestion = nearest(name).map(|code| format!("did you mean `{code}`? "));
@@ -30,13 +34,13 @@ fn explanation(name: &str) -> Result<String, String> {
 
 fn nearest(name: &str) -> Option<Code> {
     let name = name.to_lowercase();
-    let scored = Code::ALL.iter().map(|&code| (strsim::jaro(&name, code.name()), code));
+    let scored = codes().map(|code| (strsim::jaro(&name, code.name()), code));
     let (similarity, code) = scored.max_by(|(a, _), (b, _)| a.total_cmp(b))?;
     (similarity > LEAST_SIMILARITY).then_some(code)
 }
 
 fn list() -> String {
-    let mut codes = Code::ALL.to_vec();
+    let mut codes = Vec::from_iter(codes());
     codes.sort();
     let width = codes.iter().map(|code| code.name().len()).max().unwrap_or(0);
     codes.iter().map(|code| format!("{:width$}  {}\n", code.name(), code.summary())).collect()

@@ -2,6 +2,7 @@
 
 mod args;
 mod explain;
+mod lint;
 mod scope;
 
 use std::ffi::OsString;
@@ -84,6 +85,7 @@ fn run(command: Command) -> Result<Status, String> {
             })
         }
         Command::Edit(args) => Ok(super::buildozer::run_edit(args)),
+        Command::Lint(args) => lint::run(&args),
         Command::Explain { code } => explain::run(code.as_deref()),
         Command::All { targets, output, style, flags } => {
             let options = all::Options { style, add: flags.into() };

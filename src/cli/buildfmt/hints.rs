@@ -26,7 +26,7 @@ fn instead(name: &str, value: &str) -> Option<&'static str> {
         ("v", _) => "--check lists the files that would change",
         ("path" | "type", _) => "use --stdin-path, whose file name decides the type",
         ("format", _) => "use --format",
-        ("lint" | "warnings", _) => "buildfmt only formats",
+        ("lint" | "warnings", _) => "use `buildfix lint`",
         ("config" | "tables" | "add_tables" | "allowsort" | "buildifier_disable", _) => {
             "settings come from the nearest buildfmt.toml and .buildifier.json"
         }

@@ -13,7 +13,8 @@ use std::process::ExitCode;
 
 use args::Args;
 use clap::{CommandFactory, Parser};
-use selection::{Scope, Selection};
+use selection::Scope;
+pub use selection::{Request, Selection};
 
 use super::deliver::files_changed;
 use super::patch_style::PatchStyle;
@@ -54,7 +55,13 @@ fn run(mut args: Args) -> Result<Status, String> {
     let folder = Path::new(".")
         .canonicalize()
         .map_err(|error| format!("cannot find the current folder: {error}"))?;
-    let selection = Selection::new(&args, &folder)?;
+    let request = Request {
+        paths: &args.paths,
+        exclude: &args.exclude,
+        force_exclude: args.force_exclude,
+        since: args.since.as_deref(),
+    };
+    let selection = Selection::new(&request, &folder)?;
     let (mode, report) = (args.mode.mode(), Report::about(&folder, args.report.format));
     let patch = &match mode {
         None | Some(Mode::Diff) => PatchStyle::for_arguments(&folder, &args.paths),
@@ -109,7 +116,7 @@ pub fn files_to_format(root: &Path, paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Fin
     (files, failures)
 }
 
-fn finding_of(Trouble { path, error, is_harmless }: Trouble) -> Finding {
+pub fn finding_of(Trouble { path, error, is_harmless }: Trouble) -> Finding {
     match is_harmless {
         true => Finding::new(path, Severity::Notice, Code::Skipped, format!("skipped: {error}")),
         false => Finding::io(&path, "read it", &error),

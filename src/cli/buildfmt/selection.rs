@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Args;
 use crate::cli::git;
 use crate::config::{BUILDIFIER_FILE, CONFIG_FILE, Config, Configs};
 use crate::diagnostic::Finding;
@@ -26,6 +25,14 @@ pub struct Selection {
     changed: Option<FxHashSet<PathBuf>>,
     /// The folders above the named paths: the scope in each, and whether a walk from above would skip it.
     above: Mutex<FxHashMap<PathBuf, (Scope, bool)>>,
+}
+
+/// What a command line says about its files.
+pub struct Request<'a> {
+    pub paths: &'a [PathBuf],
+    pub exclude: &'a [String],
+    pub force_exclude: bool,
+    pub since: Option<&'a str>,
 }
 
 #[derive(Clone)]
@@ -55,9 +62,9 @@ impl Selection {
     }
 
     /// `working_folder` is the real path of the current folder.
-    pub fn new(args: &Args, working_folder: &Path) -> Result<Selection, String> {
+    pub fn new(args: &Request, working_folder: &Path) -> Result<Selection, String> {
         let mut exclude = GitignoreBuilder::new(".");
-        for pattern in &args.exclude {
+        for pattern in args.exclude {
             // A path from the current folder, as a shell completes it, is a pattern that starts there.
             let starts = [Some("."), working_folder.to_str()];
             let anchored = starts.iter().find_map(|start| {
@@ -66,7 +73,7 @@ impl Selection {
             let pattern = anchored.unwrap_or(pattern);
             exclude.add_line(None, pattern).map_err(|error| format!("--exclude: {error}"))?;
         }
-        let changed = args.since.as_ref().map(|revision| {
+        let changed = args.since.map(|revision| {
             // The paths may be in another repository than the current folder.
             let first = args.paths.first().and_then(|path| path.canonicalize().ok());
             let folder =

@@ -1,6 +1,7 @@
 //! Reads, writes and prints under the name `buildifier`. `compat` has its flags and messages.
 
 mod differ;
+mod linter;
 
 use std::ffi::OsString;
 use std::io;
@@ -8,15 +9,21 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use differ::Differ;
+use linter::Linter;
 
 use super::diff::{Diff, Header};
 use super::terminal::{Palette, Stream};
 use super::{source, write};
-use crate::compat::buildifier::diagnostics::{self, Verdict};
-use crate::compat::buildifier::{self, Choices, Diagnostics, Exit, Flags, Mode, USAGE, one_line};
-use crate::config::{FormatConfig, LineEnding};
+use crate::compat::buildifier::diagnostics::{self, Verdict, Warning};
+use crate::compat::buildifier::{
+    self, Choices, Diagnostics, Exit, Flags, Lint, Mode, USAGE, one_line,
+};
+use crate::config::{FormatConfig, Inherited, LineEnding};
+use crate::files::RealFiles;
 use crate::files::arguments::{Progress, Rules, Trouble, walk};
-use crate::format::{FileType, Style, format, is_buildifier_name};
+use crate::format::{FileType, FormatError, Style, is_buildifier_name, reformat};
+use crate::lint::{Place, RuleSet, WarningsError};
+use crate::syntax::parse;
 
 pub fn main(args: Vec<OsString>) -> ExitCode {
     let exit = run(args.get(1..).unwrap_or_default()).unwrap_or_else(|message| {
@@ -33,7 +40,25 @@ fn run(args: &[OsString]) -> Result<Exit, String> {
     if let Some(text) = buildifier::requested_text(&given) {
         return Ok(print(text.as_bytes()));
     }
-    Run::new(&given, args).map(|run| run.all()).map_err(|message| format!("buildifier: {message}"))
+    match Run::new(&given, args) {
+        Ok(run) => Ok(run.all()),
+        Err(Refusal { message, exit }) => {
+            complain(&format!("buildifier: {message}"));
+            Ok(exit)
+        }
+    }
+}
+
+/// Why a run does not start.
+struct Refusal {
+    message: String,
+    exit: Exit,
+}
+
+impl From<String> for Refusal {
+    fn from(message: String) -> Refusal {
+        Refusal { message, exit: Exit::Usage }
+    }
 }
 
 /// Unbuffered, so that it keeps its place among the lines of a diff program.
@@ -55,22 +80,30 @@ fn failed(action: &str, path: &Path, error: &io::Error) -> Exit {
 }
 
 /// buildifier's walk, which knows no ignore file.
-struct EveryFile;
+struct EveryFile<'r>(Option<&'r Linter>);
 
-impl Rules for EveryFile {
-    type Scope = ();
+impl Rules for EveryFile<'_> {
+    /// Only the linter needs one.
+    type Scope = Option<Place>;
 
     fn takes_name(&self, name: &[u8]) -> bool {
         is_buildifier_name(name)
     }
 
-    fn start(&self, _: &Path, _: bool) -> Option<()> {
-        Some(())
+    fn start(&self, path: &Path, _: bool) -> Option<Option<Place>> {
+        Some(self.0.map(|linter| linter.place_of(path)))
     }
 
-    fn enter(&self, (): &(), _: &Path, _: &dyn Fn(&str) -> bool) {}
+    fn enter(
+        &self,
+        outer: &Option<Place>,
+        folder: &Path,
+        has: &dyn Fn(&str) -> bool,
+    ) -> Option<Place> {
+        outer.as_ref().map(|outer| outer.enter(folder, has))
+    }
 
-    fn skips(&self, (): &(), _: &Path, _: bool) -> bool {
+    fn skips(&self, _: &Option<Place>, _: &Path, _: bool) -> bool {
         false
     }
 }
@@ -79,6 +112,7 @@ struct Run {
     flags: Flags,
     choices: Choices,
     config: FormatConfig,
+    linter: Option<Linter>,
 }
 
 /// One input, and what became of it.
@@ -87,6 +121,8 @@ struct Done {
     file: Option<PathBuf>,
     name: PathBuf,
     state: State,
+    /// With `-lint=fix`, those that are left.
+    warnings: Vec<Warning>,
 }
 
 enum State {
@@ -100,20 +136,28 @@ enum State {
 }
 
 impl Run {
-    fn new(given: &Flags, args: &[OsString]) -> Result<Run, String> {
+    fn new(given: &Flags, args: &[OsString]) -> Result<Run, Refusal> {
         let folder = std::env::current_dir().unwrap_or_default();
         let flags = given.defaults(&folder)?.with(args)?;
         let choices = flags.choices()?;
-        let mut config =
-            flags.formatting.format_config(&folder).map_err(|finding| one_line(&finding))?;
+        let Inherited { format: mut config, lint } =
+            flags.settings.inherited(&RealFiles, &folder).map_err(|finding| one_line(&finding))?;
         config.line_ending = LineEnding::LfOutsideStrings;
-        Ok(Run { flags, choices, config })
+        if choices.lint == Lint::Off {
+            return Ok(Run { flags, choices, config, linter: None });
+        }
+        let rules = RuleSet::of_buildifier(&lint.warnings).map_err(|error| Refusal {
+            message: error.to_string(),
+            exit: if matches!(error, WarningsError::Mixed) { Exit::Usage } else { Exit::Syntax },
+        })?;
+        let linter = Linter::new(rules, lint.load_locations, choices.lint == Lint::Fix);
+        Ok(Run { flags, choices, config, linter: Some(linter) })
     }
 
     fn all(&self) -> Exit {
         let files = &self.flags.files;
         if files.is_empty() || files[..] == [Path::new("-")] {
-            return self.report(vec![Ok(self.one(None, source::read_stdin()))]);
+            return self.report(vec![Ok(self.one(None, source::read_stdin(), None))]);
         }
         if self.flags.recursive
             && let Some((path, error)) =
@@ -123,11 +167,15 @@ impl Run {
         }
         let (folders, paths): (Vec<_>, Vec<_>) =
             files.iter().cloned().partition(|path| !self.flags.recursive && path.is_dir());
-        let refused = folders
-            .into_iter()
-            .map(|folder| Ok(self.one(Some(&folder), Err(io::ErrorKind::IsADirectory.into()))));
-        let done =
-            walk(&paths, &EveryFile, &Progress::default(), super::threads::start_pool, |found| {
+        let refused = folders.into_iter().map(|folder| {
+            Ok(self.one(Some(&folder), Err(io::ErrorKind::IsADirectory.into()), None))
+        });
+        let done = walk(
+            &paths,
+            &EveryFile(self.linter.as_ref()),
+            &Progress::default(),
+            super::threads::start_pool,
+            |found| {
                 // Go tidies the paths that it finds, and not those that it is given.
                 let path = found
                     .path
@@ -135,39 +183,60 @@ impl Run {
                     .ok()
                     .filter(|_| !found.is_named)
                     .unwrap_or(found.path);
-                Some(self.one(Some(path), source::read_file(path)))
-            });
+                Some(self.one(Some(path), source::read_file(path), found.scope.as_ref()))
+            },
+        );
         self.report(refused.chain(done).collect())
     }
 
-    fn one(&self, file: Option<&Path>, text: io::Result<Vec<u8>>) -> Done {
-        let name =
-            Some(Path::new(&self.flags.path)).filter(|path| !path.as_os_str().is_empty()).or(file);
-        let name = name.unwrap_or(Path::new("<stdin>"));
-        let state = text
-            .map_or_else(|error| State::Failed("read", error), |text| self.state(file, name, text));
-        Done { file: file.map(Path::to_owned), name: name.to_owned(), state }
+    /// `place` is that of `file`, if the walk knows it.
+    fn one(&self, file: Option<&Path>, text: io::Result<Vec<u8>>, place: Option<&Place>) -> Done {
+        let given = Some(Path::new(&self.flags.path)).filter(|path| !path.as_os_str().is_empty());
+        let name = given.or(file).unwrap_or(Path::new("<stdin>"));
+        let mut warnings = Vec::new();
+        let state = match text {
+            Ok(before) => {
+                match self.rewrite(&before, name, place.filter(|_| given.is_none()), &mut warnings)
+                {
+                    Ok(after) => self.state(file, before, after),
+                    Err(error) => {
+                        let (message, exit) = buildifier::refusal(&error, name, &before);
+                        State::Invalid(message, exit)
+                    }
+                }
+            }
+            Err(error) => State::Failed("read", error),
+        };
+        Done { file: file.map(Path::to_owned), name: name.to_owned(), state, warnings }
     }
 
-    fn state(&self, file: Option<&Path>, name: &Path, before: Vec<u8>) -> State {
+    /// The formatted text, and with `-lint=fix` the fixed one. `None` if that is `text` itself.
+    fn rewrite(
+        &self,
+        text: &[u8],
+        name: &Path,
+        place: Option<&Place>,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Option<Vec<u8>>, FormatError> {
         let file_type = self.choices.file_type.unwrap_or_else(|| FileType::of(name));
         let package = source::package(name, &self.config);
-        let after = match format(
-            &before,
-            Style { file_type, config: &self.config, package: package.as_deref() },
-        ) {
-            Ok(text) => text,
-            Err(error) => {
-                let (message, exit) = buildifier::refusal(&error, name, &before);
-                return State::Invalid(message, exit);
-            }
+        let style = Style { file_type, config: &self.config, package: package.as_deref() };
+        match &self.linter {
+            Some(linter) => linter.rewrite(text, name, place, style, warnings),
+            None => reformat(&parse(text).map_err(FormatError::Syntax)?, style),
+        }
+    }
+
+    fn state(&self, file: Option<&Path>, before: Vec<u8>, after: Option<Vec<u8>>) -> State {
+        let Some(after) = after else {
+            let prints = self.choices.mode == Mode::Fix && file.is_none();
+            return if prints { State::ToPrint(before) } else { State::Formatted };
         };
         match (self.choices.mode, file) {
-            (Mode::Fix, None) => State::ToPrint(after.into_owned()),
-            _ if *after == *before => State::Formatted,
+            (Mode::Fix, None) => State::ToPrint(after),
             (Mode::Check, _) => State::Unformatted,
-            (Mode::PrintIfChanged, _) => State::ToPrint(after.into_owned()),
-            (Mode::Diff, _) => State::ToDiff { after: after.into_owned(), before },
+            (Mode::PrintIfChanged, _) => State::ToPrint(after),
+            (Mode::Diff, _) => State::ToDiff { before, after },
             (Mode::Fix, Some(file)) => write::replace(file, &before, &after)
                 .map_or_else(|error| State::Failed("write", error), |()| State::Fixed),
         }
@@ -180,9 +249,12 @@ impl Run {
         let is_one_of_many = results.len() > 1;
         for result in results {
             let own_exit = match result {
-                Ok(done) => {
+                Ok(mut done) => {
+                    self.settle_fixed(&mut done);
+                    let told = self.tell(&done, differ.as_mut(), is_one_of_many);
+                    let has_warned = told == Exit::Success && !done.warnings.is_empty();
                     verdicts.extend(done.verdict());
-                    self.tell(&done, differ.as_mut(), is_one_of_many)
+                    if has_warned { Exit::NeedsFormatting } else { told }
                 }
                 Err(trouble) => failed("open", &trouble.path, &trouble.error),
             };
@@ -200,6 +272,17 @@ impl Run {
             return Exit::Usage;
         }
         exit
+    }
+
+    /// `-lint=fix` reports no warning, and only `-v` counts those that it leaves.
+    fn settle_fixed(&self, done: &mut Done) {
+        if self.choices.lint != Lint::Fix {
+            return;
+        }
+        let left = std::mem::take(&mut done.warnings).len();
+        if self.flags.verbose && !matches!(done.state, State::Invalid(..) | State::Failed(..)) {
+            complain(&format!("{}: applied fixes, {left} warnings left", done.name.display()));
+        }
     }
 
     fn tell(&self, done: &Done, differ: Option<&mut Differ>, is_one_of_many: bool) -> Exit {
@@ -229,14 +312,19 @@ impl Run {
 }
 
 impl Done {
-    fn verdict(&self) -> Option<Verdict> {
+    fn verdict(self) -> Option<Verdict> {
         let (formatted, valid) = match self.state {
             State::Failed(..) => return None,
             State::Invalid(..) => (false, false),
             State::Unformatted => (false, true),
             _ => (true, true),
         };
-        Some(Verdict { filename: self.name.display().to_string(), formatted, valid, warnings: [] })
+        Some(Verdict {
+            filename: self.name.display().to_string(),
+            formatted,
+            valid,
+            warnings: self.warnings,
+        })
     }
 
     fn show_diff(&self, before: &[u8], after: &[u8], differ: Option<&mut Differ>) -> Exit {

@@ -18,14 +18,13 @@ pub struct Flags {
     mode: String,
     diff_mode: bool,
     lint: String,
-    warnings: String,
     pub recursive: bool,
     pub verbose: bool,
     pub diff_command: String,
     pub multi_diff: bool,
     pub path: String,
     #[serde(flatten)]
-    pub formatting: BuildifierSettings,
+    pub settings: BuildifierSettings,
     #[serde(skip)]
     pub config: String,
     #[serde(skip)]
@@ -45,6 +44,13 @@ pub enum Mode {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lint {
+    Off,
+    Warn,
+    Fix,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Diagnostics {
     Text,
     Json,
@@ -54,6 +60,7 @@ pub enum Diagnostics {
 #[derive(Clone, Copy)]
 pub struct Choices {
     pub mode: Mode,
+    pub lint: Lint,
     /// `None` leaves it to the file's name.
     pub file_type: Option<FileType>,
     pub diagnostics: Option<Diagnostics>,
@@ -67,9 +74,9 @@ impl Flags {
 
     fn slot(&mut self, name: &str) -> Option<Slot<'_>> {
         Some(match name {
-            "add_tables" => Slot::Text(&mut self.formatting.add_tables),
-            "allowsort" => Slot::List(&mut self.formatting.allowsort),
-            "buildifier_disable" => Slot::List(&mut self.formatting.buildifier_disable),
+            "add_tables" => Slot::Text(&mut self.settings.add_tables),
+            "allowsort" => Slot::List(&mut self.settings.allowsort),
+            "buildifier_disable" => Slot::List(&mut self.settings.buildifier_disable),
             "config" => Slot::Text(&mut self.config),
             "d" => Slot::Switch(&mut self.diff_mode),
             "diff_command" => Slot::Text(&mut self.diff_command),
@@ -80,11 +87,11 @@ impl Flags {
             "multi_diff" => Slot::Switch(&mut self.multi_diff),
             "path" => Slot::Text(&mut self.path),
             "r" => Slot::Switch(&mut self.recursive),
-            "tables" => Slot::Text(&mut self.formatting.tables),
+            "tables" => Slot::Text(&mut self.settings.tables),
             "type" => Slot::Text(self.file_type.get_or_insert_default()),
             "v" => Slot::Switch(&mut self.verbose),
             "version" => Slot::Switch(&mut self.version),
-            "warnings" => Slot::Text(&mut self.warnings),
+            "warnings" => Slot::Text(&mut self.settings.warnings),
             _ => return None,
         })
     }
@@ -143,22 +150,19 @@ impl Flags {
                 ));
             }
         };
-        match self.lint.as_str() {
-            "" | "off" => {}
-            lint @ ("warn" | "fix") => {
-                return Err(format!(
-                    "-lint={lint} is not supported: this is buildfmt, which has no linter; \
-                     use -lint=off"
-                ));
-            }
+        let lint = match self.lint.as_str() {
+            "" | "off" => Lint::Off,
+            "warn" => Lint::Warn,
+            "fix" if mode == Mode::Fix => Lint::Fix,
+            "fix" => return Err("--lint=fix is only compatible with --mode=fix".into()),
             other => return Err(unrecognized("lint mode", other, "modes are warn and fix")),
-        }
+        };
         if self.files.len() > 1 && (!self.path.is_empty() || mode == Mode::PrintIfChanged) {
             return Err(
                 "can only format one file when using -path flag or -mode=print_if_changed".into()
             );
         }
-        Ok(Choices { mode, file_type, diagnostics })
+        Ok(Choices { mode, lint, file_type, diagnostics })
     }
 }
 

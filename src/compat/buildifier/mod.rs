@@ -6,14 +6,13 @@ mod flags;
 use std::io;
 use std::path::Path;
 
-pub use flags::{Choices, Diagnostics, Flags, Mode};
+pub use flags::{Choices, Diagnostics, Flags, Lint, Mode};
 
 use crate::diagnostic::Finding;
 use crate::format::FormatError;
+use crate::lint::RuleSet;
 
 pub const USAGE: &str = include_str!("usage.txt");
-const EXAMPLE_CONFIG: &str =
-    "{\n  \"type\": \"auto\",\n  \"mode\": \"fix\",\n  \"lint\": \"off\"\n}\n";
 /// The release whose formatting we give. Editors read it to learn which flags they may use.
 const VERSION: &str = "8.2.1";
 
@@ -37,7 +36,15 @@ pub fn requested_text(flags: &Flags) -> Option<String> {
             "buildifier version: {VERSION} \nbuildifier scm revision: {revision} \n"
         ));
     }
-    (flags.config == "example").then(|| EXAMPLE_CONFIG.into())
+    (flags.config == "example").then(example_config)
+}
+
+fn example_config() -> String {
+    let names = Vec::from_iter(RuleSet::all_of_buildifier().names()).join("\",\n    \"");
+    format!(
+        "{{\n  \"type\": \"auto\",\n  \"mode\": \"fix\",\n  \"lint\": \"fix\",\n  \
+         \"warningsList\": [\n    \"{names}\"\n  ]\n}}\n"
+    )
 }
 
 /// Words an error as buildifier's runtime does: `read a/BUILD: is a directory`.

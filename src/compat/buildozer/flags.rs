@@ -10,6 +10,7 @@ use crate::compat::go_flags::{self, Slot};
 use crate::compat::script::{Options, Reach};
 use crate::config::{BuildifierSettings, read_json};
 use crate::diagnostic::Finding;
+use crate::files::RealFiles;
 
 #[derive(Default)]
 pub struct Flags {
@@ -107,8 +108,9 @@ impl Flags {
             remove_commented: self.delete_with_comments,
             reach: if self.respect_bazelignore { Reach::AllButIgnored } else { Reach::All },
             format: (!tables.is_empty())
-                .then(|| self.tables.format_config(Path::new("")))
-                .transpose()?,
+                .then(|| self.tables.inherited(&RealFiles, Path::new("")))
+                .transpose()?
+                .map(|inherited| inherited.format),
             list_attributes,
         })
     }

@@ -1,14 +1,11 @@
 //! `fix`, and the fixes that concern a whole file.
 
-use bstr::ByteSlice;
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::fix_rule;
 use super::loads::remove_symbols;
 use crate::compat::script::file::{Done, Edit, File};
-use crate::edit::document::{Chunk, Key, RuleId};
+use crate::edit::document::RuleId;
 use crate::edit::{ItemLines, NewItem, comments_in};
-use crate::semantic::{BindingKind, Names};
+use crate::lint;
 use crate::syntax::{Call, Node, NodeKind, Span};
 
 #[derive(Clone, Copy)]
@@ -76,27 +73,10 @@ pub fn apply(file: &mut File, rule: RuleId, fixes: &[Fix]) -> Done {
 }
 
 fn move_package_to_top(file: &mut File) -> Done {
-    let document = &mut file.document;
-    let may_precede = |chunk: &Chunk| {
-        chunk.statement().is_none_or(|first| {
-            matches!(first.kind(), NodeKind::String | NodeKind::Assign | NodeKind::Load)
-        })
+    let may_precede = |statement: Node| {
+        matches!(statement.kind(), NodeKind::String | NodeKind::Assign | NodeKind::Load)
     };
-    let above = document.end_of_leading(may_precede);
-    let Some(package) =
-        document.find(&Key::Package).next().filter(|&package| document.previous(package) != above)
-    else {
-        return Ok(());
-    };
-    // It cannot move above a variable that it uses.
-    let names = variable_names(document.chunk(package).tree.root());
-    if !names
-        .into_iter()
-        .flat_map(|name| document.find(&Key::Variable(name)))
-        .any(|assignment| assignment > above)
-    {
-        file.touched.push(document.move_after(package, above));
-    }
+    file.touched.extend(lint::move_package_up(&mut file.document, may_precede));
     Ok(())
 }
 
@@ -130,30 +110,11 @@ fn as_plus_equal(statement: Node) -> Option<Vec<u8>> {
     .then_some(code)
 }
 
-/// The variables that `code` reads or assigns. As in buildozer, their scopes do not matter: a
-/// parameter `x` keeps a load of `x`.
-fn variable_names(code: Node) -> Vec<Vec<u8>> {
-    let names = Names::of(code);
-    let assigned = names
-        .bindings()
-        .iter()
-        .filter(|binding| !matches!(binding.kind, BindingKind::Load | BindingKind::Function));
-    let read = names.references().iter().map(|reference| reference.name().to_vec());
-    read.chain(assigned.map(|binding| binding.name.to_vec())).collect()
-}
-
 fn remove_unused_loads(file: &mut File) -> Done {
-    let statements = file.document.chunks().filter_map(|id| file.document.chunk(id).statement());
-    let used: FxHashSet<_> = statements.flat_map(variable_names).collect();
-    let mut origins = FxHashMap::default();
-    remove_symbols(file, |load, symbol| {
-        let tree = load.node.tree();
-        let is_wanted_anyway = tree
-            .comments()
-            .any(|comment| tree.text(comment).to_ascii_lowercase().contains_str("@unused"));
-        let origin = (load.module.text().to_vec(), symbol.original.to_vec());
-        let is_repeat = origins.insert(symbol.local.to_vec(), origin.clone()) == Some(origin);
-        !is_wanted_anyway && (is_repeat || !used.contains(&*symbol.local))
+    let tree = crate::syntax::parse(file.document.render()).map_err(|error| error.message)?;
+    let (unneeded, mut ordinals) = (lint::unneeded_loads(&tree), 0..);
+    remove_symbols(file, |_, _| {
+        ordinals.next().is_some_and(|it| unneeded.binary_search(&it).is_ok())
     })
 }
 
@@ -168,7 +129,7 @@ fn move_licenses(file: &mut File) -> Done {
     };
     let Some(value) = call.arguments().next().map(|only| only.value) else { return Ok(()) };
     let (tree, whole) = (call.node.tree(), ItemLines::of(call.node).whole());
-    let has_variable = !variable_names(value).is_empty();
+    let has_variable = value.subtree().any(|node| node.kind() == NodeKind::Ident);
     let has_inner_comment =
         comments_in(tree, call.node.span()).count() > comments_in(tree, value.span()).count();
     let mut attribute = NewItem::from([b"licenses = ", value.text()].concat());
