@@ -3,6 +3,7 @@
 mod cc;
 mod go;
 mod jvm;
+mod kotlin;
 mod pattern;
 mod proto;
 mod python;
@@ -16,7 +17,8 @@ use crate::deps::{Language, Languages};
 use crate::workspace::Package;
 
 /// Where two of them claim a kind or a file, the earlier wins.
-static BUILT_IN: &[&dyn Language] = &[&cc::Cc, &proto::Proto, &jvm::Java, &python::Python, &go::Go];
+static BUILT_IN: &[&dyn Language] =
+    &[&cc::Cc, &proto::Proto, &jvm::Java, &kotlin::Kotlin, &python::Python, &go::Go];
 
 /// The built-in languages, and those that the settings of `packages` define.
 pub fn of(packages: &[Arc<Package>]) -> Languages {

@@ -1,22 +1,16 @@
 //! What holds for every language.
 
-use std::sync::LazyLock;
-
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::deps::Spec;
-use crate::deps::facts::{FileFacts, Form, Graph, Import, scan_file};
-use crate::deps::index::Providers;
-use crate::deps::plan::Planner;
-use crate::deps::resolution::Resolver;
-use crate::workspace::Workspace;
+use crate::deps::facts::{Need, scan_file};
 
-const SAMPLES: [(&dyn Language, &str); 5] = [
+const SAMPLES: [(&dyn Language, &str); 6] = [
     (&cc::Cc, "#include \"a.h\"\n// café\n#if \\\n 0\n#include \"no.h\"\n#endif\n\t#include <b.h>"),
     (&proto::Proto, "import \"a.proto\";\n// café\n\timport \"b.proto\";"),
     (&jvm::Java, "import a.A;\n// café\n\timport b.B;"),
+    (&kotlin::Kotlin, "import a.A\n// café\n\timport b.c"),
     (&python::Python, "import a\n# café\nif x:\n\tfrom b \\\n import c"),
     (&go::Go, "//go:build linux\n\npackage p // café\nimport (\n\t\"a\"\n\t\"b\")"),
 ];
@@ -28,6 +22,7 @@ fn files_as_people_save_them_give_the_same_imports() {
             scan_file(language, "a", bytes)
                 .imports
                 .into_iter()
+                .filter(|it| it.need != Need::Incidental)
                 .map(|it| (it.name, it.line, it.guard))
                 .collect()
         };
@@ -51,60 +46,13 @@ proptest! {
 
     #[test]
     fn every_import_of_broken_text_lies_inside_it(
-        text in r##"(import|from|package|class|option|#|#include|#if|#else|#endif|try|R|[ \n"'`\\/*().,;:<>{}=aA]){0,40}"##
+        text in r##"(import|from|package|class|fun|val|\$|option|#|#include|#if|#else|#endif|try|R|[ \n"'`\\/*().,;:<>{}=aA]){0,40}"##
     ) {
         for (language, _) in SAMPLES {
             let scanned = scan_file(language, "a", text.as_bytes());
             prop_assert!(scanned.imports.iter().all(|import| import.offset as usize <= text.len()));
         }
     }
-}
-
-/// All that a new language must have. Its files mix with Java's.
-struct Script;
-
-impl Language for Script {
-    fn spec(&self) -> &Spec {
-        static SPEC: LazyLock<Spec> = LazyLock::new(|| {
-            crate::config::builtin("name = 'script'\nfamily = 'jvm'\nextensions = ['script']")
-        });
-        &SPEC
-    }
-
-    fn scan(&self, _path: &str, text: &[u8]) -> FileFacts {
-        FileFacts { imports: vec![Import::new(text, Form::Plain, 0)], ..FileFacts::default() }
-    }
-
-    fn providers<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Providers + 'w> {
-        jvm::Java.providers(graph)
-    }
-}
-
-#[test]
-fn one_rule_can_hold_two_languages_of_a_family() {
-    let folder = tempfile::tempdir().unwrap();
-    let build = "java_library(name = 'a', srcs = ['A.java', 'a.script'])\n\
-                 java_library(name = 'b', srcs = ['B.java'])\n\
-                 java_library(name = 'c', srcs = ['C.java'])";
-    let files = [
-        ("BUILD", build),
-        ("A.java", "import p.B;"),
-        ("a.script", "p.C"),
-        ("B.java", "package p;"),
-        ("C.java", "package p;"),
-    ];
-    for (path, text) in files {
-        std::fs::write(folder.path().join(path), text).unwrap();
-    }
-    let workspace = Workspace::open(folder.path().canonicalize().unwrap());
-    let packages = workspace.all_packages();
-    let languages = Languages::new(&[&jvm::Java, &Script], [].iter(), pattern::define);
-    let graph = Graph::new(&workspace, &packages, &languages);
-    let resolver = Resolver::new(&graph);
-    let plans = Planner::new(&resolver, false).plans(&Vec::from_iter(graph.ids().take(1)));
-    let added = plans[0].additions.iter().map(|it| (it.reason.language().spec(), it.label.short()));
-    let added: Vec<_> = added.map(|(spec, label)| format!("{} {label}", spec.name)).collect();
-    assert_eq!(added, ["java //:b", "script //:c"]);
 }
 
 #[test]

@@ -11,12 +11,37 @@ pub struct FileFacts {
     pub namespace: String,
     /// The top-level names that it defines there.
     pub definitions: Vec<String>,
+    /// In place of `definitions`, where the use of a name must fit what it is.
+    pub declarations: Vec<Declaration>,
     /// The types that it declares inside others, which their subtypes inherit.
     pub members: Vec<String>,
     /// The names that it looks up inside a type, as `Inner` in `Outer.Inner`.
     pub selected_members: Vec<String>,
     /// It also loads code by a name that is computed, so its imports are not all that it needs.
     pub has_hidden_imports: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Declaration {
+    pub name: String,
+    pub usage: Usage,
+    /// For an extension: the name of the type that it extends, or "" if that has none.
+    pub receiver: Option<String>,
+    /// Only the rules of its own module can use it.
+    pub is_internal: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Usage {
+    Type,
+    Function,
+    Property,
+}
+
+impl Declaration {
+    pub fn new(name: String, usage: Usage) -> Declaration {
+        Declaration { name, usage, receiver: None, is_internal: false }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,10 +72,20 @@ pub enum Form {
     Wildcard,
     /// A name with no package, which may be of the file's package or of a wildcard import.
     Simple,
+    /// Such a name that is called, as in `round(x)`.
+    Called,
+    /// A name after a dot: a member, or an extension that is found as a simple name is.
+    Selected,
     /// Dotted words in the code that look like a name with its package.
     Qualified,
     /// The label of a dependency, which a comment asks for.
     Label,
+}
+
+impl Form {
+    pub fn lacks_package(self) -> bool {
+        matches!(self, Form::Simple | Form::Called | Form::Selected)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::repositories::Repositories;
 use super::{FileFacts, Rule, Source, scan_file};
-use crate::deps::{Language, Languages, PerLanguage};
+use crate::deps::{Language, Languages, PerLanguage, Product};
 use crate::label::{Label, PackagePath};
 use crate::workspace::{Cache, Declarations, Package, Referent, Workspace};
 
@@ -165,6 +165,12 @@ impl<'w> Graph<'w> {
         all.get(label).map_or(&[], Vec::as_slice)
     }
 
+    /// How many rules declare `label`, or a wrapper of it.
+    pub fn count_users(&self, label: &Label) -> usize {
+        let wrappers = self.wrappers(label).iter().map(|&id| self[id].label());
+        wrappers.chain([label]).map(|name| self.dependents(name).len()).sum()
+    }
+
     /// The rules that set an attribute.
     pub fn setting(&self, attribute: &str) -> Arc<[RuleId]> {
         let sets_it = |id: &RuleId| self[*id].target.attribute(attribute).is_some();
@@ -189,6 +195,21 @@ impl<'w> Graph<'w> {
             last = pending.pop_front()?;
             Some(last)
         }))
+    }
+
+    /// The schemas of other repositories from which a rule generates code, also behind aliases.
+    pub fn external_schemas<'a>(
+        &'a self,
+        rule: &Rule<'w>,
+    ) -> impl Iterator<Item = &'a Label> + use<'a, 'w> {
+        let schemas = (rule.product == Product::Generated).then(|| rule.schemas());
+        let supplied = schemas.into_iter().flatten().flat_map(|label| self.supplied_by(label));
+        supplied.filter(|label| !label.is_local())
+    }
+
+    /// Whether a rule may provide names that the workspace does not show.
+    pub fn is_opaque(&self, rule: &Rule<'w>) -> bool {
+        rule.is_opaque() || !rule.has_one_name() && self.external_schemas(rule).next().is_some()
     }
 
     /// The rules that must be built before this one.

@@ -7,7 +7,7 @@ mod repositories;
 mod rule;
 mod source;
 
-pub use file::{FileFacts, Form, Import, Need, scan_file};
+pub use file::{Declaration, FileFacts, Form, Import, Need, Usage, scan_file};
 pub use graph::{Graph, RuleId};
 pub use guard::{Guard, System, Systems};
 pub use rule::{Entry, Rule};

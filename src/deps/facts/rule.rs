@@ -48,8 +48,10 @@ impl<'w> Rule<'w> {
     ) -> Rule<'w> {
         let target = &package.targets[index];
         let class = target.kind.map_or(&*target.class, |kind| &kind.name);
-        let (language, listed) = languages.listed_kind(class).unzip();
-        let is_program = target.is_test || target.class.ends_with("binary");
+        let listed = languages.listed_kind(class);
+        let is_replaced = listed.is_some_and(|(it, _)| it.spec().is_replaced_in(&package.config));
+        let (language, listed) = listed.filter(|_| !is_replaced).unzip();
+        let is_program = looks_like_test(target) || target.class.ends_with("binary");
         let by_name = if is_program { Product::Program } else { Product::Library };
         let dependencies = languages.dependency_attributes().iter().filter_map(|&attribute| {
             Some(Dependencies { attribute, items: &target.attribute(attribute)?.items })
@@ -70,7 +72,7 @@ impl<'w> Rule<'w> {
             let mut sections = package.config.languages.values();
             sections.any(|section| section.kinds.iter().any(|kind| **kind == *target.class))
         };
-        if listed.is_some() || target.kind.is_none() || is_configured() {
+        if listed.is_some() || is_replaced || target.kind.is_none() || is_configured() {
             rule.take_sources(languages, ListedFiles::of(target, workspace, languages));
         }
         if rule.language.is_none() && target.from_macro && target.definition == Definition::Local {
@@ -101,7 +103,8 @@ impl<'w> Rule<'w> {
             }
             // A header can have any name.
             let Some(language) = language.or(file.is_header.then_some(own)) else { continue };
-            let is_public = if has_headers { file.is_header } else { !self.target.is_test };
+            let is_public =
+                if has_headers { file.is_header } else { !looks_like_test(self.target) };
             self.sources.push(file.into_source(language, is_public));
         }
     }
@@ -130,7 +133,9 @@ impl<'w> Rule<'w> {
             ["library", "binary", "test"].iter().any(|end| self.target.class.ends_with(end));
         let first = files.first().filter(|_| compiles)?;
         // A library of schemas that is not of their own kind generates code from them.
-        languages.built_in().find(|it| !it.spec().is_schema && it.claims(&first.path))
+        let guessed =
+            languages.built_in().find(|it| !it.spec().is_schema && it.claims(&first.path));
+        guessed.filter(|it| !it.spec().is_replaced_in(&self.package.config))
     }
 
     /// A macro that hides its library behind a rule of its own marks the library as not to be
@@ -185,7 +190,14 @@ impl<'w> Rule<'w> {
     }
 
     pub fn is_for_tests(&self) -> bool {
-        self.reference().is_testonly() == Some(true)
+        // A macro that cannot be read is taken to leave the package's default alone.
+        self.reference().is_testonly().unwrap_or_else(|| {
+            let default =
+                self.package.defaults.as_ref().and_then(|it| it.attribute("default_testonly"));
+            let by_default = default.is_some_and(|flag| flag.number.is_some_and(|it| it != 0));
+            self.target.attribute("testonly").is_none()
+                && (by_default || looks_like_test(self.target))
+        })
     }
 
     /// Whether its sources' imports are its own to declare. Of a kind that is guessed, `deps` must
@@ -269,11 +281,16 @@ impl<'w> Rule<'w> {
         target.labels(given.next().unwrap_or("deps"))
     }
 
+    /// Whether an attribute gives the one name under which it is imported.
+    pub(super) fn has_one_name(&self) -> bool {
+        let name_attribute = self.spec().and_then(|spec| spec.name_attribute.as_ref());
+        name_attribute.is_some_and(|name| self.target.string(name).is_some())
+    }
+
     /// Whether it may provide names that its BUILD file does not show.
     pub fn is_opaque(&self) -> bool {
-        let name_attribute = self.spec().and_then(|spec| spec.name_attribute.as_ref());
         match self.product {
-            _ if name_attribute.is_some_and(|name| self.target.string(name).is_some()) => false,
+            _ if self.has_one_name() => false,
             _ if self.is_wrapper() => self.forwarded().next().is_none(),
             Product::Generated => !self.schemas().all(Label::is_local),
             _ => self.language.is_none() || !self.knows_sources || self.has_prebuilt_code(),
@@ -284,6 +301,11 @@ impl<'w> Rule<'w> {
     pub fn is_from_unknown_macro(&self) -> bool {
         self.target.definition == Definition::Opaque && !self.is_configured()
     }
+}
+
+/// Of a macro that cannot be read, only the name tells.
+fn looks_like_test(target: &Target) -> bool {
+    target.is_test || target.definition == Definition::Opaque && target.class.ends_with("_test")
 }
 
 fn is_opaque_file(languages: &Languages, path: &str) -> bool {

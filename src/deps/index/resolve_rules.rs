@@ -45,7 +45,7 @@ impl ResolveComments {
 impl ResolveRules<'_> {
     pub fn origin(&self, language: &Spec, import: &Import) -> Option<Origin> {
         // Without its package, a name could be anything.
-        if matches!(import.form, Form::Simple | Form::Label) {
+        if import.form.lacks_package() || import.form == Form::Label {
             return None;
         }
         let (text, package) = match label_among(self.configured, language, &import.name) {

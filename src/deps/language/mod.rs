@@ -80,6 +80,11 @@ pub trait Language: Send + Sync + 'static {
         false
     }
 
+    /// Whether `declared` may be an SDK that brings its own copy of `provider`.
+    fn may_be_kit(&self, _graph: &Graph, _declared: &Label, _provider: &Label) -> bool {
+        false
+    }
+
     /// The libraries that a rule of any kind packs into one file, with all that they reach: a
     /// shared object or an archive. Its dependents must not get a second copy.
     fn packed_by(&self, _graph: &Graph, _rule: &Rule) -> Vec<RuleId> {

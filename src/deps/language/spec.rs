@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
+use crate::config::Config;
+
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Spec {
@@ -24,6 +26,8 @@ pub struct Spec {
     pub has_transitive_imports: bool,
     /// An import is the only use of a dependency, and no chain of dependencies can serve it.
     pub has_strict_imports: bool,
+    /// A `[languages]` table with its name or one of its extensions takes its place.
+    pub yields_to_configured: bool,
     /// Its compiler leaves out the files for other systems, so any library builds on any system.
     pub skips_other_systems: bool,
     /// The attributes with sources, besides `srcs`.
@@ -86,6 +90,15 @@ pub enum Product {
 impl Spec {
     pub fn is_called(&self, name: &str) -> bool {
         self.name == name || self.other_names.iter().any(|other| other == name)
+    }
+
+    pub fn is_replaced_in(&self, config: &Config) -> bool {
+        let is_own = |extension: &String| {
+            self.extensions.iter().any(|own| own == extension.trim_start_matches('.'))
+        };
+        let mut tables = config.languages.iter();
+        self.yields_to_configured
+            && tables.any(|(name, it)| self.is_called(name) || it.extensions.iter().any(is_own))
     }
 
     pub fn family(&self) -> &str {

@@ -30,7 +30,7 @@ impl<'a, 'w> Effects<'a, 'w> {
 fn effect_of(index: &Index, id: RuleId) -> Option<KeepReason> {
     let rule = &index.graph[id];
     let target = rule.target;
-    if rule.is_opaque() || !target.knows("deps") {
+    if index.graph.is_opaque(rule) || !target.knows("deps") {
         return Some("not all that it holds is known".into());
     }
     if target.flag("alwayslink") != Some(false) {

@@ -12,6 +12,7 @@ use super::habits::Habits;
 use super::obstacles::obstacle;
 use crate::cache::Cache;
 use crate::deps::facts::{Graph, Rule, RuleId};
+use crate::deps::resolution::words;
 use crate::deps::search::reachable;
 use crate::label::Label;
 use crate::workspace::Answer;
@@ -146,7 +147,11 @@ impl<'w> Namer<'w> {
         let Some((name, id)) = graph.id(bundle.label()).zip(graph.id(provider)) else {
             // It is not known who imports what from another repository.
             let is_habit = dependents.len() > LEAD_OF_A_BUNDLE * graph.dependents(provider).len();
-            return (is_habit && is_small()).then(|| dependents.into());
+            // A bundle that runs a processor stands only for the library that it is named for.
+            let is_its_own =
+                words(&bundle.label().name).iter().any(|it| words(&provider.name).contains(it));
+            let is_harmless = is_its_own || bundle.target.items("exported_plugins").is_empty();
+            return (is_habit && is_harmless && is_small()).then(|| dependents.into());
         };
         let users = habits.users_for(name, id);
         if obstacle(graph, rule, provider).is_none() {

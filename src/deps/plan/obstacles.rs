@@ -39,7 +39,7 @@ pub fn obstacle(graph: &Graph, rule: &Rule, label: &Label) -> Option<Obstacle> {
     if provider.deprecation().is_some() {
         return Some(Obstacle::Deprecated);
     }
-    if provider.is_testonly() == Some(true) && !rule.is_for_tests() {
+    if graph.rule(label).is_some_and(Rule::is_for_tests) && !rule.is_for_tests() {
         return Some(Obstacle::Testonly);
     }
     (workspace.is_visible(label, &rule.package.path) == Answer::No).then_some(Obstacle::Invisible)

@@ -59,8 +59,9 @@ impl Lessons {
 fn observe<'a>(resolver: &'a Resolver, id: RuleId, subject: Subject) -> Observation<'a> {
     let graph = resolver.graph;
     let rule = &graph[id];
-    let cannot_be_seen_into = |other: &Rule| {
-        other.is_opaque() || other.may_be_placeholder() && other.forwarded().all(Label::is_local)
+    let cannot_be_seen_into = |other| {
+        graph.is_opaque(other)
+            || other.may_be_placeholder() && other.forwarded().all(Label::is_local)
     };
     let mut labels = Vec::new();
     let mut pending: VecDeque<_> = rule.declared().collect();
@@ -109,7 +110,10 @@ fn known_providers<'w>(resolver: &Resolver<'w>, rule: &Rule, used: &Use<'w>) -> 
         Origin::Outside | Origin::PerhapsOutside => resolver.listed(rule, used),
         _ => {
             let providers = used.local_providers().iter().map(|it| &resolver.graph[it.rule]);
-            providers.filter(|it| it.is_opaque()).map(|it| it.label().clone()).collect()
+            providers
+                .filter(|it| resolver.graph.is_opaque(it))
+                .map(|it| it.label().clone())
+                .collect()
         }
     }
 }

@@ -17,6 +17,11 @@ pub trait Manifests: Send + Sync {
         Vec::new()
     }
 
+    /// Whether a rule of the workspace is known not to have one of the workspace's own names.
+    fn denies(&self, _name: &str, _label: &Label) -> bool {
+        false
+    }
+
     /// For a name that is not listed: sets what precedent says against what is widely true of a
     /// declared library.
     fn weigh(&self, _name: &str, precedent: Verdict) -> Resolution {

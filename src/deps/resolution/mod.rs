@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use lessons::{Lessons, Subject};
 pub use manifests::{Manifests, NoManifests};
+use precedent::Lesson;
 pub use precedent::{Verdict, is_entry_point, label_words, words};
 
 use super::facts::{Graph, Rule, RuleId};
@@ -21,6 +22,9 @@ use super::{Language, PerLanguage};
 use crate::diagnostic::{Finding, Severity};
 use crate::label::Label;
 use crate::workspace::Cache;
+
+/// So many times the users of what a lock file lists show that the workspace gets it elsewhere.
+const LEAD_OVER_A_LOCK_FILE: usize = 4;
 
 /// Why a label is believed to provide an import.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,17 +162,40 @@ impl<'w> Resolver<'w> {
         let is_dotted = language.spec().has_dotted_names;
         let may_hold_it =
             |label: &Label| label.is_local() || is_dotted && label.repository != first.repository;
-        let learnt = lessons().lesson(language, name).verdict;
+        let Lesson { verdict: learnt, is_confirmed } = lessons().lesson(language, name);
+        if let [usual] = &learnt.providers[..]
+            && is_confirmed
+            && importer.package.config.deps.guess
+            && may_hold_it(usual)
+            && self.has_replaced(usual, &providers, name)
+        {
+            let stand_ins = learnt.alternatives.into_iter().filter(may_hold_it);
+            let alternatives = stand_ins.chain(providers.iter().cloned()).collect();
+            let verdict = Verdict { providers: learnt.providers, alternatives };
+            return Arc::new(verdict.on(Evidence::Precedent));
+        }
         let learnt = learnt.alternatives.into_iter().chain(learnt.providers);
         let alternatives = learnt.filter(may_hold_it).collect();
         Arc::new(Resolution { providers, alternatives, evidence: Evidence::Manifest })
+    }
+
+    /// Whether the workspace takes an import from a library that is named for it, although a lock
+    /// file lists others. One of those would then be a second copy.
+    fn has_replaced(&self, usual: &Label, listed: &[Label], name: &str) -> bool {
+        let rivals: usize = listed.iter().map(|label| self.graph.count_users(label)).sum();
+        self.graph.count_users(usual) >= LEAD_OVER_A_LOCK_FILE * rivals.max(1)
+            && words(name).iter().any(|word| label_words(usual).contains(word))
     }
 
     fn resolve_unowned(&self, importer: &Rule, used: &Use<'w>) -> Resolution {
         let (language, is_mobile) = (used.language(), importer.is_mobile());
         let learn = || Lessons::learn(self, language, is_mobile, Subject::Unowned);
         let lessons = self.dialect(language, is_mobile).own_lessons.get_or_init(learn);
-        lessons.lesson(language, used.lookup_name()).weighed(|it| it.on(Evidence::Precedent))
+        let name = used.lookup_name();
+        lessons.lesson(language, name).weighed(|mut verdict| {
+            verdict.providers.retain(|label| !self.manifests(language).denies(name, label));
+            verdict.on(Evidence::Precedent)
+        })
     }
 
     fn manifests(&self, language: &'w dyn Language) -> &dyn Manifests {

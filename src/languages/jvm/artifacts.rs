@@ -31,8 +31,13 @@ impl<'w> Artifacts<'w> {
         self.graph.label(&artifact.label).filter(|it| !artifact.is_private || self.is_in_use(it))
     }
 
-    fn is_in_use(&self, label: &Label) -> bool {
+    pub fn is_in_use(&self, label: &Label) -> bool {
         !self.graph.dependents(label).is_empty() || !self.graph.wrappers(label).is_empty()
+    }
+
+    /// Whether the label is that of an artifact.
+    pub fn has(&self, label: &Label) -> bool {
+        self.artifact(label).is_some()
     }
 
     fn artifact(&self, label: &Label) -> Option<&Artifact> {

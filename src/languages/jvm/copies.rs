@@ -17,7 +17,7 @@ pub fn may_shadow(graph: &Graph, used: &Use, declared: &Label, provider: &Label)
         return answer;
     }
     if let Some(generator) = graph.rule(declared).filter(|it| it.product == Product::Generated) {
-        let mut external = generator.schemas().filter(|schema| !schema.is_local());
+        let mut external = graph.external_schemas(generator);
         return !provider.is_local() && external.any(|it| may_generate(it, used.lookup_name()));
     }
     match (graph.rule(declared), graph.rule(provider)) {

@@ -15,10 +15,11 @@ const CLASS_ATTRIBUTES: [&str; 6] =
     ["main_class", "test_class", "processor_class", "args", "jvm_flags", "deploy_manifest_lines"];
 
 /// Attributes of a library whose effect reaches each program above it.
-const FAR_REACHING: [&str; 7] = [
+const FAR_REACHING: [&str; 8] = [
     "add_exports",
     "add_opens",
     "assets",
+    "exported_compiler_plugins",
     "manifest",
     "proguard_specs",
     "resource_files",
@@ -33,7 +34,11 @@ pub fn hidden_needs(rule: &Rule) -> Option<KeepReason> {
     if target.attribute("create_executable").is_some_and(|it| it.number != Some(1)) {
         return Some("the rule is a jar of all that it reaches".into());
     }
-    let is_own = |class: &str| rule.sources.iter().any(|it| stem(&it.path) == last_word(class));
+    // Kotlin puts the functions of `Main.kt` in the class `MainKt`.
+    let is_own = |class: &str| {
+        let stems = [last_word(class), last_word(class).trim_end_matches("Kt")];
+        rule.sources.iter().any(|it| stems.contains(&stem(&it.path)))
+    };
     let is_foreign = |name: &&str| {
         !target.knows(name) || !target.items(name).iter().all(|class: &Item| is_own(&class.text))
     };

@@ -2,6 +2,7 @@
 
 mod artifacts;
 mod copies;
+mod declarations;
 mod hubs;
 mod keeping;
 mod maven;
@@ -14,6 +15,11 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
+
+pub use artifacts::Artifacts;
+pub use declarations::Owned;
+pub use providers::{ClassFinder, Classes};
+pub use scanner::{classes_in_string, is_capitalized};
 
 use super::shared::loading::loader_below;
 use crate::config::builtin;
@@ -65,6 +71,10 @@ impl Language for Java {
         }
     }
 
+    fn is_served_by(&self, attribute: &str, _used: &Use) -> bool {
+        attribute == "associates"
+    }
+
     fn may_duplicate(&self, graph: &Graph, used: &Use, declared: &Label, provider: &Label) -> bool {
         copies::may_shadow(graph, used, declared, provider)
     }
@@ -109,6 +119,11 @@ impl Language for Java {
     fn reason_to_keep_library(&self, index: &Index, library: RuleId) -> Option<KeepReason> {
         keeping::effect_of_library(index.graph, library)
     }
+}
+
+/// Whether a name is of the JDK or the Android SDK.
+pub fn is_standard(name: &str) -> bool {
+    prefixes(name, '.').any(|prefix| DATA.standard.contains(prefix))
 }
 
 fn last_word(name: &str) -> &str {

@@ -1,17 +1,19 @@
 //! Java classes. Only a file's text gives its package, so the index holds file names, and a lookup
-//! reads the few files that are named as the class is.
+//! reads the few files that are named as the class is. Other languages of the family add their
+//! [`Declarations`].
 
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use super::declarations::Declarations;
 use super::maven::MavenArtifacts;
 use super::own_packages::OwnPackages;
-use super::proto_classes::{GeneratedClasses, generated_classes};
-use super::{DATA, Java, last_word};
-use crate::deps::facts::{FileFacts, Form, Graph, Import, Need, Rule, RuleId, Source};
+use super::proto_classes::{GeneratedClasses, Outputs, generated_classes};
+use super::{Java, is_standard, last_word};
+use crate::deps::facts::{FileFacts, Form, Graph, Import, Need, Rule, RuleId, Source, Usage};
 use crate::deps::index::{Finder, Names, Origin, Provider, Providers};
-use crate::deps::paths::{file_name, folder, prefixes, split_extension, stem};
+use crate::deps::paths::{file_name, folder, split_extension, stem};
 use crate::deps::{Language, Product};
 use crate::languages::proto::compiled_protos;
 use crate::languages::shared::manifest;
@@ -40,6 +42,9 @@ pub struct Classes<'w> {
     /// The classes and packages of each group that was read.
     read: Cache<Group, Arc<Names>>,
     generated_files: Vec<OwnedFile<'w>>,
+    /// Those of the family's other languages.
+    other_files: Vec<OwnedFile<'w>>,
+    declarations: OnceLock<Declarations>,
     generated: OnceLock<Names>,
     own_packages: OnceLock<OwnPackages>,
     maven: OnceLock<MavenArtifacts>,
@@ -48,12 +53,16 @@ pub struct Classes<'w> {
 impl<'w> Classes<'w> {
     pub fn new(graph: &'w Graph<'w>) -> Classes<'w> {
         let mut files: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        let mut generated_files = Vec::new();
+        let (mut generated_files, mut other_files) = (Vec::new(), Vec::new());
         let rules = graph.rules_in(&Java).filter(|(_, rule)| rule.product != Product::Generated);
         for (owner, rule) in rules {
             for source in &rule.sources {
                 if source.is_generated {
                     generated_files.push(OwnedFile { owner, source });
+                    continue;
+                }
+                if !Java.claims(&source.path) {
+                    other_files.push(OwnedFile { owner, source });
                     continue;
                 }
                 let (folder, stem) = (folder(&source.path), stem(&source.path));
@@ -72,6 +81,8 @@ impl<'w> Classes<'w> {
             graph,
             files,
             read: Cache::default(),
+            other_files,
+            declarations: OnceLock::new(),
             generated_files,
             generated: OnceLock::new(),
             own_packages: OnceLock::new(),
@@ -79,8 +90,24 @@ impl<'w> Classes<'w> {
         }
     }
 
+    pub fn finder_for(&self, importer: RuleId) -> ClassFinder<'_, 'w> {
+        ClassFinder { classes: self, importer }
+    }
+
+    pub fn declarations(&self) -> &Declarations {
+        self.declarations.get_or_init(|| {
+            let mut declarations = Declarations::default();
+            for &OwnedFile { owner, source } in &self.other_files {
+                if let Ok(file) = self.graph.scan(source) {
+                    declarations.add(Provider { rule: owner, is_public: source.is_public }, &file);
+                }
+            }
+            declarations
+        })
+    }
+
     /// A package can be split between the workspace and an artifact. Then it is the artifact's.
-    fn is_own_package(&self, package: &str) -> bool {
+    pub fn is_own_package(&self, package: &str) -> bool {
         let maven = self.maven.get_or_init(|| manifest(self.graph, MavenArtifacts::read));
         maven.holders(package).next().is_none()
             && self.own_packages.get_or_init(|| OwnPackages::of(self.graph)).has(package)
@@ -127,19 +154,25 @@ impl<'w> Classes<'w> {
     }
 
     fn add_generated(&self, names: &mut Names, id: RuleId, rule: &Rule) {
-        let makes_services = rule.listed.is_some_and(|kind| !kind.generates.is_empty());
-        // That of rules_proto_grpc makes the messages too.
-        let makes_messages = !makes_services || rule.target.attribute("protos").is_some();
-        let is_made =
-            |class: &&String| if class.ends_with("Grpc") { makes_services } else { makes_messages };
+        let generates =
+            |ending| rule.listed.is_some_and(|it| it.generates.iter().any(|it| it == ending));
+        let outputs = Outputs {
+            // The `java_grpc_library` of rules_proto_grpc makes the messages too.
+            messages: !generates("Grpc")
+                || generates("Kt")
+                || rule.target.attribute("protos").is_some(),
+            services: generates("Grpc"),
+            builders: generates("Kt"),
+            coroutine_stubs: generates("GrpcKt"),
+        };
         for path in compiled_protos(self.graph, rule).map(|proto| &proto.source.path) {
             let Ok(bytes) = self.graph.workspace.read(path) else { continue };
             let GeneratedClasses { package, classes } =
-                generated_classes(path, &ascii_compatible(&bytes));
-            for class in classes.iter().filter(is_made) {
+                generated_classes(path, &ascii_compatible(&bytes), outputs);
+            for class in &classes {
                 names.add(qualified(&package, class), id, true);
             }
-            names.add(package, id, true);
+            names.add(qualified(&package, "*"), id, true);
         }
     }
 }
@@ -153,11 +186,11 @@ fn names_by_path<'s>(source: &'s Source) -> impl Iterator<Item = String> + use<'
 
 impl Providers for Classes<'_> {
     fn finder(&self, importer: RuleId) -> Box<dyn Finder + '_> {
-        Box::new(ClassFinder { classes: self, importer })
+        Box::new(self.finder_for(importer))
     }
 }
 
-struct ClassFinder<'a, 'w> {
+pub struct ClassFinder<'a, 'w> {
     classes: &'a Classes<'w>,
     importer: RuleId,
 }
@@ -171,11 +204,23 @@ impl ClassFinder<'_, '_> {
         self.classes.in_group(group)?.origin(name, self.importer)
     }
 
-    fn class(&self, package: &str, class: &str) -> Option<Origin> {
+    pub fn class(&self, package: &str, class: &str) -> Option<Origin> {
         let name = qualified(package, class);
         self.in_group(Group::Conventional(format!("{}/{class}", last_word(package))), &name)
             .or_else(|| self.in_group(Group::Named(class.into()), &name))
             .or_else(|| self.classes.generated().origin(&name, self.importer))
+            .or_else(|| self.declared_type(package, class))
+    }
+
+    fn declared_type(&self, package: &str, class: &str) -> Option<Origin> {
+        let all = self.classes.declarations().named(package, class).iter();
+        let types = all.filter(|it| it.declaration.usage == Usage::Type);
+        Origin::among(&Vec::from_iter(types.map(|it| it.provider)), self.importer)
+    }
+
+    /// The rules that generate code in a package.
+    pub fn generators(&self, package: &str) -> Option<Origin> {
+        self.classes.generated().origin(&qualified(package, "*"), self.importer)
     }
 
     /// A class that the file names with no package.
@@ -195,13 +240,16 @@ impl ClassFinder<'_, '_> {
 
     /// Its classes are found where they are used. If none is, the compiler still wants the package
     /// to exist.
-    fn wildcard(&self, file: &FileFacts, package: &str) -> Option<Origin> {
+    pub fn wildcard(&self, file: &FileFacts, package: &str) -> Option<Origin> {
         let mut mentioned = file.imports.iter().filter(|import| import.form == Form::Simple);
         if mentioned.any(|class| self.class(package, &class.name).is_some()) {
             return Some(Origin::Own);
         }
         self.in_group(Group::InFoldersNamed(last_word(package).into()), package)
-            .or_else(|| self.classes.generated().origin(package, self.importer))
+            .or_else(|| self.generators(package))
+            .or_else(|| {
+                Origin::among(self.classes.declarations().providers(package), self.importer)
+            })
     }
 
     fn origin(&self, source: &Source, file: &FileFacts, import: &Import) -> Option<Origin> {
@@ -216,7 +264,7 @@ impl ClassFinder<'_, '_> {
         if local.is_some() || import.need == Need::Incidental {
             return local;
         }
-        if prefixes(name, '.').any(|prefix| DATA.standard.contains(prefix)) {
+        if is_standard(name) {
             return Some(Origin::Standard);
         }
         // Like a simple name, it may be what an annotation processor writes for this very rule.

@@ -55,8 +55,16 @@ fn dotted_name<'t>(tokens: &mut Tokens<'t>) -> Vec<&'t [u8]> {
     tokens.word().map(|first| tokens.dotted(first)).unwrap_or_default()
 }
 
-fn is_capitalized(word: &[u8]) -> bool {
+pub fn is_capitalized(word: &[u8]) -> bool {
     word.first().is_some_and(u8::is_ascii_uppercase)
+}
+
+/// The classes that a string names, as `a.b.C$D` or `a/b/C.class` do.
+pub fn classes_in_string(text: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+    dotted_names(text).filter_map(|words| {
+        let class = words.iter().position(|word| is_capitalized(word)).filter(|&at| at > 0)?;
+        Some(words[..=class].join(&b'.'))
+    })
 }
 
 impl<'t> File<'t> {
@@ -99,13 +107,8 @@ impl<'t> File<'t> {
         }
     }
 
-    /// Notes the classes that a string names, as `a.b.C$D` or `a/b/C.class` do.
     fn string(&mut self, text: &[u8], offset: usize) {
-        for words in dotted_names(text) {
-            let Some(class @ 1..) = words.iter().position(|word| is_capitalized(word)) else {
-                continue;
-            };
-            let name = words[..=class].join(&b'.');
+        for name in classes_in_string(text) {
             if self.in_strings.insert(name.clone()) {
                 let import = Import::new(&name, Form::Qualified, offset);
                 self.facts.imports.push(Import { need: Need::Incidental, ..import });

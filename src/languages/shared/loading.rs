@@ -12,7 +12,9 @@ pub fn loader_below(graph: &Graph, rule: &Rule) -> Option<KeepReason> {
     }
     let below =
         reachable(graph.id(rule.label()), |id| graph.prerequisites(id)).map(|id| &graph[id]);
-    let mut sources = below.filter(|it| it.language == rule.language).flat_map(|it| &it.sources);
+    let mut sources = below
+        .filter(|it| rule.language.is_some_and(|own| it.is_in(own)))
+        .flat_map(|it| &it.sources);
     let loader = sources.find(|it| graph.scan(it).is_ok_and(|file| file.has_hidden_imports))?;
     Some(format!("{} may load it by a computed name", loader.path).into())
 }

@@ -12,7 +12,7 @@ use super::verification::Refusal;
 use super::words::{ProblemWords, evidence, import, listed, place, problem_words};
 use super::work::Failure;
 use super::{RuleDirectives, named};
-use crate::deps::facts::{Graph, Need, Rule, RuleId};
+use crate::deps::facts::{Form, Graph, Need, Rule, RuleId};
 use crate::deps::index::{UnreadableSource, Use};
 use crate::deps::paths::below;
 use crate::deps::plan::{Addition, Problem, Unmet, WayBack, When};
@@ -173,8 +173,9 @@ impl<'a> Report<'a> {
         let mut severity = Some(Severity::Warning);
         let (code, rest, help) = match failure {
             Failure::Cycle { rule: from, way_back } => {
-                // An import for types alone is the usual way to live with a cycle.
-                if used.import().need == Need::TypesOnly {
+                // An import for types alone is the usual way to live with a cycle, and a name after
+                // a dot is then a member, and no extension.
+                if used.import().need == Need::TypesOnly || used.import().form == Form::Selected {
                     severity = self.on_request(false);
                 }
                 let rest = format!(", but {label} {}", self.cycle(*from, way_back));

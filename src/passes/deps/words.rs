@@ -15,7 +15,7 @@ pub fn place(used: &Use) -> String {
 /// "includes c/c.h"
 pub fn import(used: &Use) -> String {
     let verb = match used.import().form {
-        Form::Simple | Form::Qualified => "uses",
+        Form::Simple | Form::Called | Form::Selected | Form::Qualified => "uses",
         _ => used.language().spec().verb(),
     };
     format!("{verb} {}", used.import().name.escape_debug())
