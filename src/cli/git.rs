@@ -30,9 +30,37 @@ pub fn changed_files(folder: &Path, revision: &str) -> Result<Vec<PathBuf>, Stri
     Ok(files)
 }
 
-/// What each of `files`, which are paths from `folder`, held at `revision`: `None` if it was not
-/// there.
-pub fn old_texts(
+/// The last commit of the repository around `folder`, or the empty tree if it has none yet.
+pub fn head(folder: &Path) -> Option<String> {
+    if git(folder, &["rev-parse", "--verify", "--quiet", "HEAD"]).is_ok() {
+        return Some("HEAD".into());
+    }
+    git(folder, &["rev-parse", "--show-toplevel"]).ok()?;
+    let empty = git(folder, &["hash-object", "-t", "tree", "--stdin"]).ok()?;
+    Some(String::from_utf8_lossy(line(&empty)).into_owned())
+}
+
+/// A file, and what it held at a revision: `None` if it was not there.
+type OldVersion = (PathBuf, Option<Vec<u8>>);
+
+/// `files` are paths from `folder`.
+pub fn old_versions(
+    folder: &Path,
+    revision: &str,
+    files: &[PathBuf],
+) -> Result<Vec<OldVersion>, String> {
+    // git holds no text for a link or a submodule, and cannot be asked for a line break.
+    let has_text = |file: &&Path| {
+        let path = folder.join(file);
+        let has_line_break = file.as_os_str().as_encoded_bytes().contains(&b'\n');
+        !path.is_symlink() && !path.is_dir() && !has_line_break
+    };
+    let files: Vec<_> = files.iter().map(PathBuf::as_path).filter(has_text).collect();
+    let texts = if files.is_empty() { Vec::new() } else { old_texts(folder, revision, &files)? };
+    Ok(files.into_iter().map(Path::to_owned).zip(texts).collect())
+}
+
+fn old_texts(
     folder: &Path,
     revision: &str,
     files: &[&Path],

@@ -10,6 +10,7 @@ use crate::label::PackagePath;
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Conventions {
+    new_files: NewFiles,
     test_roots: Vec<TestRoot>,
     label_functions: Vec<LabelFunction>,
     coordinates: SilentParts,
@@ -49,11 +50,36 @@ pub struct RepositoryArgument {
     pub default: String,
 }
 
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct NewFiles {
+    vendor_folders: Vec<String>,
+    test_data_folders: Vec<String>,
+    style_attributes: Vec<String>,
+    fixed_names: Vec<String>,
+}
+
 impl Conventions {
     pub fn builtin() -> &'static Conventions {
         static CONVENTIONS: LazyLock<Conventions> =
             LazyLock::new(|| super::builtin(include_str!("../../config/conventions.toml")));
         &CONVENTIONS
+    }
+
+    pub fn is_vendor_folder(&self, name: &str) -> bool {
+        self.new_files.vendor_folders.iter().any(|folder| folder == name)
+    }
+
+    pub fn is_test_data_folder(&self, name: &str) -> bool {
+        self.new_files.test_data_folders.iter().any(|folder| folder == name)
+    }
+
+    pub fn is_matter_of_style(&self, attribute: &str) -> bool {
+        self.new_files.style_attributes.iter().any(|style| style == attribute)
+    }
+
+    pub fn is_fixed_name(&self, name: &str) -> bool {
+        self.new_files.fixed_names.iter().any(|fixed| fixed == name)
     }
 
     pub fn is_testonly_by_default(&self, package: &PackagePath) -> bool {

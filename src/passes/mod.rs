@@ -15,6 +15,7 @@ mod outcome;
 pub mod refactor;
 pub mod shared;
 pub mod since;
+pub mod sync;
 pub mod targets;
 mod verify;
 

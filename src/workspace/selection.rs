@@ -71,6 +71,20 @@ impl Selection {
         }
     }
 
+    pub fn of_packages(paths: impl Iterator<Item = PackagePath>) -> Selection {
+        let whole = Chosen { is_whole: true, ..Chosen::default() };
+        Selection {
+            packages: paths.map(|path| (path, whole.clone())).collect(),
+            failures: Vec::new(),
+        }
+    }
+
+    pub fn of_targets<'l>(labels: impl Iterator<Item = &'l Label>) -> Selection {
+        let mut selection = Selection::default();
+        labels.for_each(|label| selection.choose(label, true));
+        selection
+    }
+
     /// Evaluates the selected packages in parallel. They are in order.
     pub fn packages(&self, workspace: &Workspace) -> Vec<SelectedPackage> {
         let load = |(path, chosen): (&PackagePath, &Chosen)| {

@@ -12,6 +12,7 @@ use crate::passes::deps::AddOptions;
 
 const EXAMPLES: &str = "\
 Examples:
+  buildfix sync                        Let the BUILD files follow your edits
   buildfix add-deps //app              Declare what the sources of //app use
   buildfix all --diff                  In CI: one patch for labels, dependencies and format
   buildfix check //...                 Find what Bazel would reject
@@ -38,6 +39,21 @@ pub struct Args {
 
 #[derive(Subcommand, Debug)]
 pub enum Command {
+    /// Make the BUILD changes that a change to the sources calls for
+    ///
+    /// It looks at what differs from HEAD, or from --since REV, which patterns narrow. With patterns
+    /// and no --since, it brings everything under them in line, and needs no git.
+    #[command(
+        after_help = "Examples:\n  buildfix sync\n  buildfix sync --check --since origin/main\n  buildfix sync //app/..."
+    )]
+    Sync {
+        #[command(flatten)]
+        targets: Targets,
+        #[command(flatten)]
+        output: Output,
+        #[command(flatten)]
+        flags: AddFlags,
+    },
     /// Declare the direct dependencies that a target's sources use
     #[command(
         after_help = "Examples:\n  buildfix add-deps //app\n  buildfix add-deps --check //... -//third_party/..."

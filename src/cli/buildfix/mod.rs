@@ -4,6 +4,7 @@ mod args;
 mod explain;
 mod lint;
 mod scope;
+mod sync;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -35,6 +36,11 @@ pub fn main(args: Vec<OsString>) -> ExitCode {
 
 fn run(command: Command) -> Result<Status, String> {
     match command {
+        Command::Sync { targets, output, flags } => {
+            in_workspace(Delivery::changing(Code::Sync, output), |invocation| {
+                sync::run(invocation, &targets, &flags.into())
+            })
+        }
         Command::AddDeps { targets, output, flags } => {
             on_targets(&targets, Delivery::changing(Code::AddDeps, output), |workspace, scope| {
                 Ok(deps::add(workspace, &scope.selection, &flags.into()))
@@ -179,8 +185,8 @@ fn in_workspace(
     let mut outcome =
         with_progress("packages", || invocation.workspace.progress(), || pass(&invocation))?;
     shared::write_once(&invocation.workspace, &mut outcome);
-    // Each step of `all` has seen to its own findings, whose places are in its own text.
-    if delivery.changes.is_none_or(|changes| changes.code != Code::All) {
+    // Each step of `all` and `sync` has seen to its own findings, whose places are in its own text.
+    if delivery.changes.is_none_or(|changes| !matches!(changes.code, Code::All | Code::Sync)) {
         drop_disabled(&invocation.workspace, &mut outcome.findings);
     }
     let status = match delivery.changes {

@@ -7,9 +7,10 @@ use super::args::Targets;
 use crate::cli::{buildfmt, git, paths};
 use crate::diagnostic::Finding;
 use crate::format::is_starlark_name;
-use crate::label::{PackagePath, Pattern, Targets as Named};
+use crate::label::{PackagePath, Pattern, Repository, Targets as Named};
+use crate::passes::sync::Area;
 use crate::passes::{Outcome, counted, edits, since};
-use crate::workspace::{Selection, Workspace};
+use crate::workspace::{EntryKind, Selection, Workspace};
 
 /// The workspace, and where in it the command was typed.
 pub struct Invocation {
@@ -76,11 +77,7 @@ impl Invocation {
             scope.trees.extend(pattern.recursive.then_some(pattern));
         }
         if let Some(revision) = &targets.since {
-            let changed = git::changed_files(self.workspace.root(), revision)?;
-            let changed: Vec<_> = changed
-                .iter()
-                .filter_map(|file| Some(file.strip_prefix(self.workspace.root()).ok()?.to_owned()))
-                .collect();
+            let changed = self.changed_files(revision)?;
             let mut owners = Selection::default();
             owners.add_owners(&self.workspace, &changed);
             let candidates = scope.selection.clone();
@@ -88,6 +85,45 @@ impl Invocation {
             scope.since = Some(Since { revision: revision.clone(), changed, candidates });
         }
         Ok(scope)
+    }
+
+    /// What the patterns and files cover, also where there is no package yet.
+    pub fn area(&self, targets: &Targets) -> Result<Area, String> {
+        let (mut area, mut arguments) = (Area::default(), Vec::from_iter(targets.patterns()));
+        if arguments.iter().all(|argument| argument.as_encoded_bytes().starts_with(b"-")) {
+            arguments.insert(0, OsStr::new("//..."));
+        }
+        for argument in arguments {
+            if self.is_file(argument) {
+                let path = self.path_from_root(&self.folder.join(argument));
+                area.files.extend(path.and_then(|path| crate::files::with_slashes(&path)));
+                continue;
+            }
+            let mut pattern = self.pattern(argument)?;
+            let is_folder =
+                self.workspace.kind_of(pattern.package.as_str()) == Some(EntryKind::Folder);
+            if is_folder
+                && pattern.repository == Repository::Main
+                && !self.workspace.is_package(&pattern.package)
+            {
+                pattern.targets = Named::Rules;
+            } else if !pattern.recursive || !is_folder {
+                // It says what is wrong with a pattern that names nothing.
+                Selection::default().apply(&self.workspace, &pattern)?;
+            }
+            area.patterns.push(pattern);
+        }
+        Ok(area)
+    }
+
+    /// Those that differ from a revision, from the root and in order.
+    pub fn changed_files(&self, revision: &str) -> Result<Vec<PathBuf>, String> {
+        let root = self.workspace.root();
+        let changed = git::changed_files(root, revision)?;
+        Ok(changed
+            .iter()
+            .filter_map(|file| Some(file.strip_prefix(root).ok()?.to_owned()))
+            .collect())
     }
 
     fn is_file(&self, argument: &OsStr) -> bool {
@@ -148,17 +184,8 @@ impl Scope {
         outcome: &mut Outcome,
     ) -> Result<(), String> {
         let Some(Since { revision, changed, candidates }) = &self.since else { return Ok(()) };
-        let then = || {
-            // git holds no text for a link or a submodule, and cannot be asked for a line break.
-            let has_text = |file: &&Path| {
-                let path = workspace.root().join(file);
-                let has_line_break = file.as_os_str().as_encoded_bytes().contains(&b'\n');
-                !path.is_symlink() && !path.is_dir() && !has_line_break
-            };
-            let files: Vec<_> = changed.iter().map(PathBuf::as_path).filter(has_text).collect();
-            let texts = git::old_texts(workspace.root(), revision, &files)?;
-            Ok(workspace.with_files(files.into_iter().map(Path::to_owned).zip(texts)))
-        };
+        let then =
+            || Ok(workspace.with_files(git::old_versions(workspace.root(), revision, changed)?));
         if changed.is_empty() {
             return Ok(());
         }

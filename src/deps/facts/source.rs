@@ -18,6 +18,21 @@ pub struct Source<'w> {
     pub has_inner_condition: bool,
 }
 
+impl<'w> Source<'w> {
+    /// A file that no rule has yet.
+    pub fn at(path: &str, language: &'w dyn Language) -> Source<'w> {
+        let (is_public, is_generated, condition, has_inner_condition) = Default::default();
+        Source {
+            path: path.into(),
+            language,
+            is_public,
+            is_generated,
+            condition,
+            has_inner_condition,
+        }
+    }
+}
+
 /// A file that a rule lists, before its language is known.
 pub struct ListedFile {
     pub path: String,

@@ -1,11 +1,13 @@
 //! The one interface to a language. The languages themselves are in `src/languages/`.
 
+pub mod layout;
 mod list;
 mod spec;
 
 use std::borrow::Cow;
 use std::fmt;
 
+use layout::Layout;
 pub use list::{Languages, PerLanguage};
 pub use spec::{Kind, Product, Spec};
 
@@ -29,6 +31,11 @@ pub trait Language: Send + Sync + 'static {
     /// What is known of the code of other repositories. It is asked for once.
     fn manifests<'w>(&'w self, _graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {
         Box::new(NoManifests)
+    }
+
+    /// How its files make rules. Without one, `sync` gives a new file to no rule.
+    fn layout(&self) -> Option<&dyn Layout> {
+        None
     }
 
     /// Whether the name of a file says that it is in this language.

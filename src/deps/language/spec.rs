@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
 use crate::config::Config;
+use super::layout::Usual;
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
@@ -44,12 +45,15 @@ pub struct Spec {
     pub name_attribute: Option<String>,
     /// The attributes in which a kind that generates code may list its schemas. `deps` then holds none.
     pub schema_attributes: Vec<String>,
+    /// A kind that generates code has in `deps` what is generated from its schemas' dependencies.
+    pub lists_generated_deps: bool,
     /// A library with no sources gives its dependents its `deps`.
     pub empty_libraries_forward: bool,
     /// A library with no sources may stand for a package that is installed by hand.
     pub has_placeholders: bool,
     /// A kind that is not listed counts as the one that its name ends with: `team_x_test` as `x_test`.
     pub kinds: FxHashMap<String, Kind>,
+    pub usual: Usual,
     /// Set for a language that a `[languages.NAME]` table defines: the kinds that compile it.
     #[serde(skip)]
     pub configured_kinds: Vec<String>,

@@ -1,6 +1,7 @@
 //! What one rule lacks: the dependencies to add, and the imports that are left for a person.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -10,7 +11,7 @@ use super::choice::Choice;
 use super::entry_points::{has_no_use_for_main, plain_twins};
 use super::satisfied::{Declared, Shortfall, serves};
 use super::uncertain::may_be_declared;
-use super::{Addition, Branches, Indirect, Obstacle, Plan, Planner, Problem, Unmet, When};
+use super::{Addition, Branches, Focus, Indirect, Obstacle, Plan, Planner, Problem, Unmet, When};
 use crate::config::deps::Require;
 use crate::deps::facts::{Entry, Form, Graph, Guard, Need, Rule, RuleId};
 use crate::deps::index::{Origin, Use};
@@ -18,20 +19,25 @@ use crate::deps::resolution::{Evidence, Resolution, is_entry_point, words};
 use crate::label::Label;
 use crate::workspace::Answer;
 
-pub fn plan<'w>(planner: &Planner<'_, 'w>, id: RuleId) -> Plan<'w> {
+pub fn plan<'w>(planner: &Planner<'_, 'w>, id: RuleId, focus: Focus) -> Plan<'w> {
     let graph = planner.resolver.graph;
     let mut draft = Draft {
         planner,
         graph,
         id,
         rule: &graph[id],
+        stale: focus.stale,
         declared: Declared::new(graph, &graph[id]),
         additions: IndexMap::default(),
         unmet: Vec::new(),
         indirect: Vec::new(),
     };
     let uses = planner.resolver.index.uses(id);
-    let mut wants: Vec<_> = uses.iter().filter_map(|used| draft.want(used)).collect();
+    let mut wants: Vec<_> = uses
+        .iter()
+        .filter(|used| (focus.counts)(used))
+        .filter_map(|used| draft.want(used))
+        .collect();
     put_in_order(graph, &mut wants);
     wants.iter().for_each(|want| draft.meet(want));
     draft.drop_redundant();
@@ -73,6 +79,7 @@ struct Draft<'a, 'w> {
     graph: &'w Graph<'w>,
     id: RuleId,
     rule: &'w Rule<'w>,
+    stale: &'a [Label],
     declared: Declared<'w>,
     additions: IndexMap<Label, Addition<'w>, FxBuildHasher>,
     unmet: Vec<Unmet<'w>>,
@@ -84,7 +91,10 @@ impl<'a, 'w> Draft<'a, 'w> {
         if self.is_plainly_satisfied(used) {
             return None;
         }
-        let resolution = self.planner.resolver.resolve(self.rule, used);
+        let mut resolution = self.planner.resolver.resolve(self.rule, used);
+        if resolution.evidence == Evidence::Manifest && !self.stale.is_empty() {
+            Arc::make_mut(&mut resolution).alternatives.retain(|it| !self.stale.contains(it));
+        }
         let Shortfall { partial } = self.declared.shortfall(used, resolution.labels())?;
         if resolution.labels().any(|label| label == self.rule.label()) {
             return None;
@@ -209,7 +219,8 @@ impl<'a, 'w> Draft<'a, 'w> {
             let uses = self.planner.resolver.index.uses(self.id);
             uses.iter().flat_map(Use::local_providers).any(|provider| provider.rule == id)
         };
-        let mut libraries = self.rule.declared().filter_map(|label| graph.id(label));
+        let labels = self.rule.declared().filter(|label| !self.stale.contains(label));
+        let mut libraries = labels.filter_map(|label| graph.id(label));
         libraries
             .any(|id| graph[id].wraps(external) && !graph[id].is_for_tests() && !is_imported(id))
     }

@@ -8,6 +8,7 @@ use crate::cache::Cache;
 use crate::deps::Product;
 use crate::deps::facts::{Graph, Rule, RuleId};
 use crate::deps::index::{Index, Origin, Provider, Use};
+use crate::deps::paths::stem;
 use crate::label::Label;
 use crate::workspace::Answer;
 
@@ -92,6 +93,15 @@ impl<'a, 'w> Chooser<'a, 'w> {
             public.any(|provider| self.graph[provider.rule].label() == other.label())
         };
         self.prefer(&mut open, has_it_in_public);
+        // Where one has the file only to pass it on, the rule that is named for it is its owner.
+        let ids: Vec<_> = open.iter().filter_map(|it| self.graph.id(it.provider)).collect();
+        let is_owner = |other: &Rule| {
+            let mut rest =
+                ids.iter().map(|&id| &self.graph[id]).filter(|it| it.label() != other.label());
+            *other.label().name == *stem(&used.import().name)
+                && rest.all(|it| it.declares(other.label()))
+        };
+        self.prefer(&mut open, is_owner);
         let mut names: Vec<_> = open.into_iter().map(|candidate| candidate.name).collect();
         names.sort();
         names.dedup();

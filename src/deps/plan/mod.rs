@@ -8,6 +8,7 @@ mod cycles;
 mod effects;
 mod entry_points;
 mod facades;
+mod freed;
 mod habits;
 mod naming;
 mod obstacles;
@@ -22,8 +23,10 @@ use rayon::prelude::*;
 use choice::Chooser;
 use conditions::Conditions;
 pub use cycles::{WayBack, find_cycles};
+pub use entry_points::brings_main;
 use facades::Facades;
-pub use obstacles::{Blocked, Obstacle};
+pub use freed::{Freed, NeededEntries, needed_entries, review_freed};
+pub use obstacles::{Blocked, Obstacle, obstacle};
 pub use unused::{Edge, Fate, Removal, review};
 pub use when::{Branch, Branches, When, can_coincide};
 
@@ -80,6 +83,19 @@ pub enum Problem {
     Guess(Label, Evidence),
 }
 
+/// What a plan is about.
+#[derive(Clone, Copy)]
+pub struct Focus<'f> {
+    /// Other imports are passed over.
+    pub counts: &'f dyn Fn(&Use) -> bool,
+    /// Entries whose imports have just gone. They look as if they were there for the new ones.
+    pub stale: &'f [Label],
+}
+
+impl Focus<'_> {
+    pub const ALL: Focus<'static> = Focus { counts: &|_| true, stale: &[] };
+}
+
 pub struct Planner<'a, 'w> {
     resolver: &'a Resolver<'w>,
     chooser: Chooser<'a, 'w>,
@@ -98,6 +114,17 @@ impl<'a, 'w> Planner<'a, 'w> {
 
     pub fn plans(&self, rules: &[RuleId]) -> Vec<Plan<'w>> {
         self.resolver.read_ahead(rules);
-        rules.par_iter().map(|&id| additions::plan(self, id)).collect()
+        rules.par_iter().map(|&id| self.plan(id, Focus::ALL)).collect()
+    }
+
+    pub fn plan(&self, id: RuleId, focus: Focus) -> Plan<'w> {
+        additions::plan(self, id, focus)
+    }
+
+    /// Whether the rule has this import of its own without any edit.
+    pub fn is_satisfied(&self, id: RuleId, used: &Use) -> bool {
+        let plan =
+            self.plan(id, Focus { counts: &|other| std::ptr::eq(other, used), ..Focus::ALL });
+        plan.additions.is_empty() && plan.unmet.is_empty()
     }
 }

@@ -131,7 +131,10 @@ fn own_fates<'w>(planner: &Planner<'_, 'w>, effects: &Effects, plan: &Plan<'w>) 
 }
 
 /// For each label that could satisfy an import of the rule: those imports.
-fn needs_by_label<'w>(resolver: &Resolver<'w>, plan: &Plan<'w>) -> FxHashMap<Label, Vec<Need<'w>>> {
+pub(super) fn needs_by_label<'w>(
+    resolver: &Resolver<'w>,
+    plan: &Plan<'w>,
+) -> FxHashMap<Label, Vec<Need<'w>>> {
     let (graph, mut needs) = (resolver.graph, FxHashMap::<_, Vec<_>>::default());
     let rule = &graph[plan.rule];
     let mut add = |label: &Label, used: &Use<'w>, evidence| {
@@ -182,7 +185,7 @@ fn reason_to_keep_all(resolver: &Resolver, plan: &Plan) -> Option<KeepReason> {
     rule.language?.reason_to_keep_entries(resolver.graph, rule)
 }
 
-fn reason_to_keep(
+pub(super) fn reason_to_keep(
     planner: &Planner,
     effects: &Effects,
     id: RuleId,

@@ -49,6 +49,11 @@ fn last_word(text: &[u8]) -> (&[u8], &[u8]) {
     text.split_at(text.iter().rposition(|&byte| !is_word_byte(byte)).map_or(0, |at| at + 1))
 }
 
+pub fn implements(graph: &Graph, source: &str, header: &str) -> bool {
+    let names_at = |path, pattern| names_in(graph, &Source::at(path, &super::Cc), pattern);
+    !names_at(source, &DEFINITION).is_disjoint(&names_at(header, &DECLARATION))
+}
+
 pub fn implements_foreign_header(index: &Index, id: RuleId, source: &Source) -> bool {
     let graph = index.graph;
     let mut defined = names_in(graph, source, &DEFINITION);

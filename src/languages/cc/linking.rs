@@ -28,6 +28,10 @@ pub fn defines_main(graph: &Graph, source: &Source) -> bool {
     compiles_text(graph, source, &MAIN)
 }
 
+pub fn has_main(text: &[u8]) -> bool {
+    MAIN.as_ref().is_some_and(|pattern| pattern.is_match(text))
+}
+
 /// The shared objects of the workspace that the rule links as prebuilt files.
 pub fn shared_objects(graph: &Graph, rule: &Rule) -> Vec<RuleId> {
     if !rule.is_in(&Cc) {

@@ -3,6 +3,7 @@
 mod data;
 mod definitions;
 mod generated;
+mod layout;
 mod linking;
 mod providers;
 mod scanner;
@@ -15,6 +16,7 @@ use data::DATA;
 use crate::config::builtin;
 use crate::deps::facts::{FileFacts, Graph, Import, Rule, RuleId, Source};
 use crate::deps::index::{Index, Providers, Use};
+use crate::deps::layout::Layout;
 use crate::deps::paths::split_extension;
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, Language, Spec};
@@ -33,6 +35,10 @@ impl Language for Cc {
 
     fn providers<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Providers + 'w> {
         Box::new(providers::Headers::new(graph))
+    }
+
+    fn layout(&self) -> Option<&dyn Layout> {
+        Some(self)
     }
 
     fn manifests<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {

@@ -1,6 +1,7 @@
 //! Go.
 
 mod labels;
+mod layout;
 mod module_file;
 mod modules;
 mod providers;
@@ -16,6 +17,7 @@ use crate::config::builtin;
 use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Graph, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
+use crate::deps::layout::Layout;
 use crate::deps::paths::file_name;
 use crate::deps::resolution::{Manifests, label_words, words};
 use crate::deps::{KeepReason, Language, Spec, SystemKeys};
@@ -46,6 +48,10 @@ impl Language for Go {
 
     fn providers<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Providers + 'w> {
         Box::new(providers::Packages::new(graph))
+    }
+
+    fn layout(&self) -> Option<&dyn Layout> {
+        Some(self)
     }
 
     fn manifests<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {

@@ -6,6 +6,7 @@ use super::module_file::ModuleFile;
 use super::{DATA, Go};
 use crate::deps::facts::Graph;
 use crate::deps::paths::{folder, join, prefixes};
+use crate::label::PackagePath;
 use crate::languages::shared::{manifest, read_text};
 use crate::workspace::{Declarations, Package, ReadFile, RootCall, gazelle_directives};
 
@@ -148,6 +149,17 @@ fn modules_in_folders(graph: &Graph) -> Vec<String> {
     let read = |path: &str| graph.workspace.read(path).ok();
     let modules = present.filter_map(|path| ModuleFile::parse(&read_text(&read, &path)).module);
     modules.chain(graph.packages.iter().filter_map(|package| prefix_of(package))).collect()
+}
+
+/// By the nearest `# gazelle:prefix` or `go.mod` at or above the package.
+pub fn import_path_of(graph: &Graph, package: &PackagePath) -> Option<String> {
+    let read = |path: &str| graph.workspace.read(path).ok();
+    std::iter::successors(Some(package.clone()), PackagePath::parent).find_map(|above| {
+        let stated = graph.workspace.package(&above).and_then(|it| prefix_of(&it));
+        let module = || ModuleFile::parse(&read_text(&read, &above.file("go.mod"))).module;
+        let path = format!("{}/{}", stated.or_else(module)?, above.relative(package.as_str())?);
+        Some(path.trim_matches('/').into())
+    })
 }
 
 /// A `gazelle` rule can give it too.

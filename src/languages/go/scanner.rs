@@ -7,8 +7,7 @@ use crate::deps::facts::{FileFacts, Form, Guard, Import, System};
 use crate::languages::shared::tokens::{Token, Tokens};
 
 pub fn scan(path: &str, text: &[u8]) -> FileFacts {
-    let header = &text[..Tokens::new(text).next().map_or(0, |(offset, _)| offset)];
-    let guard = name_constraint(path) & comment_constraint(header);
+    let guard = constraint(path, text);
     let has_hidden_imports = text.contains_str("//go:linkname ");
     let mut facts = FileFacts { has_hidden_imports, ..FileFacts::default() };
     for (offset, token) in Tokens::new(text) {
@@ -22,6 +21,21 @@ pub fn scan(path: &str, text: &[u8]) -> FileFacts {
         }
     }
     facts
+}
+
+/// The name in the file's `package` clause.
+pub fn package_name(text: &[u8]) -> Option<&[u8]> {
+    let mut tokens = Tokens::new(text);
+    tokens.eat(Token::Word(b"package")).then(|| tokens.word())?
+}
+
+pub fn is_never_built(path: &str, text: &[u8]) -> bool {
+    constraint(path, text) == Guard::NEVER
+}
+
+fn constraint(path: &str, text: &[u8]) -> Guard {
+    let header = &text[..Tokens::new(text).next().map_or(0, |(offset, _)| offset)];
+    name_constraint(path) & comment_constraint(header)
 }
 
 fn tag(name: &[u8]) -> Guard {

@@ -5,6 +5,7 @@ mod copies;
 mod declarations;
 mod hubs;
 mod keeping;
+mod layout;
 mod maven;
 mod own_packages;
 mod proto_classes;
@@ -26,6 +27,7 @@ use crate::config::builtin;
 use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Form, Graph, Import, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
+use crate::deps::layout::Layout;
 use crate::deps::paths::prefixes;
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, Language, Spec};
@@ -57,6 +59,10 @@ impl Language for Java {
 
     fn providers<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Providers + 'w> {
         Box::new(providers::Classes::new(graph))
+    }
+
+    fn layout(&self) -> Option<&dyn Layout> {
+        Some(self)
     }
 
     fn manifests<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {

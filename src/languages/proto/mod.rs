@@ -13,6 +13,7 @@ pub use providers::{compiled_protos, generated_paths};
 use crate::config::builtin;
 use crate::deps::facts::{FileFacts, Form, Graph, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
+use crate::deps::layout::{Layout, Role};
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, Language, Spec};
 use crate::label::Label;
@@ -41,6 +42,10 @@ impl Language for Proto {
         Box::new(providers::Protos::new(graph))
     }
 
+    fn layout(&self) -> Option<&dyn Layout> {
+        Some(self)
+    }
+
     fn manifests<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {
         Box::new(WellKnownProtos { graph })
     }
@@ -55,6 +60,12 @@ impl Language for Proto {
 
     fn reason_to_keep_library(&self, _index: &Index, _library: RuleId) -> Option<KeepReason> {
         None
+    }
+}
+
+impl Layout for Proto {
+    fn role(&self, _graph: &Graph, _path: &str, _text: Option<&[u8]>) -> Option<Role> {
+        Some(Role::Library)
     }
 }
 

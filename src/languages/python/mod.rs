@@ -2,6 +2,7 @@
 
 mod distributions;
 mod keeping;
+mod layout;
 mod mapping;
 mod pip;
 mod providers;
@@ -19,6 +20,7 @@ use crate::config::builtin;
 use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Graph, Need, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
+use crate::deps::layout::Layout;
 use crate::deps::paths::prefixes;
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, LabelFunction, Language, Spec};
@@ -53,6 +55,10 @@ impl Language for Python {
 
     fn providers<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Providers + 'w> {
         Box::new(providers::Modules::new(graph))
+    }
+
+    fn layout(&self) -> Option<&dyn Layout> {
+        Some(self)
     }
 
     fn manifests<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {

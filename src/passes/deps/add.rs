@@ -89,14 +89,24 @@ struct Round {
 }
 
 fn add_once(graph: &Graph, rules: &[RuleId], options: &AddOptions) -> Round {
-    let (resolver, directives) = (Resolver::new(graph), RuleDirectives::default());
+    let resolver = Resolver::new(graph);
     let plans = Planner::new(&resolver, options.widen_visibility).plans(rules);
-    let mut work = Work::new(graph, &plans, &directives);
+    write(&resolver, &plans, options)
+}
+
+/// Makes the additions of plans that another pass has drawn up.
+pub fn carry_out<'w>(resolver: &Resolver<'w>, plans: &[Plan<'w>], options: &AddOptions) -> Outcome {
+    write(resolver, plans, options).outcome
+}
+
+fn write<'w>(resolver: &Resolver<'w>, plans: &[Plan<'w>], options: &AddOptions) -> Round {
+    let (graph, directives) = (resolver.graph, RuleDirectives::default());
+    let mut work = Work::new(graph, plans, &directives);
     work.carry_out();
 
     let (mut report, mut refused) =
         (Report::new(graph, options, &directives), FxHashSet::default());
-    for plan in &plans {
+    for plan in plans {
         report.unreadable(plan.rule, &resolver.index.imports(plan.rule).unreadable);
         plan.unmet.iter().for_each(|unmet| report.unmet(plan.rule, unmet));
     }
@@ -109,7 +119,7 @@ fn add_once(graph: &Graph, rules: &[RuleId], options: &AddOptions) -> Round {
         refused.insert((graph[task.rule].label().clone(), task.addition.label.clone()));
     }
     let mut outcome = report.finish();
-    outcome.findings.extend(unreadable(&resolver, rules));
+    outcome.findings.extend(unreadable(resolver, &Vec::from_iter(plans.iter().map(|it| it.rule))));
     let texts = work.texts.into_par_iter();
     let changes = texts.filter_map(|(path, text)| {
         Some(change(graph.workspace, &*graph.workspace.package(path)?, text?))

@@ -25,6 +25,12 @@ pub struct Removable {
 impl Removable {
     /// `site` is where an entry of one of the package's rules is written.
     pub fn reason_to_keep(&self, package: &Package, site: &Site) -> Option<KeepReason> {
+        let is_read = package.read_as_text.contains(&site.id);
+        self.reason_in_file(package, site).or(is_read.then(|| "a macro reads its text".into()))
+    }
+
+    /// The reasons that do not depend on what a macro makes of the string.
+    pub fn reason_in_file(&self, package: &Package, site: &Site) -> Option<KeepReason> {
         if site.file.path != package.build_file {
             return Some(format!("it is written in {}", site.file.path.display()).into());
         }
@@ -40,10 +46,7 @@ impl Removable {
             let strings = tree.nodes().filter(|node| node.kind() == NodeKind::String);
             Arc::new(strings.filter(|&it| parents.list_of(it).is_some()).map(Node::id).collect())
         });
-        if !items.contains(&site.id) {
-            return Some("it is not written as a string in a list".into());
-        }
-        package.read_as_text.contains(&site.id).then(|| "a macro reads its text".into())
+        (!items.contains(&site.id)).then(|| "it is not written as a string in a list".into())
     }
 }
 

@@ -14,7 +14,9 @@ mod why;
 mod words;
 mod work;
 
+pub(super) use add::carry_out;
 pub use add::{AddOptions, add};
+pub(super) use entries::{Removable, remove_entries};
 pub use remove::remove;
 pub use why::why;
 
