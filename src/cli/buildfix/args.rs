@@ -267,7 +267,7 @@ mod tests {
     #[test]
     fn the_definition_is_consistent_and_has_every_command() {
         let command = super::Args::command();
-        assert_eq!(command.get_subcommands().count(), 12);
+        assert_eq!(command.get_subcommands().count(), 13);
         command.debug_assert();
     }
 }
