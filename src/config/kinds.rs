@@ -35,6 +35,8 @@ pub struct Kind {
     /// Patterns for the files that every target of the kind can generate.
     pub implicit: Vec<String>,
     pub implied_by_name: Option<ImpliedAttribute>,
+    /// It makes further targets or files, whose names are not known.
+    pub is_macro: bool,
     loaded_from: Vec<String>,
 }
 

@@ -186,6 +186,11 @@ impl RootCall {
         strings
     }
 
+    /// The strings that an argument is known to have. Of a dict of calls, those are its keys.
+    pub fn known_strings(&self, keyword: &str) -> impl Iterator<Item = &str> {
+        self.evaluated(keyword).into_iter().flat_map(|it| &it.items).map(|item| &*item.text)
+    }
+
     /// The string of an argument that may be given by position or by name.
     pub fn string_at(&self, position: usize, keyword: &str) -> Option<String> {
         self.first(keyword).or_else(|| {

@@ -54,6 +54,14 @@ struct Visit {
 }
 
 impl Workspace {
+    /// The files in `package` that match a pattern, from the package and in order.
+    pub fn files_matching(&self, package: &PackagePath, pattern: &str) -> Vec<String> {
+        let Ok(pattern) = GlobPattern::parse(pattern) else { return Vec::new() };
+        let mut found = self.glob(package, &pattern, Wanted::Files, |_| true);
+        found.sort_unstable();
+        found
+    }
+
     /// The paths in `package` that match, in no order. `spend` is told of the work, and stops it by
     /// returning false.
     pub(super) fn glob(

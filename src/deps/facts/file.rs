@@ -1,10 +1,12 @@
 //! What the text of one source file says.
 
+use std::any::Any;
+
 use super::Guard;
 use crate::deps::Language;
 use crate::syntax::Span;
 
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default)]
 pub struct FileFacts {
     pub imports: Vec<Import>,
     /// The package that the file says it is in.
@@ -19,6 +21,14 @@ pub struct FileFacts {
     pub selected_members: Vec<String>,
     /// It also loads code by a name that is computed, so its imports are not all that it needs.
     pub has_hidden_imports: bool,
+    /// What else the scanner has for its own language.
+    pub details: Option<Box<dyn Any + Send + Sync>>,
+}
+
+impl FileFacts {
+    pub fn details<T: Any>(&self) -> Option<&T> {
+        self.details.as_ref()?.downcast_ref()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -73,7 +73,9 @@ impl<'w> Rule<'w> {
             sections.any(|section| section.kinds.iter().any(|kind| **kind == *target.class))
         };
         if listed.is_some() || is_replaced || target.kind.is_none() || is_configured() {
-            rule.take_sources(languages, ListedFiles::of(target, workspace, languages));
+            let mut files = ListedFiles::of(target, workspace, languages);
+            files.add_defaults(target, workspace, listed.map_or(&[], |kind| &kind.default_sources));
+            rule.take_sources(languages, files);
         }
         if rule.language.is_none() && target.from_macro && target.definition == Definition::Local {
             rule.wrapped = rule.hidden_libraries();
@@ -206,7 +208,13 @@ impl<'w> Rule<'w> {
         let takes_deps = self.listed.is_some()
             || self.is_configured()
             || self.target.attribute("deps").is_some();
-        takes_deps && self.product != Product::Generated && !self.sources.is_empty()
+        let has_sources = !self.sources.is_empty() || self.tested().is_some();
+        takes_deps && self.product != Product::Generated && has_sources
+    }
+
+    /// The rule whose sources this test compiles again.
+    pub fn tested(&self) -> Option<&'w Label> {
+        self.target.labels(self.spec()?.tested_attribute.as_ref()?).next()
     }
 
     /// Each entry of its dependency attributes.

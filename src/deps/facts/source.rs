@@ -74,6 +74,22 @@ impl ListedFiles {
         listed
     }
 
+    /// Adds what a kind takes by itself when it is given no `srcs`.
+    pub fn add_defaults(&mut self, target: &Target, workspace: &Workspace, patterns: &[String]) {
+        if patterns.is_empty() || target.attribute("srcs").is_some() || self.is_partial {
+            return;
+        }
+        let package = &target.label.package;
+        let names = patterns.iter().flat_map(|it| workspace.files_matching(package, it));
+        self.files.extend(names.map(|name| ListedFile {
+            path: package.file(&name),
+            is_header: false,
+            is_generated: false,
+            condition: None,
+            has_inner_condition: false,
+        }));
+    }
+
     /// Adds the files that `item` stands for.
     fn expand(&mut self, workspace: &Workspace, item: &Item, is_header: bool) {
         let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());

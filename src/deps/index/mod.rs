@@ -112,7 +112,9 @@ impl<'w> Index<'w> {
         }
         let resolve_rules = self.resolve_comments.rules_for(graph.workspace, rule.package);
         let is_guessed = rule.listed.is_none() && !rule.is_configured();
-        for sources in rule.sources.chunk_by(|one, next| one.language == next.language) {
+        let tested = rule.tested().and_then(|label| graph.rule(label));
+        let lists = [Some(rule), tested].into_iter().flatten().map(|rule| &rule.sources);
+        for sources in lists.flat_map(|it| it.chunk_by(|one, next| one.language == next.language)) {
             let finder = self.finder(id, sources[0].language);
             if !finder.answers_for_imports() {
                 imports.may_need_more(|| "the rule gathers other rules' sources".into());
@@ -148,7 +150,7 @@ impl<'w> Imports<'w> {
             return self.may_need_more(|| format!("{} is generated", source.path));
         }
         let file = match graph.scan(source) {
-            Ok(file) => file,
+            Ok(file) => finder.as_compiled(source, file),
             Err(error) => {
                 self.unreadable.push(UnreadableSource { source, error });
                 return self.may_need_more(|| format!("{} cannot be read", source.path));

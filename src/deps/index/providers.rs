@@ -1,5 +1,7 @@
 //! What a language tells of the workspace's own code: which rules have an import.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::deps::facts::{FileFacts, Graph, Import, RuleId, Source};
@@ -69,6 +71,12 @@ pub trait Providers: Send + Sync {
 /// Looks up the imports of one rule.
 pub trait Finder {
     fn find(&self, source: &Source, file: &FileFacts, import: &Import) -> Vec<Origin>;
+
+    /// What a source says as this rule compiles it, where that depends on the rule's options or on
+    /// its other sources. [`Self::find`] is asked about the imports of the result.
+    fn as_compiled(&self, _source: &Source, file: Arc<FileFacts>) -> Arc<FileFacts> {
+        file
+    }
 
     /// False if other rules declare what its sources import.
     fn answers_for_imports(&self) -> bool {

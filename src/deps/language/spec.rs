@@ -27,6 +27,8 @@ pub struct Spec {
     pub has_transitive_imports: bool,
     /// An import is the only use of a dependency, and no chain of dependencies can serve it.
     pub has_strict_imports: bool,
+    /// One library's macros can expand to another's name, so no external entry is surely unused.
+    pub has_macros: bool,
     /// A `[languages]` table with its name or one of its extensions takes its place.
     pub yields_to_configured: bool,
     /// Its compiler leaves out the files for other systems, so any library builds on any system.
@@ -41,6 +43,8 @@ pub struct Spec {
     pub private_dependencies: Option<String>,
     /// The attribute whose libraries become part of the rule. It takes the place of `exports`.
     pub embed_attribute: Option<String>,
+    /// The attribute that names the rule whose sources a test compiles again.
+    pub tested_attribute: Option<String>,
     /// The attribute that gives the one name under which a rule is imported, whatever its sources.
     pub name_attribute: Option<String>,
     /// The attributes in which a kind that generates code may list its schemas. `deps` then holds none.
@@ -72,6 +76,9 @@ pub struct Kind {
     /// Some of those are a plainer kind's too, which is preferred for them.
     #[serde(default)]
     pub repeats: bool,
+    /// The glob patterns of its sources when `srcs` is left out.
+    #[serde(default)]
+    pub default_sources: Vec<String>,
     /// It is the Android or lite twin of another kind.
     #[serde(default)]
     pub mobile: bool,

@@ -285,7 +285,7 @@ impl<'a, 'w> Draft<'a, 'w> {
         if let Some(branches) = replaces.and_then(|item| Branches::of(item.condition.as_ref()?)) {
             when = When::Under(branches);
         }
-        let attribute = language.attribute_for(self.graph, self.rule, used);
+        let attribute = self.planner.resolver.attribute_for(self.rule, used, &label);
         let is_exported = used.import().form == Form::Public
             && !self.rule.target.labels("exports").any(|it| *it == label);
         let Some(earlier) = self.additions.get_mut(&label) else {

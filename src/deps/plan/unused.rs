@@ -222,7 +222,7 @@ fn reason_to_keep_external<'w>(resolver: &Resolver<'w>, id: RuleId) -> Option<Ke
     let is_plain = |label: &Label| {
         graph.rule(label).is_some_and(|it| it.declares_imports() && it.knows_sources)
     };
-    let is_sure = rule.spec().is_some_and(|spec| spec.has_strict_imports)
+    let is_sure = rule.spec().is_some_and(|spec| spec.has_strict_imports && !spec.has_macros)
         && rule.embedded().flat_map(|label| graph.supplied_by(label)).all(is_plain)
         && resolver
             .index

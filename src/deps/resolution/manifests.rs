@@ -12,6 +12,11 @@ pub trait Manifests: Send + Sync {
         Vec::new()
     }
 
+    /// In a language with macros: the attribute of a provider that belongs in one of its own.
+    fn attribute_of(&self, _provider: &Label) -> Option<&'static str> {
+        None
+    }
+
     /// The manifests for `importer` that cannot be read. After a failure, nothing is guessed.
     fn problems(&self, _importer: &Rule) -> Vec<Finding> {
         Vec::new()

@@ -122,6 +122,14 @@ impl<'w> Resolver<'w> {
         self.manifests(used.language()).listed(importer, used.lookup_name())
     }
 
+    /// The attribute in which `importer` declares `provider` for `used`.
+    pub fn attribute_for(&self, importer: &Rule, used: &Use<'w>, provider: &Label) -> &'static str {
+        let language = used.language();
+        let by_provider = language.spec().has_macros.then(|| self.manifests(language));
+        (by_provider.and_then(|manifests| manifests.attribute_of(provider)))
+            .unwrap_or_else(|| language.attribute_for(self.graph, importer, used))
+    }
+
     /// The manifests that cannot be read, of those that the imports of `rules` call for. One that
     /// is only absent counts for an import that no other lists.
     pub fn problems(&self, rules: &[RuleId]) -> Vec<Finding> {
@@ -160,8 +168,10 @@ impl<'w> Resolver<'w> {
         // The same code can come from a wrapper or a module of its own, but not from the same hub
         // under two names.
         let is_dotted = language.spec().has_dotted_names;
-        let may_hold_it =
-            |label: &Label| label.is_local() || is_dotted && label.repository != first.repository;
+        let may_hold_it = |label: &Label| match label.is_local() {
+            true => self.graph.id(label).is_some(),
+            false => is_dotted && label.repository != first.repository,
+        };
         let Lesson { verdict: learnt, is_confirmed } = lessons().lesson(language, name);
         if let [usual] = &learnt.providers[..]
             && is_confirmed

@@ -190,7 +190,7 @@ fn renamed_labels(
 /// did.
 fn unfollowed_names(workspace: &Workspace, old: &TargetRef) -> Vec<Finding> {
     let is_macro = old.definition == Definition::Opaque
-        || old.kind.is_some_and(|kind| kind.name != *old.class);
+        || old.kind.is_some_and(|kind| kind.is_macro || kind.name != *old.class);
     let packages = if is_macro { workspace.all_packages() } else { Vec::new() };
     let items = packages
         .iter()

@@ -157,15 +157,25 @@ impl Evaluator<'_> {
         &mut self,
         symbol: &External,
         kind: Option<&'static Kind>,
-        arguments: Arguments,
+        mut arguments: Arguments,
     ) -> Value {
+        // A macro can take its name by position: `ts_project(name, srcs = srcs)`.
+        if let [name @ Value::Str(_)] = &arguments.positional[..]
+            && arguments.named("name").is_none()
+            && arguments.named("srcs").is_some()
+            && kind.is_none_or(|kind| kind.is_macro)
+        {
+            let name = name.clone();
+            arguments.positional.clear();
+            arguments.set("name", name);
+        }
         let definition = if kind.is_some() { Definition::Known } else { Definition::Opaque };
         if kind.is_none() && arguments.named("name").is_none() {
             self.lend_arguments(&arguments);
             return Value::Unknown;
         }
-        let is_renamed = kind.is_some_and(|kind| kind.name != *symbol.name);
-        if kind.is_none() || is_renamed {
+        let is_macro = kind.is_some_and(|kind| kind.is_macro || kind.name != *symbol.name);
+        if kind.is_none() || is_macro {
             // It may be a macro, with further targets named after this one.
             self.lose_track();
         }
