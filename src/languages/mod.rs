@@ -7,9 +7,11 @@ mod kotlin;
 mod pattern;
 mod proto;
 mod python;
+mod rust;
 mod shared;
 #[cfg(test)]
 mod tests;
+mod typescript;
 
 use std::sync::Arc;
 
@@ -17,8 +19,16 @@ use crate::deps::{Language, Languages};
 use crate::workspace::Package;
 
 /// Where two of them claim a kind or a file, the earlier wins.
-static BUILT_IN: &[&dyn Language] =
-    &[&cc::Cc, &proto::Proto, &jvm::Java, &kotlin::Kotlin, &python::Python, &go::Go];
+static BUILT_IN: &[&dyn Language] = &[
+    &cc::Cc,
+    &proto::Proto,
+    &jvm::Java,
+    &kotlin::Kotlin,
+    &python::Python,
+    &go::Go,
+    &rust::Rust,
+    &typescript::TypeScript,
+];
 
 /// The built-in languages, and those that the settings of `packages` define.
 pub fn of(packages: &[Arc<Package>]) -> Languages {

@@ -6,13 +6,15 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::deps::facts::{Need, scan_file};
 
-const SAMPLES: [(&dyn Language, &str); 6] = [
+const SAMPLES: [(&dyn Language, &str); 8] = [
     (&cc::Cc, "#include \"a.h\"\n// café\n#if \\\n 0\n#include \"no.h\"\n#endif\n\t#include <b.h>"),
     (&proto::Proto, "import \"a.proto\";\n// café\n\timport \"b.proto\";"),
     (&jvm::Java, "import a.A;\n// café\n\timport b.B;"),
     (&kotlin::Kotlin, "import a.A\n// café\n\timport b.c"),
     (&python::Python, "import a\n# café\nif x:\n\tfrom b \\\n import c"),
     (&go::Go, "//go:build linux\n\npackage p // café\nimport (\n\t\"a\"\n\t\"b\")"),
+    (&rust::Rust, "use a::A; // café\n\tfn f() { b::g() }"),
+    (&typescript::TypeScript, "import 'a' // café\n\texport * from \"b\""),
 ];
 
 #[test]
@@ -46,7 +48,7 @@ proptest! {
 
     #[test]
     fn every_import_of_broken_text_lies_inside_it(
-        text in r##"(import|from|package|class|fun|val|\$|option|#|#include|#if|#else|#endif|try|R|[ \n"'`\\/*().,;:<>{}=aA]){0,40}"##
+        text in r##"(import|from|package|class|fun|val|option|#|#include|#if|#else|#endif|try|R|use|mod|cfg|::|r#|require|[ $!\[\]\n"'`\\/*().,;:<>{}=aA]){0,40}"##
     ) {
         for (language, _) in SAMPLES {
             let scanned = scan_file(language, "a", text.as_bytes());

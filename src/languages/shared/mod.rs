@@ -15,7 +15,7 @@ use crate::deps::resolution::Verdict;
 use crate::diagnostic::{Code, Finding, Severity};
 use crate::label::Label;
 use crate::syntax::{LineIndex, Span};
-use crate::workspace::{Declarations, ReadFile};
+use crate::workspace::{Declarations, Package, ReadFile};
 
 /// Reads a manifest, with the files of the workspace at hand.
 pub fn manifest<T>(graph: &Graph, read: fn(&Declarations, ReadFile) -> T) -> T {
@@ -73,6 +73,12 @@ pub fn parse_file<T: Default>(
         problems.push(finding.with_help("correct the file, or generate it again"));
         T::default()
     })
+}
+
+/// Whether the text of a package's BUILD file holds a word, in a comment too.
+pub fn package_mentions(package: &Package, word: &str) -> bool {
+    let text = package.file.as_ref().map(|file| file.tree.source());
+    text.is_some_and(|text| memchr::memmem::find(text, word.as_bytes()).is_some())
 }
 
 /// What precedent says, without the labels that a manifest shows not to hold the import.
