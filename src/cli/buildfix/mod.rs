@@ -167,6 +167,7 @@ fn on_targets(
     in_workspace(delivery, |invocation| {
         let scope = invocation.scope(targets, formats)?;
         let mut outcome = pass(&invocation.workspace, &scope)?;
+        outcome.summary.extend(scope.orphans().map(Into::into));
         outcome.findings.extend(scope.selection.failures);
         Ok(outcome)
     })

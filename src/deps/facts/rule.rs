@@ -187,6 +187,10 @@ impl<'w> Rule<'w> {
         Some(label).filter(|label| label != self.label())
     }
 
+    pub fn is_test(&self) -> bool {
+        looks_like_test(self.target)
+    }
+
     pub fn is_mobile(&self) -> bool {
         self.listed.is_some_and(|kind| kind.mobile)
     }

@@ -148,8 +148,8 @@ impl<'w> Namer<'w> {
             // It is not known who imports what from another repository.
             let is_habit = dependents.len() > LEAD_OF_A_BUNDLE * graph.dependents(provider).len();
             // A bundle that runs a processor stands only for the library that it is named for.
-            let is_its_own =
-                words(&bundle.label().name).iter().any(|it| words(&provider.name).contains(it));
+            let artifact = words(&provider.name).concat();
+            let is_its_own = words(&bundle.label().name).iter().any(|it| artifact.contains(it));
             let is_harmless = is_its_own || bundle.target.items("exported_plugins").is_empty();
             return (is_habit && is_harmless && is_small()).then(|| dependents.into());
         };

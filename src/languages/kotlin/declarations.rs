@@ -121,7 +121,8 @@ fn has_modifier(tokens: &[Token], keyword: usize, wanted: &str) -> bool {
     false
 }
 
-/// The declarations that are not private, and the class in which Java finds those that are no types.
+/// The declarations that are not private, and last the class in which Java finds those that are no
+/// types.
 pub fn top_level(path: &str, tokens: &[Token]) -> Vec<Declaration> {
     let (mut declarations, mut depth) = (Vec::new(), 0_usize);
     for (at, token) in tokens.iter().enumerate() {
@@ -165,7 +166,7 @@ fn file_class(path: &str, tokens: &[Token]) -> String {
     given.map_or_else(|| default_file_class(path), decode_piece)
 }
 
-pub fn default_file_class(path: &str) -> String {
+fn default_file_class(path: &str) -> String {
     let mut name = stem(path).replace(|it: char| !it.is_alphanumeric(), "_");
     name.get_mut(..1).map(str::make_ascii_uppercase);
     name + "Kt"

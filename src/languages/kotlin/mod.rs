@@ -4,6 +4,7 @@ mod artifacts;
 mod declarations;
 mod finder;
 mod keeping;
+mod layout;
 mod lexer;
 mod places;
 mod scanner;
@@ -17,6 +18,7 @@ use crate::config::builtin;
 use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Graph, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
+use crate::deps::layout::Layout;
 use crate::deps::paths::prefixes;
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, Language, Product, Spec};
@@ -49,6 +51,10 @@ impl Language for Kotlin {
 
     fn providers<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Providers + 'w> {
         Box::new(finder::Declared::new(graph))
+    }
+
+    fn layout(&self) -> Option<&dyn Layout> {
+        Some(self)
     }
 
     fn manifests<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {

@@ -7,7 +7,7 @@ use crate::deps::{KeepReason, Product};
 /// A program whose libraries load code by a computed name can be told by its flags to load any of
 /// its dependencies. A test gets no such flags, and names in its own strings what it wants.
 pub fn loader_below(graph: &Graph, rule: &Rule) -> Option<KeepReason> {
-    if rule.product != Product::Program || rule.target.is_test {
+    if rule.product != Product::Program || rule.is_test() {
         return None;
     }
     let below =

@@ -183,7 +183,7 @@ fn edit(draft: &mut Draft, strings: &IndexMap<&Site, Stale>) {
 fn follow_entry_point(draft: &mut Draft, rule: &Rule, renames: &Renames) {
     let (graph, Some(history)) = (draft.start, draft.history) else { return };
     let mut label = rule.label().clone();
-    let role = if rule.target.is_test { Role::Test } else { Role::Program };
+    let role = if rule.is_test() { Role::Test } else { Role::Program };
     if rule.product != Product::Program {
         return;
     }

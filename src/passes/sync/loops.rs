@@ -45,8 +45,8 @@ fn spellings(path: &str) -> [&str; 5] {
 pub fn extend(draft: &mut Draft, neighbours: &Neighbours, unit: &Unit) -> Option<Vec<Label>> {
     let (graph, first) = (neighbours.graph, unit.files.first()?);
     let has_role = |rule: &Rule| match unit.role {
-        Role::Test => rule.target.is_test,
-        Role::Program => rule.product == Product::Program && !rule.target.is_test,
+        Role::Test => rule.is_test(),
+        Role::Program => rule.product == Product::Program && !rule.is_test(),
         Role::Library => rule.product == Product::Library,
     };
     let is_beside =

@@ -129,17 +129,17 @@ impl<'g> Neighbours<'g> {
         let (rule, mut sources) = (&graph[id], own_sources(&graph[id]));
         let is_started = |other: &Rule| {
             other.product == Product::Program
-                && !other.target.is_test
+                && !other.is_test()
                 && other.embedded().any(|label| label == rule.label())
         };
         let is_test_file = |path: &&str| layout.role(graph, path, None) == Some(Role::Test);
         let role = match rule.product {
-            _ if rules.iter().any(|&id| graph[id].target.is_test)
+            _ if rules.iter().any(|&id| graph[id].is_test())
                 && sources.iter().any(is_test_file) =>
             {
                 Role::Test
             }
-            _ if rule.target.is_test => Role::Test,
+            _ if rule.is_test() => Role::Test,
             Product::Program => Role::Program,
             _ if sources.iter().all(is_test_file) => Role::Test,
             _ if self.language.spec().embed_attribute.is_some()

@@ -25,7 +25,7 @@ fn lists_nearly_all(attribute: &Attribute, labels: &[&Label]) -> bool {
 fn has_no_code(rule: &Rule) -> bool {
     rule.sources.is_empty()
         && rule.knows_sources
-        && !rule.target.is_test
+        && !rule.is_test()
         && !rule.target.class.ends_with("binary")
 }
 
