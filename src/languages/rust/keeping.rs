@@ -1,7 +1,7 @@
 //! Why a crate stays in a rule whose sources do not name it.
 
 use super::outline::Outline;
-use super::{Rust, names};
+use super::{Rust, macros, names};
 use crate::deps::KeepReason;
 use crate::deps::facts::{Graph, Rule, RuleId};
 use crate::deps::search::reachable;
@@ -46,26 +46,12 @@ pub fn of_entry(graph: &Graph, id: RuleId, library: RuleId) -> Option<KeepReason
         return Some("the rule's `aliases` name it".into());
     }
     let name = names::of_library(graph, &graph[library])?;
-    // The code that `x_derive` writes names `x`.
-    let is_companion = |own: &str| own.strip_prefix(&name).is_some_and(|it| it.starts_with('_'));
-    let mut macros = rule.entries().filter(|entry| entry.attribute != "deps");
-    if let Some(entry) = macros.find(|entry| is_companion(&names::of_label(entry.label))) {
-        return Some(format!("the macros of {} may name it", entry.label.short()).into());
-    }
     // A unit test has its library's dependencies, and may call the macros of its own.
     let tests = graph.setting("crate");
     let tests = tests.iter().copied().filter(|&test| graph[test].tested() == Some(rule.label()));
     let below = reachable(tests.chain([id]), |id| graph.prerequisites(id));
     let mut others = below.filter(|&other| other != id && other != library).map(|it| &graph[it]);
-    let expands_to_it = |other: &&Rule| {
-        let is_macros = super::macros::is_macro_rule(other);
-        other.is_in(&Rust)
-            && any_outline(graph, other, |outline| {
-                outline.expands_to.contains(&name)
-                    || is_macros && outline.in_strings.contains(&name)
-            })
-    };
-    let other = others.find(expands_to_it)?;
+    let other = others.find(|other| macros::expands_to(graph, other, &name))?;
     Some(format!("the macros of {} may name it", other.label().short()).into())
 }
 

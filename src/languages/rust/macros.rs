@@ -9,6 +9,8 @@ use crate::label::Label;
 
 pub const MACRO_ATTRIBUTE: &str = "proc_macro_deps";
 
+const MACRO_ENDINGS: [&str; 3] = ["_derive", "_macro", "_macros"];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sort {
     Macros,
@@ -50,8 +52,29 @@ fn by_name(hubs: &Hubs, name: &str) -> Sort {
     if locked.is_some_and(|all| !all.iter().any(|it| DATA.macro_tools.contains(it))) {
         return Sort::Library;
     }
-    let is_named_so = ["_derive", "_macro", "_macros"].iter().any(|end| name.ends_with(end));
+    let is_named_so = MACRO_ENDINGS.iter().any(|end| name.ends_with(end));
     if is_named_so { Sort::Macros } else { Sort::Unknown }
+}
+
+/// Whether the macros of the crate `name`, which is behind `labels`, may write the name `other`.
+pub fn may_expand_to(graph: &Graph, name: &str, labels: &[&Label], other: &str) -> bool {
+    let is_companion = name.strip_prefix(other).is_some_and(|end| MACRO_ENDINGS.contains(&end));
+    is_companion
+        || DATA.expansions.get(name).is_some_and(|names| names.contains(other))
+        || labels
+            .iter()
+            .filter_map(|label| graph.rule(label))
+            .any(|it| expands_to(graph, it, other))
+}
+
+/// Whether a rule of the workspace has macros that write a crate's name.
+pub fn expands_to(graph: &Graph, rule: &Rule, name: &str) -> bool {
+    let names_it = |outline: &Outline| {
+        outline.expands_to.contains(name)
+            || is_macro_rule(rule) && outline.in_strings.contains(name)
+    };
+    let sources = rule.sources.iter().filter(|_| rule.is_in(&Rust));
+    sources.filter_map(|it| graph.scan(it).ok()).any(|file| file.details().is_some_and(names_it))
 }
 
 /// Whether a rule's sources take something from a crate that no macro crate can export.

@@ -6,6 +6,7 @@ mod crates;
 mod hubs;
 mod items;
 mod keeping;
+mod layout;
 mod lexer;
 mod macros;
 mod names;
@@ -27,6 +28,7 @@ use crate::config::builtin;
 use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Graph, Import, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
+use crate::deps::layout::Layout;
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, Language, Spec};
 use crate::label::Label;
@@ -42,6 +44,7 @@ struct Data {
     macro_crates: Words,
     libraries: Words,
     macro_tools: Words,
+    expansions: FxHashMap<String, Words>,
     systems: FxHashMap<String, String>,
     families: FxHashMap<String, Words>,
 }
@@ -64,6 +67,10 @@ impl Language for Rust {
 
     fn manifests<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {
         Box::new(crates::Crates::new(graph))
+    }
+
+    fn layout(&self) -> Option<&dyn Layout> {
+        Some(self)
     }
 
     fn is_served_by(&self, attribute: &str, _used: &Use) -> bool {

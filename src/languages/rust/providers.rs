@@ -1,6 +1,6 @@
 //! Finds the crate behind the first word of a path, for one rule.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cfg::Options;
 use super::crates::Crates;
 use super::tree::Tree;
-use super::{DATA, names};
+use super::{DATA, macros, names};
 use crate::deps::facts::{FileFacts, Form, Graph, Guard, Import, Need, Rule, RuleId, Source};
 use crate::deps::index::{Finder, Origin, Provider, Providers};
 use crate::label::Label;
@@ -19,8 +19,17 @@ impl Providers for Crates<'_> {
         let tested = rule.tested().and_then(|label| graph.rule(label));
         let (tree, options) = (tree_of(graph, tested.unwrap_or(rule)), Options::of(rule));
         let guards = tree.guards(&options);
-        let used_by_tested = OnceCell::new();
-        Box::new(CrateFinder { crates: self, rule, tested, tree, options, guards, used_by_tested })
+        let (used_by_tested, expansions) = Default::default();
+        Box::new(CrateFinder {
+            crates: self,
+            rule,
+            tested,
+            tree,
+            options,
+            guards,
+            used_by_tested,
+            expansions,
+        })
     }
 }
 
@@ -40,6 +49,7 @@ struct CrateFinder<'a, 'w> {
     options: Options,
     guards: Vec<Guard>,
     used_by_tested: OnceCell<FxHashSet<String>>,
+    expansions: RefCell<FxHashMap<String, Vec<String>>>,
 }
 
 impl CrateFinder<'_, '_> {
@@ -58,6 +68,35 @@ impl CrateFinder<'_, '_> {
         used.contains(name)
             || !names::declared_as(graph, tested, name).is_empty()
             || self.crates.is_supplied_by_cargo(tested, name)
+    }
+
+    /// The declared crates that the macros of an imported one may name.
+    fn expansions(&self, import: &Import) -> Vec<Import> {
+        let (graph, name) = (self.crates.graph, &import.name);
+        let names = self
+            .expansions
+            .borrow_mut()
+            .entry(name.clone())
+            .or_insert_with(|| {
+                let rules = [Some(self.rule), self.tested].into_iter().flatten();
+                let labels =
+                    Vec::from_iter(rules.flat_map(|it| names::declared_as(graph, it, name)));
+                let declared = self.rule.declared().map(|label| match graph.rule(label) {
+                    Some(rule) => names::of_library(graph, rule).unwrap_or(names::of_label(label)),
+                    None => names::of_label(label),
+                });
+                let is_named = |other: &String| {
+                    other != name
+                        && macros::may_expand_to(graph, name, &labels, other)
+                        && !names::declared_as(graph, self.rule, other).is_empty()
+                };
+                declared.filter(is_named).collect()
+            })
+            .clone();
+        names
+            .into_iter()
+            .map(|name| Import { name, need: Need::Optional, ..import.clone() })
+            .collect()
     }
 
     /// In the edition of 2015, a `use` starts from the crate's root.
@@ -102,7 +141,17 @@ impl CrateFinder<'_, '_> {
 
 impl Finder for CrateFinder<'_, '_> {
     fn as_compiled(&self, source: &Source, file: Arc<FileFacts>) -> Arc<FileFacts> {
-        Arc::new(self.tree.compiled(&source.path, &file, &self.options, &self.guards))
+        let mut compiled = self.tree.compiled(&source.path, &file, &self.options, &self.guards);
+        // A crate that is declared is there for any mention of it, so the last one must go first.
+        for import in compiled.imports.iter_mut().filter(|it| it.need == Need::Incidental) {
+            if !names::declared_as(self.crates.graph, self.rule, &import.name).is_empty() {
+                import.need = Need::Optional;
+            }
+        }
+        let used = compiled.imports.iter().filter(|import| import.need != Need::Incidental);
+        let expanded = Vec::from_iter(used.flat_map(|import| self.expansions(import)));
+        compiled.imports.extend(expanded);
+        Arc::new(compiled)
     }
 
     fn find(&self, _: &Source, _: &FileFacts, import: &Import) -> Vec<Origin> {

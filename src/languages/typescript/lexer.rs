@@ -27,6 +27,7 @@ pub struct Placed<T> {
 pub struct Lexed<'t> {
     pub tokens: Vec<Placed<Token<'t>>>,
     pub comments: Vec<Placed<&'t [u8]>>,
+    pub first_element: Option<usize>,
 }
 
 /// What is open at a point of the text.
@@ -283,6 +284,7 @@ impl<'t> Lexer<'t> {
 
     /// The name of a component is a use of it.
     fn start_element(&mut self) {
+        self.lexed.first_element.get_or_insert(self.at);
         let start = self.at + 1;
         let name = &self.text[start..skip_while(self.text, start, is_word_byte)];
         self.frames.push(Frame::Tag);

@@ -4,6 +4,7 @@ mod elision;
 mod fronts;
 mod json;
 mod keeping;
+mod layout;
 mod lexer;
 mod locks;
 mod packages;
@@ -22,6 +23,7 @@ use crate::config::builtin;
 use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Graph, Import, Rule, RuleId};
 use crate::deps::index::{Index, Providers};
+use crate::deps::layout::Layout;
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, Language, Spec};
 
@@ -34,6 +36,15 @@ struct Data {
     operators: Words,
     kind_words: Words,
     assets: Words,
+    jsx: Vec<String>,
+    globals: Vec<Globals>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Globals {
+    names: Words,
+    packages: Vec<String>,
 }
 
 pub struct TypeScript;
@@ -54,6 +65,10 @@ impl Language for TypeScript {
 
     fn manifests<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {
         Box::new(packages::Packages::new(graph))
+    }
+
+    fn layout(&self) -> Option<&dyn Layout> {
+        Some(self)
     }
 
     fn lookup_name<'i>(&self, import: &'i Import) -> &'i str {

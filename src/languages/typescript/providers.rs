@@ -2,17 +2,18 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::fronts::{self, Adapter};
 use super::packages::{Packages, declared};
-use super::scanner::{Traits, is_declaration_file};
+use super::scanner::{TYPES_FORM, Traits, is_declaration_file, types_beside};
 use super::specifiers::{
-    NODE_TYPES, files_at, gives_package, is_of_node, is_relative, package_of, types_of,
+    NODE_TYPES, files_at, gives_package, is_of_node, is_relative, is_typed, package_behind,
+    package_of, types_of,
 };
 use super::tsconfig::{self, Tsconfig, Tsconfigs};
 use super::{DATA, TypeScript};
-use crate::deps::facts::{FileFacts, Graph, Import, Need, Rule, RuleId, Source};
+use crate::deps::facts::{FileFacts, Form, Graph, Import, Need, Rule, RuleId, Source};
 use crate::deps::index::{Finder, Names, Origin, Provider, Providers};
 use crate::deps::paths::{below, folder, join, split_extension};
 use crate::label::Label;
@@ -163,11 +164,7 @@ impl ModuleFinder<'_, '_> {
     /// The package with the types of an import, if a source needs one.
     fn types_for(&self, source: &Source, import: &Import) -> Option<String> {
         let name = &import.name;
-        let is_plain = !is_relative(name) && !is_of_node(name) && !name.starts_with("@types/");
-        if !is_plain || !is_typed(source) || import.need == Need::Incidental {
-            return None;
-        }
-        Some(types_of(package_of(name))).filter(|it| self.has(it) && self.mapped(name).is_none())
+        types_beside(&source.path, import).filter(|it| self.has(it) && self.mapped(name).is_none())
     }
 
     /// Whether `data` has the module, and the import needs it only when the code runs.
@@ -178,7 +175,7 @@ impl ModuleFinder<'_, '_> {
             _ => gives_package(label, package_of(&import.name)),
         };
         let mut data = self.rule.target.labels("data").flat_map(|it| graph.supplied_by(it));
-        data.any(gives_it) && (!is_typed(source) || self.types_for(source, import).is_some())
+        data.any(gives_it) && (!is_typed(&source.path) || self.types_for(source, import).is_some())
     }
 
     fn origin(&self, source: &Source, import: &Import) -> Origin {
@@ -194,7 +191,7 @@ impl ModuleFinder<'_, '_> {
             return Origin::Standard;
         }
         if is_of_node(name) {
-            let is_needed = is_typed(source) && self.has(NODE_TYPES);
+            let is_needed = is_typed(&source.path) && self.has(NODE_TYPES);
             let has_stand_in = declared(self.modules.graph, self.rule, name)
                 .iter()
                 .any(|it| it.name.ends_with(name));
@@ -223,25 +220,38 @@ impl ModuleFinder<'_, '_> {
     }
 }
 
-fn is_typed(source: &Source) -> bool {
-    split_extension(&source.path).1.contains("ts")
-}
-
 impl Finder for ModuleFinder<'_, '_> {
-    /// Each package brings an import of its types.
+    /// Keeps the imports of types that the project has. A package that is declared is there for any
+    /// mention of it, also one in tsconfig.json.
     fn as_compiled(&self, source: &Source, file: Arc<FileFacts>) -> Arc<FileFacts> {
-        let (mut imports, mut seen) = (Vec::new(), FxHashSet::default());
+        let (mut imports, mut types) = (Vec::new(), None);
+        let is_declared = |name: &str| {
+            let labels = declared(self.modules.graph, self.rule, package_of(name));
+            labels.iter().any(|label| package_behind(label) == Some(package_of(name)))
+        };
         for import in &file.imports {
-            imports.push(import.clone());
-            let types = self.types_for(source, import).filter(|types| seen.insert(types.clone()));
-            imports.extend(types.map(|name| Import {
-                name,
-                need: Need::TypesOnly,
-                ..import.clone()
-            }));
+            let need = match import.need {
+                _ if import.form == TYPES_FORM && types.take().is_none() => continue,
+                Need::Incidental if !is_relative(&import.name) && is_declared(&import.name) => {
+                    Need::Optional
+                }
+                need => need,
+            };
+            types = self.types_for(source, import);
+            imports.push(Import { need, ..import.clone() });
         }
-        let has_hidden_imports = file.has_hidden_imports;
-        Arc::new(FileFacts { imports, has_hidden_imports, ..FileFacts::default() })
+        let named = self.config.named.iter().filter(|it| !is_relative(&it.name));
+        let named = named.flat_map(|it| [types_of(package_of(&it.name)), it.name.clone()]);
+        imports.extend(named.filter(|name| is_declared(name)).map(|name| Import {
+            need: Need::Optional,
+            line: 1,
+            ..Import::new(name.as_bytes(), Form::Plain, 0)
+        }));
+        Arc::new(FileFacts {
+            imports,
+            has_hidden_imports: file.has_hidden_imports,
+            ..FileFacts::default()
+        })
     }
 
     fn find(&self, source: &Source, _: &FileFacts, import: &Import) -> Vec<Origin> {

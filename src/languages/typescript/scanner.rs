@@ -5,6 +5,8 @@ use rustc_hash::FxHashSet;
 
 use super::elision::{binds_only_types, words_of_values};
 use super::lexer::{Lexed, Placed, Token, lex};
+use super::specifiers::{is_of_node, is_relative, is_typed, package_of, types_of};
+use super::{DATA, Globals};
 use crate::deps::facts::{FileFacts, Form, Import, Need};
 use crate::deps::paths::split_extension;
 
@@ -23,10 +25,24 @@ pub fn is_declaration_file(path: &str) -> bool {
     split_extension(path).0.ends_with(".d")
 }
 
+/// The form of the import of `@types/x` that follows each one of `x`.
+pub const TYPES_FORM: Form = Form::Member;
+
+/// The package that has the types of an import, unless the imported one has its own.
+pub fn types_beside(path: &str, import: &Import) -> Option<String> {
+    let name = &import.name;
+    let is_package = !is_relative(name) && !is_of_node(name) && !name.starts_with("@types/");
+    let is_needed = is_package && is_typed(path) && import.need != Need::Incidental;
+    is_needed.then(|| types_of(package_of(name)))
+}
+
+/// In the others, `<T>value` is a cast.
+fn has_jsx(path: &str) -> bool {
+    !matches!(split_extension(path).1, "ts" | "mts" | "cts")
+}
+
 pub fn scan(path: &str, text: &[u8]) -> FileFacts {
-    // In these, `<T>value` is a cast.
-    let has_jsx = !matches!(split_extension(path).1, "ts" | "mts" | "cts");
-    let Lexed { tokens, comments } = lex(text, has_jsx);
+    let Lexed { tokens, comments, first_element } = lex(text, has_jsx(path));
     let mut scanner = Scanner {
         text,
         tokens: &tokens,
@@ -37,14 +53,22 @@ pub fn scan(path: &str, text: &[u8]) -> FileFacts {
         clause: None,
         depth: 0,
         is_module: false,
-        values: (!has_jsx || path.ends_with(".tsx")).then(|| words_of_values(&tokens)),
+        values: is_typed(path).then(|| words_of_values(&tokens)),
     };
     (0..tokens.len()).for_each(|at| scanner.step(at));
     comments.iter().for_each(|comment| scanner.comment(comment));
-    let Scanner { facts, mut traits, is_module, .. } = scanner;
+    scanner.mention_globals(first_element);
+    let Scanner { mut facts, mut traits, is_module, .. } = scanner;
     if is_module {
         traits.declared_modules.clear();
     }
+    let with_types = |import: Import| {
+        let twin =
+            |name| Import { name, form: TYPES_FORM, need: Need::TypesOnly, ..import.clone() };
+        let types = types_beside(path, &import).map(twin);
+        [Some(import), types].into_iter().flatten()
+    };
+    facts.imports = std::mem::take(&mut facts.imports).into_iter().flat_map(with_types).collect();
     FileFacts { details: Some(Box::new(traits)), ..facts }
 }
 
@@ -75,6 +99,19 @@ impl<'t> Scanner<'_, 't> {
 
     fn add(&mut self, name: &[u8], offset: usize, need: Need) {
         self.facts.imports.push(Import { need, ..Import::new(name, Form::Plain, offset) });
+    }
+
+    /// Some packages are used with no import: through their globals, or by what JSX compiles to.
+    fn mention_globals(&mut self, first_element: Option<usize>) {
+        let tokens = self.tokens;
+        for Globals { names, packages } in &DATA.globals {
+            let is_global = |token: &&Placed<Token>| matches!(token.value, Token::Word(word) if word.to_str().is_ok_and(|it| names.contains(it)));
+            let Some(first) = tokens.iter().find(is_global) else { continue };
+            packages.iter().for_each(|it| self.add(it.as_bytes(), first.offset, Need::Incidental));
+        }
+        if let Some(offset) = first_element {
+            DATA.jsx.iter().for_each(|it| self.add(it.as_bytes(), offset, Need::Incidental));
+        }
     }
 
     fn step(&mut self, at: usize) {
@@ -160,10 +197,12 @@ impl<'t> Scanner<'_, 't> {
                 Some(Need::Incidental)
             }
             // `jest.mock("a/b")` and `new URL("./worker.js", ...)` name modules too.
-            (_, before) => {
-                let is_path = text.starts_with(b".") || before == Token::Symbol(b'(');
-                (is_path && text.contains(&b'/') && !text.contains(&b' '))
-                    .then_some(Need::Incidental)
+            (callee, before) => {
+                let is_argument = before == Token::Symbol(b'(');
+                let is_path = (text.starts_with(b".") || is_argument) && text.contains(&b'/');
+                let is_loaded = is_argument
+                    && matches!(callee, Token::Word(b"resolve" | b"mock" | b"requireActual"));
+                ((is_path || is_loaded) && !text.contains(&b' ')).then_some(Need::Incidental)
             }
         };
         need.into_iter().for_each(|need| self.add(text, self.tokens[at].offset, need));

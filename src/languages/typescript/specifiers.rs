@@ -10,6 +10,11 @@ pub fn is_relative(specifier: &str) -> bool {
     matches!(specifier.split('/').next(), Some("." | ".."))
 }
 
+/// Whether a file is in TypeScript, and not JavaScript.
+pub fn is_typed(path: &str) -> bool {
+    split_extension(path).1.contains("ts")
+}
+
 /// `@a/b` for `@a/b/c`, and `a` for `a/b`.
 pub fn package_of(specifier: &str) -> &str {
     let end = specifier.match_indices('/').nth(usize::from(specifier.starts_with('@')));

@@ -1,14 +1,14 @@
 //! From the text of a file to the modules that it needs.
 
 use super::TypeScript;
-use super::scanner::Traits;
+use super::scanner::{TYPES_FORM, Traits};
 use crate::deps::facts::{Need, scan_file};
 
 /// One that is imported only for its types ends with `?`.
 fn needs(path: &str, text: &str) -> String {
     let imports = scan_file(&TypeScript, path, text.as_bytes()).imports.into_iter();
     let names = imports
-        .filter(|import| import.need != Need::Incidental)
+        .filter(|import| import.need != Need::Incidental && import.form != TYPES_FORM)
         .map(|import| import.name + if import.need == Need::TypesOnly { "?" } else { "" });
     Vec::from_iter(names).join(" ")
 }
