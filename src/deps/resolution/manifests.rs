@@ -12,6 +12,11 @@ pub trait Manifests: Send + Sync {
         Vec::new()
     }
 
+    /// Whether what is listed is all that can give an import, so that precedent adds no stand-in.
+    fn lists_all(&self) -> bool {
+        false
+    }
+
     /// In a language with macros: the attribute of a provider that belongs in one of its own.
     fn attribute_of(&self, _provider: &Label) -> Option<&'static str> {
         None

@@ -165,13 +165,16 @@ impl<'w> Resolver<'w> {
                 .unlisted
                 .get(name, || Arc::new(lessons().lesson(language, name).weighed(weigh)));
         };
+        if self.manifests(language).lists_all() {
+            return Arc::new(
+                Verdict { providers, alternatives: Vec::new() }.on(Evidence::Manifest),
+            );
+        }
         // The same code can come from a wrapper or a module of its own, but not from the same hub
         // under two names.
         let is_dotted = language.spec().has_dotted_names;
-        let may_hold_it = |label: &Label| match label.is_local() {
-            true => self.graph.id(label).is_some(),
-            false => is_dotted && label.repository != first.repository,
-        };
+        let may_hold_it =
+            |label: &Label| label.is_local() || is_dotted && label.repository != first.repository;
         let Lesson { verdict: learnt, is_confirmed } = lessons().lesson(language, name);
         if let [usual] = &learnt.providers[..]
             && is_confirmed

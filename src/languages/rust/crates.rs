@@ -164,6 +164,10 @@ impl Manifests for Crates<'_> {
         (self.sort_of(provider) == Sort::Macros).then_some(MACRO_ATTRIBUTE)
     }
 
+    fn lists_all(&self) -> bool {
+        true
+    }
+
     fn problems(&self, importer: &Rule) -> Vec<Finding> {
         let own = self.own_manifest(importer);
         self.hubs().problems.iter().chain(own.iter().flat_map(|it| &it.problems)).cloned().collect()

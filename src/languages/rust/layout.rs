@@ -36,10 +36,13 @@ impl Layout for Rust {
         (role != Role::Test && !graph.is_compiled(&root)).then_some(Role::Test)
     }
 
-    /// A library's root stands for its folder, or for the one above `src`.
+    /// A crate's root stands for its folder, or for the one above `src`.
     fn stem<'p>(&self, path: &'p str) -> &'p str {
         let mut above = folder(path).rsplit('/').filter(|name| !["src", ""].contains(name));
-        above.next().filter(|_| file_name(path) == "lib.rs").unwrap_or(stem(path))
+        above
+            .next()
+            .filter(|_| ["lib.rs", "main.rs"].contains(&file_name(path)))
+            .unwrap_or(stem(path))
     }
 
     fn homes(&self, graph: &Graph, file: &NewFile) -> Option<Vec<RuleId>> {
@@ -90,7 +93,13 @@ fn role_of_root(graph: &Graph, path: &str, text: &[u8]) -> Option<Role> {
     if ["build.rs", "mod.rs"].contains(&file_name(path)) || text.contains_str("#[proc_macro") {
         return None;
     }
-    let has_main = scanner::scan(text).details::<Outline>().is_some_and(|it| it.has_main);
+    // The name of the folder is the library's, and nothing shows another for the program.
+    let library = join(folder(path), "lib.rs")?;
+    if file_name(path) == "main.rs" && graph.workspace.kind_of(&library).is_some() {
+        return None;
+    }
+    let has_main = text.contains_str("#![no_main]")
+        || scanner::scan(text).details::<Outline>().is_some_and(|it| it.has_main);
     let has_tests = text.contains_str("test]") || text.contains_str("test(");
     match role_by_name(path) {
         Some(Role::Test) if has_tests => Some(Role::Test),
@@ -103,8 +112,9 @@ fn role_of_root(graph: &Graph, path: &str, text: &[u8]) -> Option<Role> {
                 |rule: &&Rule| rule.sources.iter().any(|it| folder(&it.path) == folder(path));
             let beside =
                 Vec::from_iter(graph.rules_in(&Rust).map(|(_, rule)| rule).filter(is_beside));
-            let has_library = beside.iter().any(|rule| names::of_library(graph, rule).is_some());
-            (has_library && beside.iter().all(|it| it.sources.len() == 1)).then_some(Role::Library)
+            let libraries = beside.iter().filter_map(|rule| names::of_library(graph, rule));
+            (libraries.count() > 1 && beside.iter().all(|it| it.sources.len() == 1))
+                .then_some(Role::Library)
         }
     }
 }

@@ -195,6 +195,10 @@ impl Manifests for Packages<'_> {
         declared.into_iter().cloned().collect()
     }
 
+    fn lists_all(&self) -> bool {
+        true
+    }
+
     fn problems(&self, importer: &Rule) -> Vec<Finding> {
         let of_projects = folders_above(importer).flat_map(|it| self.project(it).problems.clone());
         let of_tsconfig = self.tsconfigs.of(self.graph, importer).problems.clone();
