@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::deps::facts::{Graph, Rule, RuleId};
 use crate::deps::index::Use;
-use crate::deps::resolution::Resolver;
+use crate::deps::resolution::{Evidence, Resolver};
 use crate::label::Label;
 
 /// One package of unknown origin may be generated code.
@@ -42,7 +42,11 @@ pub fn may_be_declared<'w>(
 /// Whether the rule imports much from somewhere unknown.
 fn lives_on_a_kit<'w>(resolver: &Resolver<'w>, id: RuleId) -> bool {
     let rule = &resolver.graph[id];
-    let is_unknown = |it: &&Use<'w>| resolver.resolve(rule, it).providers.is_empty();
+    let is_unknown = |it: &&Use<'w>| {
+        let resolution = resolver.resolve(rule, it);
+        let is_lacking = !resolution.labels().any(|label| rule.declares(label));
+        resolution.providers.is_empty() || resolution.evidence == Evidence::Precedent && is_lacking
+    };
     let unknown = resolver.index.uses(id).iter().filter(|it| it.is_outside()).filter(is_unknown);
     let packages = unknown.filter_map(|it| it.language().wider_name(it.lookup_name()));
     FxHashSet::from_iter(packages).len() >= PACKAGES_FROM_A_KIT

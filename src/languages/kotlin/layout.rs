@@ -5,6 +5,7 @@ use super::lexer::{Token, Tokens, tokenize};
 use crate::deps::facts::{Declaration, FileFacts, Graph, Import, Usage};
 use crate::deps::layout::{EntryPoint, Layout, Literal, Role};
 use crate::deps::paths::{folder, stem};
+use crate::deps::{Language, Product};
 use crate::languages::jvm::Java;
 use crate::text::decode_piece;
 
@@ -16,9 +17,10 @@ impl Layout for Kotlin {
         let has = |words: &[Token]| tokens.windows(words.len()).any(|window| window == words);
         let is_test = by_name == Role::Test || has(&[Token::Symbol(b'@'), Token::Word(b"Test")]);
         let is_base = has(&[Token::Word(b"abstract"), Token::Word(b"class"), name]);
+        let has_main = has(&[Token::Word(b"fun"), Token::Word(b"main")]);
         Some(match is_test {
             true if !is_base => Role::Test,
-            false if has(&[Token::Word(b"fun"), Token::Word(b"main")]) => Role::Program,
+            false if has_main && !starts_libraries(graph) => Role::Program,
             _ => Role::Library,
         })
     }
@@ -50,4 +52,13 @@ impl Layout for Kotlin {
         };
         list.into_iter().zip(offsets).filter_map(literal).collect()
     }
+}
+
+/// Whether the workspace keeps each `main` in a library, which a program with no sources starts.
+fn starts_libraries(graph: &Graph) -> bool {
+    let rules = graph.rules_in(&Kotlin).map(|(_, rule)| rule);
+    let programs =
+        Vec::from_iter(rules.filter(|it| it.product == Product::Program && !it.is_test()));
+    programs.iter().any(|program| program.sources.is_empty())
+        && !programs.iter().flat_map(|it| &it.sources).any(|source| Kotlin.claims(&source.path))
 }
