@@ -1,11 +1,11 @@
-//! What the rules need to know of a file's globals, also when another file loads them.
+//! Which globals of a file declare targets, as far as that file alone shows.
 
 use std::path::PathBuf;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::project::Place;
-use super::rules::Docstring;
+
 use crate::config::LintTables;
 use crate::syntax::{Def, Node, Tree, View};
 
@@ -14,8 +14,6 @@ pub type Name = Box<[u8]>;
 #[derive(Default)]
 pub struct Exports {
     pub globals: FxHashMap<Name, Global>,
-    /// The functions whose docstring has a `Deprecated:` section.
-    pub deprecated: FxHashSet<Name>,
 }
 
 pub enum Global {
@@ -47,9 +45,6 @@ impl Exports {
                     exports.globals.extend(name.zip(assigned(assign.value)));
                 }
                 View::Def(def) => {
-                    if Docstring::of(def).is_some_and(|docstring| docstring.is_deprecated) {
-                        exports.deprecated.insert(def.name.text().into());
-                    }
                     exports.globals.insert(def.name.text().into(), function(def));
                 }
                 _ => {}

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::exports::Exports;
+use super::exports::{Exports, Name};
 use super::module_file::ModuleFile;
+use super::rules::deprecated_in;
 use crate::cache::Cache;
 use crate::files::{BUILD_FILES, FileSystem, ROOT_MARKERS};
 use crate::label::Spelling;
@@ -52,6 +53,7 @@ pub struct Project<'f> {
     files: &'f (dyn FileSystem + Sync),
     places: Cache<PathBuf, Place>,
     exports: Cache<PathBuf, Option<Arc<Exports>>>,
+    deprecated: Cache<PathBuf, Arc<[Name]>>,
     modules: Cache<PathBuf, Arc<ModuleFile>>,
 }
 
@@ -61,6 +63,7 @@ impl<'f> Project<'f> {
             files,
             places: Cache::default(),
             exports: Cache::default(),
+            deprecated: Cache::default(),
             modules: Cache::default(),
         }
     }
@@ -84,6 +87,10 @@ impl<'f> Project<'f> {
             let tree = parse(self.read(path)?).ok()?;
             Some(Arc::new(Exports::of(&tree, &self.place(path.parent()?))))
         })
+    }
+
+    pub(super) fn deprecated_functions(&self, path: &Path) -> Arc<[Name]> {
+        self.deprecated.get(path, || deprecated_in(&self.read(path).unwrap_or_default()).into())
     }
 
     pub(super) fn module_file(&self, place: &Place) -> Arc<ModuleFile> {

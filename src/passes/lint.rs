@@ -27,8 +27,8 @@ pub enum Goal {
     Fix,
     /// The changes, and the warnings of the unchanged text that they do not settle.
     Preview,
-    /// No change, and every warning with its fix.
-    Report,
+    /// No change, and every warning. Only some formats show the edits of a fix.
+    Report { with_edits: bool },
 }
 
 pub struct Input {
@@ -106,17 +106,21 @@ impl Pass<'_> {
         let mut warnings = lint::check(&tree, subject);
         let has_fix = |warning: &Warning| warning.fix_to_make(Caution::Full).is_some();
         let fixable = warnings.iter().filter(|warning| has_fix(warning)).count();
-        if fixable == 0 || self.goal == Goal::Report {
-            return Ok(Linted { change: None, findings: findings(path, &tree, warnings), fixable });
+        if fixable == 0 || matches!(self.goal, Goal::Report { .. }) {
+            return Ok(Linted {
+                change: None,
+                findings: self.findings(path, &tree, warnings),
+                fixable,
+            });
         }
         let style = Style::new(subject.file_type, &config.format);
         let tidy = |edited: &Tree| Some(keep_formatted(&before, edited.source().to_vec(), style));
         let fixed = lint::fix(&before, subject, tidy).map_err(invalid)?;
         let findings = if self.goal == Goal::Fix {
-            findings(path, &parse(&fixed.text[..]).map_err(invalid)?, fixed.left)
+            self.findings(path, &parse(&fixed.text[..]).map_err(invalid)?, fixed.left)
         } else {
             warnings.retain(|warning| !has_fix(warning));
-            findings(path, &tree, warnings)
+            self.findings(path, &tree, warnings)
         };
         let change =
             (fixed.text != before).then(|| Change::edit(path.clone(), before.clone(), fixed.text));
@@ -130,29 +134,33 @@ impl Pass<'_> {
         let real = || Some(joined.parent()?.canonicalize().ok()?.join(joined.file_name()?));
         climbs.then(real).flatten().unwrap_or(joined)
     }
-}
 
-fn findings(path: &Path, tree: &Tree, warnings: Vec<Warning>) -> Vec<Finding> {
-    if warnings.is_empty() {
-        return Vec::new();
-    }
-    let (text, lines) = (tree.source(), LineIndex::new(tree.source()));
-    let spelt_out = |fix: &lint::Fix| {
-        let edit =
-            |(span, new)| Some(TextEdit::new(text, &lines, span, String::from_utf8(new).ok()?));
-        let edits = lint::text_edits(tree, fix)?.into_iter().map(edit).collect::<Option<_>>()?;
-        Some(Fix { title: fix.title.clone(), edits })
-    };
-    // Of the warnings that share a fix, the first carries it.
-    let mut seen = FxHashSet::default();
-    let finding = |warning: &Warning| {
-        let finding = Finding::new(path, Severity::Warning, warning.rule.code(), &warning.message);
-        let finding = finding.at(text, &lines, warning.span);
-        let Some(fix) = warning.fix_to_make(Caution::Full) else {
-            return Finding { help: warning.suggestion(Caution::Full), ..finding };
+    fn findings(&self, path: &Path, tree: &Tree, warnings: Vec<Warning>) -> Vec<Finding> {
+        if warnings.is_empty() {
+            return Vec::new();
+        }
+        let (text, lines) = (tree.source(), LineIndex::new(tree.source()));
+        let spelt_out = |fix: &lint::Fix| {
+            let edit =
+                |(span, new)| Some(TextEdit::new(text, &lines, span, String::from_utf8(new).ok()?));
+            let edits =
+                lint::text_edits(tree, fix)?.into_iter().map(edit).collect::<Option<_>>()?;
+            Some(Fix { title: fix.title.clone(), edits })
         };
-        let carries = seen.insert(Rc::as_ptr(fix)) && seen.len() <= MOST_FIXES_SPELT_OUT;
-        finding.with_help(&fix.title).with_fix(carries.then(|| spelt_out(fix)).flatten())
-    };
-    warnings.iter().map(finding).collect()
+        // Of the warnings that share a fix, the first carries it.
+        let mut seen = FxHashSet::default();
+        let finding = |warning: &Warning| {
+            let finding =
+                Finding::new(path, Severity::Warning, warning.rule.code(), &warning.message);
+            let finding = finding.at(text, &lines, warning.span);
+            let Some(fix) = warning.fix_to_make(Caution::Full) else {
+                return Finding { help: warning.suggestion(Caution::Full), ..finding };
+            };
+            let carries = self.goal == (Goal::Report { with_edits: true })
+                && seen.insert(Rc::as_ptr(fix))
+                && seen.len() <= MOST_FIXES_SPELT_OUT;
+            finding.with_help(&fix.title).with_fix(carries.then(|| spelt_out(fix)).flatten())
+        };
+        warnings.iter().map(finding).collect()
+    }
 }

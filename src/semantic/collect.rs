@@ -98,7 +98,31 @@ impl<'t> Collector<'t> {
                 self.visit([lambda.body], inner, role);
             }
             View::Comprehension(comprehension) => self.comprehension(comprehension, scope, role),
+            View::Plain(NodeKind::Block) => {
+                node.children().for_each(|it| self.statement(it, scope))
+            }
             _ => self.visit(node.children(), scope, role),
+        }
+    }
+
+    /// Most statements are calls that open no scope. One pass over their nodes finds their names.
+    fn statement(&mut self, statement: Node<'t>, scope: ScopeId) {
+        if statement.kind() != NodeKind::Call {
+            return self.visit([statement], scope, Role::Value);
+        }
+        let references = &mut self.names.references;
+        let earlier = references.len();
+        for node in statement.subtree() {
+            match node.kind() {
+                NodeKind::Ident => {
+                    references.push(Reference { node, scope, is_in_annotation: false })
+                }
+                NodeKind::Lambda | NodeKind::Comprehension | NodeKind::Error => {
+                    references.truncate(earlier);
+                    return self.visit([statement], scope, Role::Value);
+                }
+                _ => {}
+            }
         }
     }
 

@@ -6,7 +6,7 @@ use super::args::LintArgs;
 use super::scope::Invocation;
 use crate::cli::buildfmt::{Request, Selection, finding_of};
 use crate::cli::deliver::settle_interrupted;
-use crate::cli::{ChangeKind, Mode, Status, deliver, threads};
+use crate::cli::{ChangeKind, Mode, ReportFormat, Status, deliver, threads};
 use crate::diagnostic::Code;
 use crate::files::arguments::{Progress, walk};
 use crate::files::{RealFiles, find_root};
@@ -15,10 +15,13 @@ use crate::passes::{Outcome, shared};
 
 pub fn run(args: &LintArgs) -> Result<Status, String> {
     let mode = args.output.mode.mode().unwrap_or(Mode::Write);
+    let format = args.output.report.format;
     let goal = match mode {
         Mode::Write => Goal::Fix,
         Mode::Diff => Goal::Preview,
-        Mode::Check => Goal::Report,
+        Mode::Check => {
+            Goal::Report { with_edits: matches!(format, ReportFormat::Json | ReportFormat::Sarif) }
+        }
     };
     let folder = Path::new(".")
         .canonicalize()
@@ -41,8 +44,8 @@ pub fn run(args: &LintArgs) -> Result<Status, String> {
             finding.file = relative.to_owned();
         }
     }
-    let format = args.output.report.format;
-    let status = if goal == Goal::Report {
+
+    let status = if mode == Mode::Check {
         outcome.summary.iter_mut().for_each(|phrase| phrase.written = phrase.shown.clone());
         super::report(base, outcome, format)
     } else {

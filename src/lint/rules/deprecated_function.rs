@@ -1,6 +1,11 @@
 //! Loads of a function whose docstring says that it is deprecated.
 
+use bstr::ByteSlice;
+
+use super::function_docstring::Docstring;
 use super::prelude::*;
+use crate::lint::exports::Name;
+use crate::syntax::parse;
 
 const EXPLANATION: Explanation = Explanation {
     summary: "A loaded function is deprecated.",
@@ -14,11 +19,23 @@ pub fn rules() -> Vec<Rule> {
     vec![Rule::new("deprecated-function", EXPLANATION, check).on_nodes([NodeKind::Load])]
 }
 
+pub fn deprecated_in(text: &[u8]) -> Vec<Name> {
+    // Few files have the word, so few are parsed a second time.
+    let tree = text.contains_str("Deprecated:").then(|| parse(text).ok()).flatten();
+    let functions = tree.iter().flat_map(|tree| tree.statements()).filter_map(Node::as_def);
+    let deprecated = functions.filter(|&def| Docstring::of(def).is_some_and(|it| it.is_deprecated));
+    deprecated.map(|def| def.name.text().into()).collect()
+}
+
 fn check(file: &File, node: Node, report: &mut Report) {
     let Some(load) = node.as_load() else { return };
     let path = load.module.string().and_then(|label| file.subject.place.file_of(&label));
-    let Some(exports) = path.and_then(|path| file.subject.project.exports(&path)) else { return };
-    for symbol in load.symbols().filter(|symbol| exports.deprecated.contains(&*symbol.original)) {
+    let Some(deprecated) = path.map(|path| file.subject.project.deprecated_functions(&path)) else {
+        return;
+    };
+    for symbol in
+        load.symbols().filter(|symbol| deprecated.iter().any(|name| **name == *symbol.original))
+    {
         let (name, module) = (shown(&symbol.original), shown(load.module.text()));
         report.warn(inside_quotes(symbol.string()), format!("`{name}` of {module} is deprecated"));
     }

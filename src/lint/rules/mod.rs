@@ -46,7 +46,7 @@ mod unused_variable;
 
 use std::sync::LazyLock;
 
-pub use function_docstring::Docstring;
+pub use deprecated_function::deprecated_in;
 pub use load::unneeded_loads;
 pub use package_on_top::move_package_up;
 

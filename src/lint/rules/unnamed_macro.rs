@@ -1,8 +1,9 @@
 //! Macros with no `name` parameter.
 
+use std::collections::hash_map::Entry;
 use std::path::PathBuf;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::prelude::*;
 use crate::lint::Project;
@@ -30,14 +31,14 @@ fn takes_name(def: Def) -> bool {
 }
 
 fn check(file: &File, root: Node, report: &mut Report) {
-    let mut own = None;
+    let (mut own, mut known) = (None, FxHashMap::default());
     for statement in root.children() {
         let Some(def) = statement.as_def() else { continue };
         if is_private(def.name.text()) || takes_name(def) {
             continue;
         }
         let own = own.get_or_insert_with(|| Exports::of(file.tree, file.subject.place));
-        if declares_targets(file.subject.project, own, def.name.text()) {
+        if declares_targets(file.subject.project, own, def.name.text(), &mut known) {
             let message = format!("the macro `{}` has no parameter `name`", shown(def.name.text()));
             report.warn(header_of(statement), message);
         }
@@ -51,24 +52,47 @@ struct Callee {
     name: Name,
 }
 
-fn declares_targets(project: &Project, own: &Exports, function: &[u8]) -> bool {
-    let mut pending = vec![Callee { file: None, name: function.into() }];
-    let mut seen = FxHashSet::default();
-    while let Some(callee) = pending.pop() {
-        let loaded = callee.file.as_ref().map(|path| project.exports(path).unwrap_or_default());
-        match loaded.as_deref().unwrap_or(own).globals.get(&callee.name) {
-            Some(_) if !seen.insert(callee.clone()) => {}
-            Some(Global::DeclaresTargets) => return true,
-            Some(Global::Calls(names)) => {
-                let beside = |name: &Name| Callee { file: callee.file.clone(), name: name.clone() };
-                pending.extend(names.iter().map(beside));
+/// `known` keeps the answers for the next function, so that a long chain is followed once.
+fn declares_targets(
+    project: &Project,
+    own: &Exports,
+    function: &[u8],
+    known: &mut FxHashMap<Callee, bool>,
+) -> bool {
+    let start = Callee { file: None, name: function.into() };
+    let mut callers = FxHashMap::from_iter([(start.clone(), None)]);
+    let mut pending = vec![start];
+    while let Some(caller) = pending.pop() {
+        let loaded = caller.file.as_ref().map(|path| project.exports(path).unwrap_or_default());
+        let global = loaded.as_deref().unwrap_or(own).globals.get(&caller.name);
+        let callees = match (known.get(&caller), global) {
+            (Some(true), _) | (_, Some(Global::DeclaresTargets)) => {
+                let chain = std::iter::successors(Some(caller), |it| callers[it].clone());
+                known.extend(chain.map(|callee| (callee, true)));
+                return true;
             }
-            Some(Global::Loaded { file, name }) => {
-                pending.push(Callee { file: Some(file.clone()), name: name.clone() })
+            (Some(false), _) | (_, None) => continue,
+            (_, Some(Global::Calls(names))) => {
+                let beside = |name: &Name| Callee { file: caller.file.clone(), name: name.clone() };
+                names.iter().map(beside).collect()
             }
-            None => {}
+            (_, Some(Global::Loaded { file, name })) => {
+                // A file does not pass on what it only loads.
+                let exports = project.exports(file).unwrap_or_default();
+                if matches!(exports.globals.get(name), Some(Global::Loaded { .. })) {
+                    continue;
+                }
+                vec![Callee { file: Some(file.clone()), name: name.clone() }]
+            }
+        };
+        for callee in callees {
+            if let Entry::Vacant(entry) = callers.entry(callee.clone()) {
+                entry.insert(Some(caller.clone()));
+                pending.push(callee);
+            }
         }
     }
+    known.extend(callers.into_keys().map(|callee| (callee, false)));
     false
 }
 
@@ -91,6 +115,7 @@ mod tests {
             .with("pkg/lib.bzl", "load(':rule.bzl', 'r')\nwrapped = r\ndef helper():\n    pass\n")
             .with("pkg/rule.bzl", "r = rule()\n");
         unnamed.warns("load('//pkg:lib.bzl', w = 'wrapped')\ndef f():\n    w()");
+        unnamed.accepts("load(':lib.bzl', 'r')\ndef f():\n    r()");
         unnamed.accepts("load(':lib.bzl', 'helper')\ndef f():\n    helper()");
         unnamed.accepts("load('@other//pkg:rule.bzl', 'r')\ndef f():\n    r()");
     }
