@@ -94,6 +94,7 @@ fn print_agreement(originals: &Files, theirs: &Files, ours: &Files) {
         }
     }
     println!(
-        "changed files: {same} alike, {different} differently; in {dropping} more buildifier drops a comment"
+        "changed files: {same} alike, {different} differently; in {dropping} more buildifier \
+         drops a comment"
     );
 }

@@ -79,7 +79,11 @@ fn assert_fixes_settle(source: &[u8]) {
 }
 
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    })]
 
     #[test]
     fn fixes_keep_each_comment_and_leave_nothing_to_fix(

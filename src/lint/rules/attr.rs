@@ -5,7 +5,8 @@ use crate::syntax::{Argument, TokenKind};
 
 const CFG: Explanation = Explanation {
     summary: "An attribute asks for the configuration \"data\" or \"host\".",
-    reason: "Bazel has dropped both. \"data\" did nothing, and \"exec\" took the place of \"host\".",
+    reason: "Bazel has dropped both. \"data\" did nothing, and \"exec\" took the place of \
+             \"host\".",
     example: "# defs.bzl\n_TOOL = attr.label(cfg = \"host\")",
     advice: "The fix removes `cfg = \"data\"`, and writes \"exec\" for \"host\".",
 };

@@ -10,7 +10,8 @@ const EXPLANATION: Explanation = Explanation {
     summary: "A file is loaded from a `private` or `internal` folder of another tree.",
     reason: "By convention, the files below `a/private` and `a/internal` are only for the files \
              below `a`. Their owners may change them without notice.",
-    example: "# app/BUILD\nload(\"//tools/private:zip.bzl\", \"archive\")\n\narchive(name = \"app\")",
+    example: "# app/BUILD\nload(\"//tools/private:zip.bzl\", \"archive\")\n\narchive(name = \
+              \"app\")",
     advice: "Load the symbol from a public file of that tree.",
 };
 

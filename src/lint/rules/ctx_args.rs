@@ -3,7 +3,8 @@
 use super::prelude::*;
 
 const EXPLANATION: Explanation = Explanation {
-    summary: "`add` of `ctx.actions.args()` is given a list, with `before_each`, `join_with` or `map_fn`.",
+    summary: "`add` of `ctx.actions.args()` is given a list, with `before_each`, `join_with` or \
+              `map_fn`.",
     reason: "`add` now takes one value. `add_all` and `add_joined` take a list or a depset.",
     example: "# defs.bzl\ndef _impl(ctx):\n    args = ctx.actions.args()\n    \
               args.add(ctx.files.srcs, before_each = \"--src\")",

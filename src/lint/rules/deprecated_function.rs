@@ -11,7 +11,8 @@ const EXPLANATION: Explanation = Explanation {
     summary: "A loaded function is deprecated.",
     reason: "Its docstring has a `Deprecated:` section. Only files of the same workspace are read.",
     example: "# defs.bzl\ndef bundle(name):\n    \"\"\"Packs files.\n\n    Deprecated:\n      \
-              Use `archive`.\n    \"\"\"\n\n# BUILD\nload(\":defs.bzl\", \"bundle\")\n\nbundle(name = \"app\")",
+              Use `archive`.\n    \"\"\"\n\n# BUILD\nload(\":defs.bzl\", \"bundle\")\n\n\
+              bundle(name = \"app\")",
     advice: "Follow the advice in the function's docstring.",
 };
 

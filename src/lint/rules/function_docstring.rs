@@ -24,7 +24,8 @@ const MISSING: Explanation = Explanation {
 const HEADER: Explanation = Explanation {
     summary: "A docstring does not start with a summary of one line.",
     reason: "Editors and generated manuals show the first line alone.",
-    example: "# defs.bzl\ndef flags():\n    \"\"\"Gives the flags that\n    every target needs.\"\"\"",
+    example: "# defs.bzl\ndef flags():\n    \"\"\"Gives the flags that\n    every target \
+              needs.\"\"\"",
     advice: "Sum the function up on one line, and leave a blank line below it.",
 };
 

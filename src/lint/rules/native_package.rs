@@ -4,8 +4,10 @@ use super::prelude::*;
 
 const EXPLANATION: Explanation = Explanation {
     summary: "A macro calls `native.package()`.",
-    reason: "That changes every target of the calling package, and the BUILD file shows no sign of it.",
-    example: "# defs.bzl\ndef _open_up():\n    native.package(default_visibility = [\"//visibility:public\"])",
+    reason: "That changes every target of the calling package, and the BUILD file shows no sign \
+             of it.",
+    example: "# defs.bzl\ndef _open_up():\n    native.package(default_visibility = \
+              [\"//visibility:public\"])",
     advice: "Call `package()` in the BUILD file. It can take loaded constants.",
 };
 

@@ -5,7 +5,8 @@ use crate::config::LintTables;
 
 const EXPLANATION: Explanation = Explanation {
     summary: "A rule or macro is called with an argument that has no keyword.",
-    reason: "Tools find attributes by their names, and rules and symbolic macros take nothing else.",
+    reason: "Tools find attributes by their names, and rules and symbolic macros take nothing \
+             else.",
     example: "# BUILD\nload(\":defs.bzl\", \"bundle\")\n\nbundle(\"app\")",
     advice: "Give each argument its keyword.",
 };

@@ -8,8 +8,10 @@ use crate::semantic::{BindingKind, Names, ScopeId, ScopeKind, VariableId};
 
 const EXPLANATION: Explanation = Explanation {
     summary: "A local variable may be read before it has a value.",
-    reason: "It is assigned only in some branches, or in a loop that may not run, or further down.",
+    reason: "It is assigned only in some branches, or in a loop that may not run, or further \
+             down.",
     example: "# defs.bzl\ndef _tool(os):\n    if os == \"windows\":\n        suffix = \".exe\"\n    \
+    \
               return \"tool\" + suffix",
     advice: "Give the variable a value above the branch or loop.",
 };
