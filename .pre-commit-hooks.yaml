@@ -21,3 +21,12 @@
   language: rust
   files: '(^|/)(BUILD|WORKSPACE|WORKSPACE\.bzlmod|(REPO|VENDOR)\.bazel|(BUILD|WORKSPACE|MODULE)(\.[^/]*)?\.(bazel|oss))$|\.(bzl|sky|star|BUILD|BUILD\.bazel|MODULE\.bazel)$'
   require_serial: true
+
+- id: buildfix-sync
+  name: buildfix sync
+  description: Make the BUILD changes that the changes to the sources call for
+  entry: buildfix sync
+  language: rust
+  pass_filenames: false
+  always_run: true
+  require_serial: true

@@ -4,6 +4,7 @@
 //!     cargo run --release --example benchmark -- lint FOLDER...     warnings, fixes and time
 //!     cargo run --release --example benchmark -- add-deps WORKSPACE
 //!     cargo run --release --example benchmark -- recall WORKSPACE KIND_REGEX
+//!     cargo run --release --example benchmark -- replay CLONE EXTENSIONS
 //!     cargo run --release --example benchmark -- edit               10,000 commands, beside buildozer
 //!     cargo run --release --example benchmark -- scale [PACKAGES]   every command, on N and on 10 N packages
 //!     cargo run --release --example benchmark -- generate FOLDER PACKAGES
@@ -16,6 +17,7 @@ mod formatting;
 mod linting;
 mod measure;
 mod recall;
+mod replay;
 mod scaling;
 
 use std::io;
@@ -29,6 +31,7 @@ fn main() -> io::Result<()> {
         ["lint", ref folders @ ..] if !folders.is_empty() => linting::compare(folders),
         ["add-deps", workspace] => compare_add_deps(Path::new(workspace)),
         ["recall", workspace, kinds] => recall::score(Path::new(workspace), kinds),
+        ["replay", repository, extensions] => replay::score(Path::new(repository), extensions),
         ["edit"] => compare_edits(),
         ["scale"] => scaling::compare(10_000),
         ["scale", packages] => scaling::compare(number(packages)?),

@@ -139,7 +139,7 @@ impl<'g> Neighbours<'g> {
             {
                 Role::Test
             }
-            _ if rule.is_test() => Role::Test,
+            _ if rule.is_test() || rule.target.class.ends_with("_test") => Role::Test,
             Product::Program => Role::Program,
             _ if sources.iter().all(is_test_file) => Role::Test,
             _ if self.language.spec().embed_attribute.is_some()

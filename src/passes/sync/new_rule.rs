@@ -13,10 +13,10 @@ use super::loops;
 use super::neighbours::Neighbours;
 use super::new_package::{Frame, package_for};
 use super::writing::{Resident, Spot, Writer, spot};
-use crate::deps::Product;
 use crate::deps::facts::RuleId;
 use crate::deps::layout::{Grain, NewFile, Role, Unit};
 use crate::deps::paths::folder;
+use crate::deps::{Language, Product};
 use crate::diagnostic::{Change, FileVersion};
 use crate::label::{Label, check_target_name};
 use crate::syntax::parse;
@@ -31,6 +31,7 @@ pub struct NewRule {
     pub models: Vec<Label>,
     /// All the targets of its call.
     pub targets: Vec<Label>,
+    language: &'static dyn Language,
     stem: String,
     role: Role,
     is_first: bool,
@@ -134,7 +135,15 @@ fn make<'g>(
         let targets: Vec<_> = targets_of(&package, &call.name).map(|it| it.label.clone()).collect();
         draft.touched.extend(targets.iter().cloned());
         let (stem, models) = (designer.fillings.stem.clone(), call.models.clone());
-        made.push(NewRule { label, models, targets, stem, role: unit.role, is_first: index == 0 });
+        made.push(NewRule {
+            label,
+            models,
+            targets,
+            language: neighbours.language,
+            stem,
+            role: unit.role,
+            is_first: index == 0,
+        });
     }
     draft.commit(change, notes);
 }
@@ -166,7 +175,9 @@ impl<'g> Maker<'_, 'g> {
         let old = self.neighbours.examples.iter().filter(|example| example.package() == path);
         let mut all: Vec<_> =
             old.map(|example| Resident::of(example, &names_after(graph, example))).collect();
-        for rule in made.iter().filter(|rule| rule.label.is_in(path)) {
+        for rule in
+            made.iter().filter(|it| it.label.is_in(path) && it.language == self.neighbours.language)
+        {
             let name = rule.label.name.to_string();
             match all.last_mut().filter(|_| !rule.is_first) {
                 Some(first) => first.last = name,

@@ -114,7 +114,7 @@ impl<'g> Writer<'_, 'g> {
         let declared = graph.label_in_module(usual).map(|label| label.to_string());
         let near = self
             .neighbours
-            .nearest(self.package, |it| it.rule.listed.is_some() && !it.rule.target.from_macro);
+            .nearest(self.package, |it| language.spec().kinds.contains_key(&it.kind()));
         let module = match most_common(
             near.iter().map(|it| load_of(it.rule.package, &it.kind()).map(|(module, _)| module)),
         ) {
