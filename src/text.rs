@@ -1,6 +1,7 @@
 //! Files as people save them: byte-order marks, UTF-16, Latin-1 and CR line endings.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use bstr::ByteSlice;
 
@@ -33,6 +34,16 @@ impl WideEncoding {
             WideEncoding::Utf16Be => "UTF-16BE",
             WideEncoding::Utf32Le => "UTF-32LE",
             WideEncoding::Utf32Be => "UTF-32BE",
+        }
+    }
+
+    fn encode(self, text: &str) -> Vec<u8> {
+        let characters = text.chars().map(u32::from);
+        match self {
+            WideEncoding::Utf16Le => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            WideEncoding::Utf16Be => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            WideEncoding::Utf32Le => characters.flat_map(u32::to_le_bytes).collect(),
+            WideEncoding::Utf32Be => characters.flat_map(u32::to_be_bytes).collect(),
         }
     }
 
@@ -73,6 +84,28 @@ pub fn ascii_compatible(bytes: &[u8]) -> Cow<'_, [u8]> {
         None => Cow::Borrowed(without_bom(bytes)),
     };
     if has_cr_endings(&text) { text.replace("\r", "\n").into() } else { text }
+}
+
+/// Makes in a file's own bytes the replacements that are meant for its [`ascii_compatible`] text.
+/// `None` if a piece cannot be found there, or if two overlap.
+pub fn replace_in_original(bytes: &[u8], mut pieces: Vec<(Range<usize>, &str)>) -> Option<Vec<u8>> {
+    let (text, encoding) = (ascii_compatible(bytes), WideEncoding::detect(bytes));
+    let encode = |piece: &[u8]| match encoding {
+        Some(encoding) => encoding.encode(&String::from_utf8_lossy(piece)),
+        None => piece.to_vec(),
+    };
+    // Only a byte-order mark stands before the text.
+    let start = bytes.len().checked_sub(encode(&text).len())?;
+    pieces.sort_by_key(|(range, _)| range.start);
+    let (mut result, mut copied) = (Vec::new(), 0);
+    for (range, new) in pieces {
+        let (at, old) = (start + encode(text.get(..range.start)?).len(), encode(text.get(range)?));
+        result.extend(bytes.get(copied..at).filter(|_| bytes[at..].starts_with(&old))?);
+        result.extend(encode(new.as_bytes()));
+        copied = at + old.len();
+    }
+    result.extend(&bytes[copied..]);
+    Some(result)
 }
 
 /// The content of a file that is only read, as a string. What is not valid UTF-8 is taken for Latin-1.

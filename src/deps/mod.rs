@@ -20,5 +20,5 @@ pub mod search;
 
 pub use language::{
     KeepReason, Kind, LabelFunction, Language, Languages, PerLanguage, Product, Spec, SystemKeys,
-    layout,
+    layout, moving,
 };

@@ -60,6 +60,7 @@ codes! {
     All = "all",
     Rename = "rename",
     Relabel = "relabel",
+    Move = "move",
     InvalidLabel = "invalid-label",
     InvalidName = "invalid-name",
     UnknownTarget = "unknown-target",

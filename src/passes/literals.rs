@@ -4,7 +4,9 @@ use rustc_hash::FxHashMap;
 
 use crate::edit::{Editor, ItemLines, Parents, comments_before};
 use crate::label::Label;
-use crate::syntax::Node;
+use crate::syntax::string::{Literal, quote};
+use crate::syntax::{Node, TokenKind};
+use crate::text::decode;
 
 /// A literal that is a whole label.
 pub struct Respelling<'t> {
@@ -47,4 +49,23 @@ pub fn respell<'t>(
         count += 1;
     }
     count
+}
+
+/// A value on one line, with no comment and one spelling of each string.
+pub fn code_of(value: Node) -> String {
+    let (tree, span) = (value.tree(), value.span());
+    let start = tree.tokens().partition_point(|token| token.span.start < span.start);
+    let own = tree.tokens()[start..].iter().take_while(|token| token.span.end <= span.end);
+    let mut pieces: Vec<String> = Vec::new();
+    for token in own.filter(|it| it.kind != TokenKind::Comment && it.span.start < it.span.end) {
+        let text = tree.text(token.span);
+        if matches!(text, b"]" | b"}") {
+            pieces.pop_if(|last| last == ",");
+        }
+        pieces.push(match token.kind {
+            TokenKind::String => decode(&quote(&Literal::new(text).value())),
+            _ => decode(text),
+        });
+    }
+    pieces.join(" ")
 }

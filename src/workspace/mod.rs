@@ -21,6 +21,7 @@ mod suggestions;
 mod target;
 #[cfg(test)]
 mod tests;
+mod unignored;
 mod version;
 mod view;
 mod visibility;

@@ -143,6 +143,21 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
     },
+    /// Move a target or a folder, with the labels and imports that refer to it
+    #[command(
+        after_help = "Examples:\n  buildfix move //a:span //b\n  buildfix move shop/old shop/new"
+    )]
+    Move {
+        /// A target's label, or a folder
+        old: String,
+        /// Its new package or label, or the folder's new path
+        new: String,
+        /// Leave a deprecated alias under the target's old label
+        #[arg(long)]
+        alias: bool,
+        #[command(flatten)]
+        output: Output,
+    },
     /// Redirect the references to one label, or to a tree of packages
     #[command(
         after_help = "Examples:\n  buildfix relabel //third_party:zlib @zlib\n  buildfix relabel //old/... //new/..."
@@ -267,7 +282,7 @@ mod tests {
     #[test]
     fn the_definition_is_consistent_and_has_every_command() {
         let command = super::Args::command();
-        assert_eq!(command.get_subcommands().count(), 13);
+        assert_eq!(command.get_subcommands().count(), 14);
         command.debug_assert();
     }
 }

@@ -3,6 +3,7 @@
 mod args;
 mod explain;
 mod lint;
+mod moving;
 mod scope;
 mod sync;
 
@@ -111,6 +112,11 @@ fn run(command: Command) -> Result<Status, String> {
                 rename(workspace, &old, &label(&new, &old.package)?, alias)
             },
         ),
+        Command::Move { old, new, alias, output } => {
+            in_workspace(Delivery::changing(Code::Move, output), |invocation| {
+                moving::run(invocation, &old, &new, alias)
+            })
+        }
         Command::Relabel { old, new, output } => in_workspace(
             Delivery::changing(Code::Relabel, output),
             |Invocation { workspace, here, .. }| {

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use crate::deps::facts::{FileFacts, Form, Graph, Import, RuleId};
 use crate::deps::paths::{folder, join, split_extension, stem};
 use crate::label::PackagePath;
+use crate::workspace::Workspace;
 
 /// Only the first method is required.
 pub trait Layout: Sync {
@@ -66,6 +67,11 @@ pub trait Layout: Sync {
         None
     }
 
+    /// The files that a source has compiled into its program, by their paths from the root.
+    fn resources(&self, _workspace: &Workspace, _path: &str, _text: &[u8]) -> Vec<String> {
+        Vec::new()
+    }
+
     /// The string literals of a source, outside its comments.
     fn strings(&self, _text: &[u8]) -> Vec<Literal> {
         Vec::new()
@@ -107,6 +113,8 @@ pub struct Dictated {
     pub attribute: &'static str,
     /// `None` if the rule must not have it.
     pub value: Option<Value>,
+    /// The files need it, so an old rule that they join gets it too.
+    pub is_for_files: bool,
 }
 
 pub enum Value {

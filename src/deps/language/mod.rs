@@ -2,6 +2,7 @@
 
 pub mod layout;
 mod list;
+pub mod moving;
 mod spec;
 
 use std::borrow::Cow;
@@ -9,6 +10,7 @@ use std::fmt;
 
 use layout::Layout;
 pub use list::{Languages, PerLanguage};
+use moving::Moving;
 pub use spec::{Kind, Product, Spec};
 
 use super::facts::{FileFacts, Graph, Import, Rule, RuleId, Source, System};
@@ -35,6 +37,11 @@ pub trait Language: Send + Sync + 'static {
 
     /// How its files make rules. Without one, `sync` gives a new file to no rule.
     fn layout(&self) -> Option<&dyn Layout> {
+        None
+    }
+
+    /// How its imports follow a move. Without one, a move that would break an import is refused.
+    fn moving(&self) -> Option<&dyn Moving> {
         None
     }
 

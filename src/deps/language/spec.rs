@@ -45,6 +45,8 @@ pub struct Spec {
     pub embed_attribute: Option<String>,
     /// The attribute that names the rule whose sources a test compiles again.
     pub tested_attribute: Option<String>,
+    /// The attribute with the files that sources have compiled into their program.
+    pub resource_attribute: Option<String>,
     /// The attribute that gives the one name under which a rule is imported, whatever its sources.
     pub name_attribute: Option<String>,
     /// The attributes in which a kind that generates code may list its schemas. `deps` then holds none.

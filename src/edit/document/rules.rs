@@ -43,6 +43,18 @@ impl Document {
         last.unwrap_or(self.previous(ChunkId::TOP))
     }
 
+    /// The statement below which a rule goes at the end. A call with no name that closes the file,
+    /// such as `add_lint_tests()`, looks at the rules above it, and so stays last.
+    pub fn last_rule(&self) -> Option<ChunkId> {
+        let is_nameless = |&chunk: &ChunkId| {
+            self.chunk(chunk).rule().is_some_and(|call| call.keyword("name").is_none())
+        };
+        let statements =
+            || self.chunks_backwards().filter(|&it| self.chunk(it).statement().is_some());
+        let has_rule = statements().any(|it| self.chunk(it).rule().is_some() && !is_nameless(&it));
+        statements().find(|chunk| !has_rule || !is_nameless(chunk))
+    }
+
     /// Adds an empty `package()` below the loads.
     pub fn add_package_call(&mut self) -> Result<ChunkId, SyntaxError> {
         let above =

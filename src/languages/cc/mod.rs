@@ -5,6 +5,7 @@ mod definitions;
 mod generated;
 mod layout;
 mod linking;
+mod moving;
 mod providers;
 mod scanner;
 mod well_known;
@@ -17,6 +18,7 @@ use crate::config::builtin;
 use crate::deps::facts::{FileFacts, Graph, Import, Rule, RuleId, Source};
 use crate::deps::index::{Index, Providers, Use};
 use crate::deps::layout::Layout;
+use crate::deps::moving::Moving;
 use crate::deps::paths::split_extension;
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, Language, Spec};
@@ -38,6 +40,10 @@ impl Language for Cc {
     }
 
     fn layout(&self) -> Option<&dyn Layout> {
+        Some(self)
+    }
+
+    fn moving(&self) -> Option<&dyn Moving> {
         Some(self)
     }
 

@@ -15,7 +15,7 @@ use crate::languages::proto::generated_paths;
 use crate::languages::shared::attributes::{PrefixAttributes, folders};
 use crate::workspace::EntryKind;
 
-const INCLUDE_PREFIX: PrefixAttributes =
+pub const INCLUDE_PREFIX: PrefixAttributes =
     PrefixAttributes { strip: "strip_include_prefix", add: "include_prefix", strips_package: true };
 
 /// Two rules can share a header by chance, as variants of one library do. Three make a collection.
@@ -94,7 +94,7 @@ impl<'w> Headers<'w> {
     }
 }
 
-fn generated_endings<'r>(rule: &'r Rule) -> Vec<&'r str> {
+pub fn generated_endings<'r>(rule: &'r Rule) -> Vec<&'r str> {
     let listed = rule.listed.iter().flat_map(|kind| &kind.generates).map(String::as_str);
     // Unless it is told otherwise, this macro makes the messages' code as well as the services'.
     let makes_messages = rule.target.class.ends_with("cc_grpc_library")

@@ -1,12 +1,16 @@
 //! Go's rules as Gazelle writes them: one library and one test for each folder.
 
+use bstr::ByteSlice;
+
 use super::Go;
 use super::modules::import_path_of;
 use super::scanner::{is_never_built, package_name};
 use crate::deps::Product;
 use crate::deps::facts::{Graph, Rule, RuleId};
 use crate::deps::layout::{Dictated, Layout, Literal, NewFile, Role, Unit, Value};
-use crate::deps::paths::{file_name, folder};
+use crate::deps::paths::{file_name, folder, prefixes};
+use crate::files::GlobPattern;
+use crate::workspace::Workspace;
 use crate::label::PackagePath;
 use crate::languages::shared::strings::literals;
 
@@ -49,7 +53,7 @@ impl Layout for Go {
     }
 
     fn attributes(&self, graph: &Graph, unit: &Unit) -> Vec<Dictated> {
-        let set = |attribute, value| Dictated { attribute, value };
+        let set = |attribute, value| Dictated { attribute, value, is_for_files: matches!(attribute, "cgo" | "embed") };
         let uses_c = unit.files.iter().flat_map(|it| &it.facts.imports).any(|it| it.name == "C");
         let mut attributes = vec![set("cgo", uses_c.then_some(Value::True))];
         if unit.role == Role::Test {
@@ -74,9 +78,32 @@ impl Layout for Go {
         attributes
     }
 
+    fn resources(&self, workspace: &Workspace, path: &str, text: &[u8]) -> Vec<String> {
+        let lines = text.lines().filter_map(|line| line.trim_ascii().strip_prefix(b"//go:embed "));
+        let words: Vec<_> = lines.map(crate::text::decode_piece).collect();
+        let Some(top) = PackagePath::parse(folder(path)).ok().filter(|_| !words.is_empty()) else {
+            return Vec::new();
+        };
+        let mut files = workspace.unignored_files(&top);
+        files.retain(|file| {
+            let patterns = words.iter().flat_map(|line| line.split_whitespace());
+            let file = top.relative(file).unwrap_or_default();
+            patterns.into_iter().any(|pattern| is_embedded(pattern.trim_matches(['"', '`']), file))
+        });
+        files
+    }
+
     fn strings(&self, text: &[u8]) -> Vec<Literal> {
         literals(text)
     }
+}
+
+/// A pattern that matches a folder takes all in it but hidden files, and with `all:` those too.
+fn is_embedded(pattern: &str, file: &str) -> bool {
+    let (takes_all, pattern) = pattern.strip_prefix("all:").map_or((false, pattern), |it| (true, it));
+    let Ok(pattern) = GlobPattern::parse(pattern) else { return false };
+    let is_hidden = |rest: &str| rest.split('/').any(|name| name.starts_with(['.', '_']));
+    prefixes(file, '/').any(|top| pattern.matches(top) && (takes_all || !is_hidden(&file[top.len()..])))
 }
 
 /// The rules that compile the folder's Go package.

@@ -4,6 +4,7 @@ mod labels;
 mod layout;
 mod module_file;
 mod modules;
+mod moving;
 mod providers;
 mod scanner;
 
@@ -18,6 +19,7 @@ use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Graph, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
 use crate::deps::layout::Layout;
+use crate::deps::moving::Moving;
 use crate::deps::paths::file_name;
 use crate::deps::resolution::{Manifests, label_words, words};
 use crate::deps::{KeepReason, Language, Spec, SystemKeys};
@@ -54,6 +56,10 @@ impl Language for Go {
         Some(self)
     }
 
+    fn moving(&self) -> Option<&dyn Moving> {
+        Some(self)
+    }
+
     fn manifests<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {
         Box::new(labels::ExternalLabels::new(graph))
     }
@@ -74,11 +80,11 @@ impl Language for Go {
         if declared.repository == provider.repository {
             return declared.package == provider.package;
         }
-        // The rest of the path, such as `github.com`, is common to unrelated modules. The package
-        // of `any.proto` is `anypb`.
+        // The rest of the path, such as `github.com`, is common to unrelated modules, and so is
+        // the word "go". The package of `any.proto` is `anypb`.
         let own = label_words(declared);
         let is_shared = |word: &String| own.iter().any(|it| it == word.trim_end_matches("pb"));
-        words(file_name(&used.import().name)).iter().any(is_shared)
+        words(file_name(&used.import().name)).iter().filter(|word| *word != "go").any(is_shared)
     }
 
     fn hidden_needs(&self, rule: &Rule) -> Option<KeepReason> {

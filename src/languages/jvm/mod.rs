@@ -25,10 +25,14 @@ pub use scanner::{classes_in_string, is_capitalized};
 use super::shared::loading::loader_below;
 use crate::config::builtin;
 use crate::config::deps::Words;
+use crate::deps::Product;
+use crate::deps::facts::Source;
 use crate::deps::facts::{FileFacts, Form, Graph, Import, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
-use crate::deps::layout::Layout;
+use crate::deps::layout::{EntryPoint, Layout, Role};
+use crate::deps::moving::{Moving, Pinned};
 use crate::deps::paths::prefixes;
+use crate::deps::paths::stem;
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, Language, Spec};
 use crate::label::Label;
@@ -62,6 +66,10 @@ impl Language for Java {
     }
 
     fn layout(&self) -> Option<&dyn Layout> {
+        Some(self)
+    }
+
+    fn moving(&self) -> Option<&dyn Moving> {
         Some(self)
     }
 
@@ -130,6 +138,19 @@ impl Language for Java {
 /// Whether a name is of the JDK or the Android SDK.
 pub fn is_standard(name: &str) -> bool {
     prefixes(name, '.').any(|prefix| DATA.standard.contains(prefix))
+}
+
+impl Moving for Java {
+    /// Without `test_class` or `main_class`, Bazel derives the class from the rule's label.
+    fn pinned(&self, graph: &Graph, rule: &Rule, _new: &Label) -> Option<Pinned> {
+        let role = if rule.target.is_test { Role::Test } else { Role::Program };
+        let is_own = |source: &&Source| stem(&source.path) == &*rule.label().name;
+        let source =
+            rule.sources.iter().find(is_own).filter(|_| rule.product == Product::Program)?;
+        let EntryPoint { attribute, value } =
+            self.entry_point(role, &source.path, &*graph.scan(source).ok()?)?;
+        Some(Pinned { attribute, value })
+    }
 }
 
 fn last_word(name: &str) -> &str {

@@ -8,12 +8,14 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-pub use providers::{compiled_protos, generated_paths};
+pub use providers::{compiled_protos, generated_names, generated_paths};
 
+use super::shared::moving::{absolute_name, replace_names};
 use crate::config::builtin;
 use crate::deps::facts::{FileFacts, Form, Graph, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
 use crate::deps::layout::{Layout, Role};
+use crate::deps::moving::{ImportName, Moving, MovingSource, Replacement};
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, Language, Spec};
 use crate::label::Label;
@@ -46,6 +48,10 @@ impl Language for Proto {
         Some(self)
     }
 
+    fn moving(&self) -> Option<&dyn Moving> {
+        Some(self)
+    }
+
     fn manifests<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {
         Box::new(WellKnownProtos { graph })
     }
@@ -60,6 +66,16 @@ impl Language for Proto {
 
     fn reason_to_keep_library(&self, _index: &Index, _library: RuleId) -> Option<KeepReason> {
         None
+    }
+}
+
+impl Moving for Proto {
+    fn names(&self, graph: &Graph, rule: &Rule) -> Vec<ImportName> {
+        generated_names(graph, rule, &[".proto"])
+    }
+
+    fn follow(&self, source: &MovingSource) -> Result<Vec<Replacement>, String> {
+        replace_names(source, |import| absolute_name(source, &import.name))
     }
 }
 

@@ -4,6 +4,7 @@ use super::{DATA, Proto};
 use crate::deps::Language;
 use crate::deps::facts::{FileFacts, Graph, Import, Rule, RuleId, Source};
 use crate::deps::index::{Finder, Names, Origin, Providers};
+use crate::deps::moving::ImportName;
 use crate::deps::paths::{file_name, join};
 use crate::label::Label;
 use crate::languages::shared::attributes::PrefixAttributes;
@@ -40,12 +41,21 @@ pub fn compiled_protos<'g>(
 
 /// The paths of the files that `rule` generates, if each of `endings` takes the place of `.proto`.
 pub fn generated_paths(graph: &Graph, rule: &Rule, endings: &[impl AsRef<str>]) -> Vec<String> {
-    let mut paths = Vec::new();
-    for path in compiled_protos(graph, rule).map(|proto| proto.import_path()) {
-        let start = output_path(rule, path.trim_end_matches(".proto"));
-        paths.extend(endings.iter().map(|ending| [&start, ending.as_ref()].concat()));
+    generated_names(graph, rule, endings).into_iter().map(|it| it.name).collect()
+}
+
+/// The same, each with its proto and its ending.
+pub fn generated_names(graph: &Graph, rule: &Rule, endings: &[impl AsRef<str>]) -> Vec<ImportName> {
+    let mut names = Vec::new();
+    for proto in compiled_protos(graph, rule) {
+        let start = output_path(rule, proto.import_path().trim_end_matches(".proto"));
+        names.extend(endings.iter().map(|ending| ImportName {
+            file: proto.source.path.clone(),
+            way: ending.as_ref().into(),
+            name: [&start, ending.as_ref()].concat(),
+        }));
     }
-    paths
+    names
 }
 
 /// rules_proto_grpc can move what it generates.

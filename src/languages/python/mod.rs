@@ -4,6 +4,7 @@ mod distributions;
 mod keeping;
 mod layout;
 mod mapping;
+mod moving;
 mod pip;
 mod providers;
 mod roots;
@@ -21,6 +22,7 @@ use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Graph, Need, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
 use crate::deps::layout::Layout;
+use crate::deps::moving::Moving;
 use crate::deps::paths::prefixes;
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, LabelFunction, Language, Spec};
@@ -58,6 +60,10 @@ impl Language for Python {
     }
 
     fn layout(&self) -> Option<&dyn Layout> {
+        Some(self)
+    }
+
+    fn moving(&self) -> Option<&dyn Moving> {
         Some(self)
     }
 

@@ -23,11 +23,21 @@ pub fn scan(text: &[u8]) -> FileFacts {
     file.finish()
 }
 
+/// The tokens of each logical line, without its comments.
+pub fn lines(text: &[u8]) -> Vec<Vec<Token<'_>>> {
+    let (mut lines, mut at, mut line) = (Vec::new(), 0, Line::default());
+    while at < text.len() {
+        at = line.read(text, at);
+        lines.push(line.tokens.clone());
+    }
+    lines
+}
+
 /// A word, a symbol, a string with its quotes, or a comment.
 #[derive(Clone, Copy)]
-struct Token<'t> {
-    text: &'t [u8],
-    offset: usize,
+pub struct Token<'t> {
+    pub text: &'t [u8],
+    pub offset: usize,
 }
 
 impl Token<'_> {

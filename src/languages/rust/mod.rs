@@ -29,6 +29,7 @@ use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Graph, Import, Rule, RuleId};
 use crate::deps::index::{Index, Providers, Use};
 use crate::deps::layout::Layout;
+use crate::deps::moving::{Moving, Pinned};
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, Language, Spec};
 use crate::label::Label;
@@ -63,6 +64,10 @@ impl Language for Rust {
 
     fn providers<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Providers + 'w> {
         Box::new(crates::Crates::new(graph))
+    }
+
+    fn moving(&self) -> Option<&dyn Moving> {
+        Some(self)
     }
 
     fn manifests<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {
@@ -118,4 +123,13 @@ fn kind_name<'r>(rule: &'r Rule) -> &'r str {
 
 fn is_test(rule: &Rule) -> bool {
     rule.target.is_test || ["_test", "_test_suite"].iter().any(|it| kind_name(rule).ends_with(it))
+}
+
+impl Moving for Rust {
+    /// Without `crate_name`, a crate is named for its rule.
+    fn pinned(&self, _graph: &Graph, rule: &Rule, new: &Label) -> Option<Pinned> {
+        let old = &rule.label().name;
+        let is_renamed = new.name != *old && rule.product == crate::deps::Product::Library;
+        is_renamed.then(|| Pinned { attribute: "crate_name", value: old.replace('-', "_") })
+    }
 }

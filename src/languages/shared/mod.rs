@@ -4,6 +4,7 @@ pub mod attributes;
 pub mod hubs;
 pub mod lexing;
 pub mod loading;
+pub mod moving;
 pub mod strings;
 pub mod tokens;
 

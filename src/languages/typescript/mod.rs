@@ -7,6 +7,7 @@ mod keeping;
 mod layout;
 mod lexer;
 mod locks;
+mod moving;
 mod packages;
 mod providers;
 mod scanner;
@@ -24,6 +25,7 @@ use crate::config::deps::Words;
 use crate::deps::facts::{FileFacts, Graph, Import, Rule, RuleId};
 use crate::deps::index::{Index, Providers};
 use crate::deps::layout::Layout;
+use crate::deps::moving::Moving;
 use crate::deps::resolution::Manifests;
 use crate::deps::{KeepReason, Language, Spec};
 
@@ -61,6 +63,10 @@ impl Language for TypeScript {
 
     fn providers<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Providers + 'w> {
         Box::new(providers::Modules::new(graph))
+    }
+
+    fn moving(&self) -> Option<&dyn Moving> {
+        Some(self)
     }
 
     fn manifests<'w>(&'w self, graph: &'w Graph<'w>) -> Box<dyn Manifests + 'w> {

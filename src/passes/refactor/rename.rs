@@ -93,9 +93,7 @@ fn validate(
         _ => return Err(workspace.describe_missing(old)),
     };
     if !new.is_in(&old.package) {
-        return Err(format!(
-            "{new} is in another package; move the rule there, and then use `buildfix relabel`"
-        ));
+        return Err(format!("{new} is in another package; use `buildfix move`"));
     }
     if let Some(inner) = workspace.across_boundary(new) {
         return Err(format!("{new} would lie in the package {}", inner.package));
@@ -107,7 +105,11 @@ fn validate(
 }
 
 /// A folder's name is free, unless a rule uses the folder.
-fn check_free(workspace: &Workspace, package: &Package, label: &Label) -> Result<(), String> {
+pub(super) fn check_free(
+    workspace: &Workspace,
+    package: &Package,
+    label: &Label,
+) -> Result<(), String> {
     let is_file = workspace
         .entry_kind(label)
         .is_some_and(|kind| kind == EntryKind::File || package.mentioned().contains(&label.name));
@@ -232,7 +234,7 @@ fn finish_declaration(
         let statement =
             file.tree.root().children().find(|statement| statement.span().contains(call.span()));
         if let Some(statement) = statement.filter(|_| leaves_alias) {
-            editor.insert_statement_after(statement, &alias_text(target, old));
+            editor.insert_statement_after(statement, &alias_text(target, old, &target.label));
         }
     }));
     outcome
@@ -267,15 +269,15 @@ fn implied_source<'t>(
     target.items("srcs").iter().find(|source| source.text.rsplit([':', '/']).next() == file_name)
 }
 
-fn alias_text(target: &TargetRef, old: &Label) -> Vec<u8> {
+pub(super) fn alias_text(target: &TargetRef, old: &Label, new: &Label) -> Vec<u8> {
     let string = |text: &str| quote(text.as_bytes());
     let mut attributes = vec![("name", string(&old.name))];
     attributes.extend(
         (target.flag("testonly") == Some(true) || target.is_test)
             .then(|| ("testonly", b"True".to_vec())),
     );
-    attributes.push(("actual", string(&format!(":{}", target.label.name))));
-    attributes.push(("deprecation", string(&format!("Use {} instead.", target.label.short()))));
+    attributes.push(("actual", string(&new.short_in(&old.package))));
+    attributes.push(("deprecation", string(&format!("Use {} instead.", new.short()))));
     let written = target
         .call
         .node()

@@ -5,13 +5,14 @@ use indexmap::{IndexMap, IndexSet};
 use super::companions;
 use super::neighbours::{Example, Neighbours};
 use super::shared_deps;
-use super::template::{Blank, FILE_BLANKS, Fillings, Template, code_of, list_code, quoted};
+use super::template::{Blank, FILE_BLANKS, Fillings, Template, list_code, quoted};
 use super::voting::{MOST, NEARLY_ALL, OVER_HALF, Sample, most_common, ranked, templates};
 use crate::config::Conventions;
 use crate::deps::facts::scan_file;
 use crate::deps::layout::{Dictated, Grain, Role, Unit, Value};
 use crate::deps::paths::folder;
 use crate::label::Label;
+use crate::passes::literals::code_of;
 use crate::syntax::{Call, NodeKind};
 use crate::text::decode;
 use crate::workspace::Package;
@@ -46,6 +47,14 @@ pub struct Code<'g> {
 impl Code<'_> {
     pub fn plain(text: String) -> Code<'static> {
         Code { text, from: None }
+    }
+}
+
+pub fn code_of_value(value: &Value) -> String {
+    match value {
+        Value::String(text) => quoted(text),
+        Value::List(texts) => list_code(texts),
+        Value::True => "True".into(),
     }
 }
 
@@ -89,15 +98,10 @@ impl<'a, 'g> Designer<'a, 'g> {
     pub fn design(&mut self) -> Option<Blueprint<'g>> {
         let mut blueprint = if self.examples.is_empty() { self.usual()? } else { self.learn()? };
         let first = blueprint.calls.first_mut()?;
-        for Dictated { attribute, value } in
+        for Dictated { attribute, value, .. } in
             self.neighbours.layout.attributes(self.neighbours.graph, self.unit)
         {
-            let code = value.map(|value| match value {
-                Value::String(text) => quoted(&text),
-                Value::List(texts) => list_code(texts),
-                Value::True => "True".into(),
-            });
-            match code {
+            match value.as_ref().map(code_of_value) {
                 Some(code) => drop(first.arguments.insert(attribute.into(), Code::plain(code))),
                 None => drop(first.arguments.shift_remove(attribute)),
             }
@@ -320,11 +324,11 @@ impl<'a, 'g> Designer<'a, 'g> {
             &[Stem],
             &[Namespace],
             &[Package],
-            &[],
             &[Subject],
             &[SnakeSubject],
             &[KebabSubject],
             &[Folder],
+            &[],
         ];
         let names =
             models.iter().flat_map(|it| it.call.arguments()).filter_map(|it| it.name).map(decode);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::blueprint::{Code, Designer, Model, NewCall};
 use super::neighbours::{Example, NamedCall, named_calls, own_sources};
 use super::template::{Blank, FILE_BLANKS, quoted};
-use super::voting::{MOST, OVER_HALF, Sample, templates};
+use super::voting::{MOST, OVER_HALF, SEVERAL, Sample, templates};
 use crate::deps::Product;
 use crate::deps::facts::Graph;
 use crate::label::Label;
@@ -47,7 +47,15 @@ pub fn learn<'g>(designer: &Designer<'_, 'g>, first: &NewCall<'g>) -> Vec<NewCal
         let models: Vec<_> = found.into_iter().map(|(model, _)| model).collect();
         let is_left_out =
             |name: &str| name == "name" || tie == Tie::Twin && designer.is_learnt_otherwise(name);
-        let arguments = designer.shared_arguments(&models, is_left_out);
+        let mut arguments = designer.shared_arguments(&models, is_left_out);
+        // What a few neighbours depend on follows from their own imports.
+        let refers_to_first = |code: &Code| code.text.contains(&format!(":{}\"", first.name));
+        arguments.retain(|name, code| {
+            !name.ends_with("deps")
+                || refers_to_first(code)
+                || total >= SEVERAL
+                || tie == Tie::Other
+        });
         // Of a kind that is not known, any argument may matter.
         let mut written =
             models.iter().flat_map(|it| it.call.arguments()).map(|it| it.name.map(decode));

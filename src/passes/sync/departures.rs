@@ -8,20 +8,17 @@ use indexmap::IndexMap;
 
 use super::draft::{Draft, Reason, Verb};
 use super::history::{History, Status};
-use super::renames;
+use super::{entry_points, renames};
 use crate::deps::Product;
-use crate::deps::facts::{Graph, Rule, scan_file};
-use crate::deps::layout::Role;
-use crate::deps::paths::{split_extension, stem};
+use crate::deps::facts::{Graph, Rule};
+use crate::deps::paths::split_extension;
 use crate::diagnostic::Code;
 use crate::edit::Parents;
 use crate::label::Label;
 use crate::passes::deps::remove_entries;
-use crate::passes::refactor::rename;
-use crate::syntax::string::quote;
 use crate::workspace::{Item, Package, Referent, Site, Target, Workspace};
 
-type Renames<'h> = BTreeMap<&'h str, &'h str>;
+pub type Renames<'h> = BTreeMap<&'h str, &'h str>;
 
 /// A string that names a file which is gone.
 struct Stale<'g> {
@@ -45,9 +42,7 @@ pub fn follow(draft: &mut Draft) {
         }
     }
     by_file.values().for_each(|strings| edit(draft, strings));
-    for (_, rule) in graph.rules().filter(|(_, rule)| rule.language.is_some()) {
-        follow_entry_point(draft, rule, &renames);
-    }
+    entry_points::follow(draft, &renames);
 }
 
 /// The rules that have lost their last source.
@@ -176,73 +171,6 @@ fn edit(draft: &mut Draft, strings: &IndexMap<&Site, Stale>) {
     if let Some(change) = change {
         draft.touched.extend(touched);
         draft.commit(change, notes);
-    }
-}
-
-/// A program or test that finds its main file by its own name, or by an attribute, follows it.
-fn follow_entry_point(draft: &mut Draft, rule: &Rule, renames: &Renames) {
-    let (graph, Some(history)) = (draft.start, draft.history) else { return };
-    let mut label = rule.label().clone();
-    let role = if rule.is_test() { Role::Test } else { Role::Program };
-    if rule.product != Product::Program {
-        return;
-    }
-    for source in &rule.sources {
-        let (old, Some(&new)) = (&*source.path, renames.get(&*source.path)) else { continue };
-        let Some(target) = draft.view.target(&label) else { return };
-        let Some(name) = rule.package.path.relative(new) else { continue };
-        if !draft.may_edit(&target.package, &target) || stem(old) == stem(new) {
-            continue;
-        }
-        let entry_point = |workspace: &Workspace, path| {
-            let facts = scan_file(source.language, path, &workspace.read(path).ok()?);
-            source.language.layout()?.entry_point(role, path, &facts)
-        };
-        let points = entry_point(&history.then, old).zip(entry_point(graph.workspace, new));
-        let stated = points.as_ref().and_then(|(old, _)| target.attribute(old.attribute)?.string());
-        let is_derived = target.dependencies().any(|it| it.is_local() && it.path() == old);
-        let is_namesake = label.name.contains(stem(old));
-        let cause = format!("{old} is now {new}");
-        if is_namesake
-            && (is_derived
-                || role == Role::Test
-                    && (*label.name == *stem(old) || points.is_some() && stated.is_none()))
-        {
-            let new_name = Label::new(&label.package, label.name.replace(stem(old), stem(new)));
-            if let Ok(mut renamed) = rename(&draft.view, &label, &new_name, false)
-                && !renamed.findings.iter().any(|finding| finding.severity.is_error())
-            {
-                renamed.summary.clear();
-                draft.apply(renamed);
-                draft.renamed.push((label.clone(), new_name.clone()));
-                draft.touched.push(new_name.clone());
-                label = new_name;
-            }
-        }
-        let Some(target) = draft.view.target(&label) else { return };
-        let stated = points.as_ref().and_then(|(old, _)| target.attribute(old.attribute)?.string());
-        let Some((was, is)) = points else { continue };
-        let value = if is.value == new { name } else { &is.value };
-        let Some(call) = target.call.node().as_call() else { continue };
-        let change = draft.change_of(&target.package, &target.call.file, |editor| match stated {
-            Some(item)
-                if *item.text == was.value
-                    && item.site.is_in(&target.call.file)
-                    && item.site.is_literal() =>
-            {
-                editor.set_string(item.site.node(), value.as_bytes())
-            }
-            None if *label.name == *stem(old) && call.keyword(is.attribute).is_none() => {
-                editor.insert_attribute(call, is.attribute, &quote(value.as_bytes()))
-            }
-            _ => {}
-        });
-        if let Some(change) = change.filter(|it| draft.try_out(it, &label.package).is_some()) {
-            let object = format!("the `{}` of {}", is.attribute, label.short());
-            let note =
-                Reason { cause: &cause, verb: Verb::Replace, object: &object }.note(change.path());
-            draft.commit(change, vec![note]);
-        }
     }
 }
 

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use crate::deps::paths::folder;
-use crate::files::IgnoreFiles;
 use crate::label::{Label, PackagePath, Pattern, Targets};
 use crate::workspace::{EntryKind, Workspace};
 
@@ -91,38 +90,13 @@ impl Area {
 
     /// The files that may be in it, in order.
     pub fn candidates(&self, workspace: &Workspace) -> Vec<String> {
-        let (mut paths, mut known) = (self.files.clone(), BTreeMap::new());
+        let mut paths = self.files.clone();
         let adds_files = |it: &&Pattern| !it.subtracts && !matches!(it.targets, Targets::Named(_));
         for pattern in self.patterns.iter().filter(adds_files) {
-            for folder in workspace.folders_under(&pattern.package) {
-                let Some(ignores) = ignore_files(workspace, &folder, &mut known) else { continue };
-                let ignored = |path: &String| ignores.ignores(&workspace.root().join(path), false);
-                let listing = workspace.list(folder.as_str());
-                let files =
-                    listing.entries.iter().filter(|it| it.kind == EntryKind::File && !it.is_link);
-                paths.extend(files.map(|entry| folder.file(&entry.name)).filter(|it| !ignored(it)));
-            }
+            paths.extend(workspace.unignored_files(&pattern.package));
         }
         paths.sort();
         paths.dedup();
         paths
     }
-}
-
-/// Those in force in a folder. `None` if they name the folder itself.
-fn ignore_files(
-    workspace: &Workspace,
-    folder: &PackagePath,
-    known: &mut BTreeMap<PackagePath, Option<IgnoreFiles>>,
-) -> Option<IgnoreFiles> {
-    if let Some(files) = known.get(folder) {
-        return files.clone();
-    }
-    let above = folder.parent().map(|parent| ignore_files(workspace, &parent, known));
-    let (path, listing) = (workspace.root().join(folder.as_str()), workspace.list(folder.as_str()));
-    let mut files =
-        above.unwrap_or(Some(IgnoreFiles::default())).filter(|it| !it.ignores(&path, true));
-    files.iter_mut().for_each(|files| files.enter(&path, &|name| listing.get(name).is_some()));
-    known.insert(folder.clone(), files.clone());
-    files
 }

@@ -7,6 +7,8 @@ use super::homes::{Home, Search};
 use super::neighbours::Neighbours;
 use super::ownership::{Ownership, globs};
 use super::template::words;
+use super::voting::SEVERAL;
+use super::requirements;
 use crate::deps::Product;
 use crate::deps::facts::{Rule, RuleId};
 use crate::deps::layout::{NewFile, Role};
@@ -138,6 +140,7 @@ impl<'a, 'g> Joiner<'a, 'g> {
         for &file in files {
             if globs(rule, &file.path) || self.add(draft, rule, file, reason) {
                 draft.touched.push(rule.label().clone());
+                requirements::meet_for_file(draft, self.neighbours, rule, file);
                 self.ownership.give(&file.path, id);
             } else {
                 let name = rule.label().short();
@@ -200,25 +203,17 @@ impl<'a, 'g> Joiner<'a, 'g> {
         if !layout.is_header(&file.path) || rule.product != Product::Library {
             return private;
         }
-        let is_own_code =
-            |path: &&str| {
-                let is_public = rule.sources.iter().any(|it| it.path == *path && it.is_public)
-                    || layout.is_header(path) && !holds_alike("srcs");
-                !is_public
-                    && self.ownership.owners_of(path).iter().all(|&id| {
-                        graph[id].label() == rule.label() || globs(&graph[id], &file.path)
-                    })
-            };
+        let is_own_code = |path: &&str| {
+            let is_own = |&id: &RuleId| graph[id].label() == rule.label() || globs(&graph[id], &file.path);
+            !rule.sources.iter().any(|source| source.path == *path && source.is_public)
+                && (!layout.is_header(path) || holds_alike(private))
+                && self.ownership.owners_of(path).iter().all(is_own)
+        };
         let importers = self.ownership.importers(&[file]);
-        let has_partner = !self.ownership.namesakes(&file.path).is_empty();
-        if !importers.is_empty()
-            && importers.iter().all(is_own_code)
-            && !has_partner
-            && (holds_alike("srcs")
-                || in_use(true).is_none_or(|_| {
-                    rule.sources.iter().filter(|it| it.is_public).count() < super::voting::SEVERAL
-                }))
-        {
+        let public_count = rule.sources.iter().filter(|source| source.is_public).count();
+        let makes_all_public = public_count >= SEVERAL && !holds_alike(private);
+        let is_private = !importers.is_empty() && importers.iter().all(is_own_code);
+        if is_private && !makes_all_public && self.ownership.namesakes(&file.path).is_empty() {
             return private;
         }
         let usual = attributes.iter().find(|it| {

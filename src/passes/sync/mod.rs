@@ -14,7 +14,9 @@ mod companions;
 mod data;
 mod departures;
 mod draft;
+mod eligibility;
 mod emptied;
+mod entry_points;
 mod faults;
 mod generated;
 mod history;
@@ -29,6 +31,7 @@ mod ownership;
 mod past;
 mod removals;
 mod renames;
+mod requirements;
 mod rosters;
 mod shared_deps;
 mod template;
@@ -71,6 +74,7 @@ pub fn sync(
     emptied::delete(&mut draft);
     rosters::enrol(&mut draft, &new_rules);
     data::declare(&mut draft);
+    requirements::list_resources(&mut draft);
     faults::report_new(&mut draft);
     draft.outcome
 }

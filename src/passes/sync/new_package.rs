@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 
 use super::blueprint::Code;
+use super::eligibility::is_archive;
 use super::neighbours::{Example, Neighbours};
-use super::template::code_of;
 use super::voting::{NEARLY_ALL, OVER_HALF, most_common, ranked};
 use crate::deps::facts::Graph;
 use crate::deps::layout::{NewFile, Role};
 use crate::deps::paths::{folder, prefixes};
 use crate::label::PackagePath;
+use crate::passes::licence_in;
+use crate::passes::literals::code_of;
 use crate::syntax::{Node, Span};
 use crate::workspace::{EntryKind, Package, Workspace};
 
@@ -29,11 +31,12 @@ pub fn package_for(
     }
     // A new package would cut the files of its folder off from the rules that have them.
     let is_cut_off = |package: &PackagePath| {
-        let above = enclosing.as_ref().and_then(|it| workspace.package(it));
-        let labels = above.iter().flat_map(|it| it.all_attributes()).flat_map(|it| it.labels());
-        labels
-            .filter(|it| it.is_local() && Some(&it.package) == enclosing.as_ref())
-            .any(|label| package.relative(&label.path()).is_some_and(|rest| !rest.is_empty()))
+        let Some(above) = enclosing.as_ref().and_then(|it| workspace.package(it)) else { return false };
+        let users = above.targets.iter().filter(|target| !is_archive(neighbours.graph, target));
+        let exported = above.exports.iter().flat_map(|it| &it.attributes).flat_map(|it| it.labels());
+        let mut labels = users.flat_map(|target| target.dependencies()).chain(exported);
+        let is_inside = |path: String| package.relative(&path).is_some_and(|rest| !rest.is_empty());
+        labels.any(|label| label.is_in(&above.path) && !above.declares(&label.name) && is_inside(label.path()) || above.exports_file(&label.name) && is_inside(label.path()))
     };
     let wanted = match neighbours.language.spec().usual.has_folder_packages {
         true => own.clone(),
@@ -161,11 +164,7 @@ fn licence(models: &[&Package]) -> Vec<u8> {
             0,
             tree.comments().take_while(|it| it.end < code).last()?.end as usize,
         ));
-        let text = crate::text::decode(text);
-        let block =
-            text.lines().take_while(|line| line.starts_with('#')).collect::<Vec<_>>().join("\n");
-        let lowercase = block.to_lowercase();
-        (lowercase.contains("copyright") || lowercase.contains("license")).then_some(block)
+        licence_in(text)
     };
     let headers: Vec<_> = models.iter().filter_map(header).collect();
     let gist = |header: &String| header.replace(|it: char| it.is_ascii_digit(), "");
@@ -174,5 +173,5 @@ fn licence(models: &[&Package]) -> Vec<u8> {
         .next()
         .filter(|it| NEARLY_ALL.is_met(it.votes, models.len()));
     let newest = best.and_then(|best| headers.iter().filter(|it| gist(it) == best.value).max());
-    newest.map(|text| format!("{text}\n").into_bytes()).unwrap_or_default()
+    newest.map(|text| text.clone().into_bytes()).unwrap_or_default()
 }

@@ -7,7 +7,6 @@
 use crate::deps::layout::Role;
 use crate::label::PackagePath;
 use crate::syntax::string::{Literal, quote};
-use crate::syntax::{Node, TokenKind};
 use crate::text::decode;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -109,25 +108,6 @@ pub fn subject(stem: &str) -> &str {
     let rest = words.last().filter(marks).and_then(without_last);
     let rest = rest.or_else(|| words.first().filter(marks).and_then(|word| stem.get(word.len()..)));
     rest.unwrap_or(stem).trim_matches(is_gap)
-}
-
-/// A value on one line, with no comment and one spelling of each string.
-pub fn code_of(value: Node) -> String {
-    let (tree, span) = (value.tree(), value.span());
-    let start = tree.tokens().partition_point(|token| token.span.start < span.start);
-    let own = tree.tokens()[start..].iter().take_while(|token| token.span.end <= span.end);
-    let mut pieces: Vec<String> = Vec::new();
-    for token in own.filter(|it| it.kind != TokenKind::Comment && it.span.start < it.span.end) {
-        let text = tree.text(token.span);
-        if matches!(text, b"]" | b"}") {
-            pieces.pop_if(|last| last == ",");
-        }
-        pieces.push(match token.kind {
-            TokenKind::String => decode(&quote(&Literal::new(text).value())),
-            _ => decode(text),
-        });
-    }
-    pieces.join(" ")
 }
 
 pub fn quoted(text: &str) -> String {

@@ -5,13 +5,14 @@ use indexmap::IndexMap;
 use super::blueprint::{Code, NewCall};
 use super::neighbours::{Example, Neighbours};
 use super::new_package::Frame;
-use super::template::{code_of, quoted, subject};
+use super::template::{quoted, subject};
 use super::voting::{MOST, SEVERAL, most_common};
 use crate::config::FormatConfig;
 use crate::deps::layout::Role;
 use crate::edit::document::{ChunkId, Document, Key, Symbol};
 use crate::format::{FileType, Style, format};
 use crate::label::PackagePath;
+use crate::passes::literals::code_of;
 use crate::semantic::{BindingKind, Names};
 use crate::syntax::{LineIndex, Node, NodeKind, TokenKind, Tree, View, parse, tokenize};
 use crate::text::decode;
@@ -208,18 +209,7 @@ fn chunk_above(document: &Document, spot: &Spot) -> ChunkId {
         Spot::After(name) => named(name),
         Spot::End => None,
     };
-    // A call with no argument at the end, such as `add_lint_tests()`, looks at the rules above it.
-    let is_code = |&chunk: &ChunkId| document.chunk(chunk).statement().is_some();
-    let is_named = |&chunk: &ChunkId| {
-        document.chunk(chunk).rule().is_some_and(|it| it.keyword("name").is_some())
-    };
-    let is_closing = |chunk: &ChunkId| {
-        document.chunk(*chunk).rule().is_some()
-            && !is_named(chunk)
-            && document.chunks().take_while(|it| it != chunk).any(|it| is_named(&it))
-    };
-    let last = || document.chunks_backwards().filter(is_code).find(|chunk| !is_closing(chunk));
-    found.or_else(last).unwrap_or(document.previous(ChunkId::TOP))
+    found.or_else(|| document.last_rule()).unwrap_or(document.previous(ChunkId::TOP))
 }
 
 /// A rule of the file, old or new.
