@@ -114,6 +114,12 @@ impl<'w> Graph<'w> {
         })
     }
 
+    /// A rule's sources, and those of the rule that it tests.
+    pub fn compiled_by<'a>(&'a self, rule: &'a Rule) -> impl Iterator<Item = &'a Source<'a>> {
+        let tested = rule.tested().and_then(|label| self.rule(label));
+        rule.sources.iter().chain(tested.into_iter().flat_map(|tested| &tested.sources))
+    }
+
     /// Reads an absolute label.
     pub fn label(&self, text: &str) -> Option<Label> {
         self.workspace.label(text, &PackagePath::default()).ok()

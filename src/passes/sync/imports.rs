@@ -55,8 +55,14 @@ pub fn declare(
 
 /// Those with a changed source or BUILD file, and those that depend on a rule which lost a source.
 pub fn affected_rules(draft: &Draft, graph: &Graph, past: Option<&Past>) -> Vec<RuleId> {
+    let is_affected = |rule: &Rule| {
+        let tested = rule.tested().and_then(|label| graph.rule(label));
+        draft.is_affected(rule)
+            || tested.is_some_and(|it| draft.is_affected(it))
+                && draft.may_edit(rule.package, rule.target)
+    };
     let mut rules: Vec<_> =
-        graph.rules().filter(|(_, rule)| draft.is_affected(rule)).map(|(id, _)| id).collect();
+        graph.rules().filter(|(_, rule)| is_affected(rule)).map(|(id, _)| id).collect();
     if let Some(past) = past {
         let emptied: Vec<_> = draft.emptied.iter().filter_map(|label| graph.id(label)).collect();
         let has_lost = |id: &&RuleId| {
@@ -102,7 +108,7 @@ pub struct Occurrence {
 /// By the names of the imports.
 pub fn occurrences(graph: &Graph, rule: &Rule) -> FxHashMap<String, Vec<Occurrence>> {
     let mut all: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    for source in rule.sources.iter().filter(|source| !source.is_generated) {
+    for source in graph.compiled_by(rule).filter(|source| !source.is_generated) {
         for Import { name, guard, need, .. } in graph.scan(source).iter().flat_map(|it| &it.imports)
         {
             all.entry(name.clone()).or_default().push(Occurrence {

@@ -34,7 +34,7 @@ impl<'p> Past<'p> {
 
     /// Whether this source of a rule had the import.
     pub fn imported(&self, path: &str, rule: RuleId, name: &str) -> bool {
-        let source = self.graph[rule].sources.iter().find(|source| source.path == path);
+        let source = self.graph.compiled_by(&self.graph[rule]).find(|source| source.path == path);
         let file = source.and_then(|source| self.graph.scan(source).ok());
         file.is_some_and(|file| file.imports.iter().any(|import| import.name == name))
     }
