@@ -10,9 +10,9 @@ use crate::deps::facts::{Graph, Rule, RuleId};
 use crate::deps::layout::{Dictated, Layout, Literal, NewFile, Role, Unit, Value};
 use crate::deps::paths::{file_name, folder, prefixes};
 use crate::files::GlobPattern;
-use crate::workspace::Workspace;
 use crate::label::PackagePath;
 use crate::languages::shared::strings::literals;
+use crate::workspace::Workspace;
 
 /// What protoc makes of `a.proto`. A copy for editors is often checked in.
 const GENERATED_ENDINGS: [&str; 3] = ["_grpc.pb.go", ".pb.gw.go", ".pb.go"];
@@ -53,7 +53,11 @@ impl Layout for Go {
     }
 
     fn attributes(&self, graph: &Graph, unit: &Unit) -> Vec<Dictated> {
-        let set = |attribute, value| Dictated { attribute, value, is_for_files: matches!(attribute, "cgo" | "embed") };
+        let set = |attribute, value| Dictated {
+            attribute,
+            value,
+            is_for_files: matches!(attribute, "cgo" | "embed"),
+        };
         let uses_c = unit.files.iter().flat_map(|it| &it.facts.imports).any(|it| it.name == "C");
         let mut attributes = vec![set("cgo", uses_c.then_some(Value::True))];
         if unit.role == Role::Test {
@@ -100,10 +104,12 @@ impl Layout for Go {
 
 /// A pattern that matches a folder takes all in it but hidden files, and with `all:` those too.
 fn is_embedded(pattern: &str, file: &str) -> bool {
-    let (takes_all, pattern) = pattern.strip_prefix("all:").map_or((false, pattern), |it| (true, it));
+    let (takes_all, pattern) =
+        pattern.strip_prefix("all:").map_or((false, pattern), |it| (true, it));
     let Ok(pattern) = GlobPattern::parse(pattern) else { return false };
     let is_hidden = |rest: &str| rest.split('/').any(|name| name.starts_with(['.', '_']));
-    prefixes(file, '/').any(|top| pattern.matches(top) && (takes_all || !is_hidden(&file[top.len()..])))
+    prefixes(file, '/')
+        .any(|top| pattern.matches(top) && (takes_all || !is_hidden(&file[top.len()..])))
 }
 
 /// The rules that compile the folder's Go package.

@@ -39,7 +39,8 @@ impl Layout for TypeScript {
         }
         let mut near = rules().filter(|rule| rule.package.path == *unit.package);
         let config = near.find_map(|rule| rule.target.string("tsconfig"));
-        let dictated = |config: &str| Dictated { is_for_files: false, 
+        let dictated = |config: &str| Dictated {
+            is_for_files: false,
             attribute: "tsconfig",
             value: Some(Value::String(config.into())),
         };

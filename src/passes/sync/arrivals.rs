@@ -132,4 +132,3 @@ fn read_homeless(
     }
     files
 }
-

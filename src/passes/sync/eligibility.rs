@@ -63,7 +63,8 @@ impl Judge<'_> {
             })
         });
         let takes_it = |target: &&Target| target.dependencies().any(|it| *it == label);
-        let is_set_apart = || !self.has_compiled_sibling() || folder(self.path) != package.path.as_str();
+        let is_set_apart =
+            || !self.has_compiled_sibling() || folder(self.path) != package.path.as_str();
         let mut takers = package.targets.iter().filter(takes_it);
         is_named
             || matches!(workspace.referent(&label), Referent::Output(_))

@@ -17,7 +17,8 @@ pub fn follow(draft: &mut Draft, renames: &Renames) {
     for (_, rule) in graph.rules().filter(|(_, rule)| rule.product == Product::Program) {
         for source in &rule.sources {
             let Some(&new) = renames.get(&*source.path) else { continue };
-            let is_renamed = rule.package.path.relative(new).is_some() && stem(&source.path) != stem(new);
+            let is_renamed =
+                rule.package.path.relative(new).is_some() && stem(&source.path) != stem(new);
             if !is_renamed || !draft.may_edit(rule.package, rule.target) {
                 continue;
             }
@@ -30,7 +31,12 @@ pub fn follow(draft: &mut Draft, renames: &Renames) {
     }
 }
 
-fn entry_point(workspace: &Workspace, rule: &Rule, source: &Source, path: &str) -> Option<EntryPoint> {
+fn entry_point(
+    workspace: &Workspace,
+    rule: &Rule,
+    source: &Source,
+    path: &str,
+) -> Option<EntryPoint> {
     let role = if rule.is_test() { Role::Test } else { Role::Program };
     let facts = scan_file(source.language, path, &workspace.read(path).ok()?);
     source.language.layout()?.entry_point(role, path, &facts)
@@ -51,7 +57,8 @@ impl Renaming<'_> {
         let target = draft.view.target(label).filter(|_| label.name.contains(old))?;
         // The entry was not replaced, so a macro derives it from the name.
         let is_derived = target.dependencies().any(|it| it.is_local() && it.path() == self.old);
-        if !is_derived && !(self.rule.is_test() && *label.name == *old) {
+        let is_namesake = self.rule.is_test() && *label.name == *old;
+        if !is_derived && !is_namesake {
             return None;
         }
         let new = Label::new(&label.package, label.name.replace(old, stem(self.new)));
@@ -69,7 +76,8 @@ impl Renaming<'_> {
     /// Corrects the attribute that names the entry point, or adds it where the name implied it.
     fn restate(&self, draft: &mut Draft, label: &Label) -> Option<()> {
         let ((was, is), target) = (self.points.as_ref()?, draft.view.target(label)?);
-        let value = if is.value == self.new { label.package.relative(self.new)? } else { &is.value };
+        let value =
+            if is.value == self.new { label.package.relative(self.new)? } else { &is.value };
         let (call, file) = (target.call.node().as_call()?, &target.call.file);
         let stated = call.keyword(is.attribute).map(|argument| argument.value);
         let change = draft.change_of(&target.package, file, |editor| match stated {
@@ -84,7 +92,8 @@ impl Renaming<'_> {
         draft.try_out(&change, &label.package)?;
         let cause = format!("{} is now {}", self.old, self.new);
         let object = format!("the `{}` of {}", is.attribute, label.short());
-        let note = Reason { cause: &cause, verb: Verb::Replace, object: &object }.note(change.path());
+        let note =
+            Reason { cause: &cause, verb: Verb::Replace, object: &object }.note(change.path());
         draft.commit(change, vec![note]);
         Some(())
     }

@@ -6,9 +6,9 @@ use super::draft::{Draft, Entries, Reason, Verb};
 use super::homes::{Home, Search};
 use super::neighbours::Neighbours;
 use super::ownership::{Ownership, globs};
+use super::requirements;
 use super::template::words;
 use super::voting::SEVERAL;
-use super::requirements;
 use crate::deps::Product;
 use crate::deps::facts::{Rule, RuleId};
 use crate::deps::layout::{NewFile, Role};
@@ -204,7 +204,8 @@ impl<'a, 'g> Joiner<'a, 'g> {
             return private;
         }
         let is_own_code = |path: &&str| {
-            let is_own = |&id: &RuleId| graph[id].label() == rule.label() || globs(&graph[id], &file.path);
+            let is_own =
+                |&id: &RuleId| graph[id].label() == rule.label() || globs(&graph[id], &file.path);
             !rule.sources.iter().any(|source| source.path == *path && source.is_public)
                 && (!layout.is_header(path) || holds_alike(private))
                 && self.ownership.owners_of(path).iter().all(is_own)

@@ -31,12 +31,18 @@ pub fn package_for(
     }
     // A new package would cut the files of its folder off from the rules that have them.
     let is_cut_off = |package: &PackagePath| {
-        let Some(above) = enclosing.as_ref().and_then(|it| workspace.package(it)) else { return false };
+        let Some(above) = enclosing.as_ref().and_then(|it| workspace.package(it)) else {
+            return false;
+        };
         let users = above.targets.iter().filter(|target| !is_archive(neighbours.graph, target));
-        let exported = above.exports.iter().flat_map(|it| &it.attributes).flat_map(|it| it.labels());
+        let exported =
+            above.exports.iter().flat_map(|it| &it.attributes).flat_map(|it| it.labels());
         let mut labels = users.flat_map(|target| target.dependencies()).chain(exported);
         let is_inside = |path: String| package.relative(&path).is_some_and(|rest| !rest.is_empty());
-        labels.any(|label| label.is_in(&above.path) && !above.declares(&label.name) && is_inside(label.path()) || above.exports_file(&label.name) && is_inside(label.path()))
+        labels.any(|label| {
+            label.is_in(&above.path) && !above.declares(&label.name) && is_inside(label.path())
+                || above.exports_file(&label.name) && is_inside(label.path())
+        })
     };
     let wanted = match neighbours.language.spec().usual.has_folder_packages {
         true => own.clone(),

@@ -49,8 +49,12 @@ pub fn find(work: &Move, reported: &[Finding]) -> Vec<Finding> {
                 byte.is_ascii_alphanumeric() || !is_guard && matches!(byte, b'_' | b'-')
             };
             // `shop/api` holds `api`, and `api/v2` starts with it.
-            let (to, end) = (relocation.to.as_bytes(), found.end() - usize::from(found.as_bytes().ends_with(b"/")));
-            let is_new = to.len() > relocation.from.len() && (text[found.start()..].starts_with(to) || text[..end].ends_with(to));
+            let (to, end) = (
+                relocation.to.as_bytes(),
+                found.end() - usize::from(found.as_bytes().ends_with(b"/")),
+            );
+            let is_new = to.len() > relocation.from.len()
+                && (text[found.start()..].starts_with(to) || text[..end].ends_with(to));
             !text[..found.start()].last().is_some_and(is_word)
                 && (found.as_bytes().ends_with(b"/") || !text.get(found.end()).is_some_and(is_word))
                 && !is_new

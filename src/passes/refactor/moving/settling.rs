@@ -9,18 +9,23 @@ use crate::syntax::string::quote;
 
 pub fn settle_rules(work: &mut Move) -> Result<(), Refusal> {
     let graph = work.before;
-    let moved: Vec<_> = graph.rules().map(|(_, rule)| rule).filter(|it| work.has_moved(it)).collect();
+    let moved: Vec<_> =
+        graph.rules().map(|(_, rule)| rule).filter(|it| work.has_moved(it)).collect();
     for rule in moved {
         let new = work.new_label(rule.label());
         let pinned = rule.language.and_then(|it| it.moving()?.pinned(graph, rule, &new));
-        if let Some(Pinned { attribute, value }) = pinned.filter(|it| rule.target.attribute(it.attribute).is_none()) {
+        if let Some(Pinned { attribute, value }) =
+            pinned.filter(|it| rule.target.attribute(it.attribute).is_none())
+        {
             work.edit_call(&new, |editor, call, _| {
                 if call.keyword(attribute).is_none() {
                     editor.insert_attribute(call, attribute, &quote(value.as_bytes()));
                 }
             })?;
         }
-        let Some(attribute) = rule.spec().and_then(|spec| spec.name_attribute.as_deref()) else { continue };
+        let Some(attribute) = rule.spec().and_then(|spec| spec.name_attribute.as_deref()) else {
+            continue;
+        };
         let Some(name) = new_import_name(work, rule, attribute, &new) else { continue };
         work.edit_call(&new, |editor, _, target| {
             let site = target.items(attribute).first().map(|item| &item.site);
@@ -37,9 +42,15 @@ pub fn settle_rules(work: &mut Move) -> Result<(), Refusal> {
 fn new_import_name(work: &Move, rule: &Rule, attribute: &str, new: &Label) -> Option<String> {
     let (old, package) = (rule.target.string(attribute)?, rule.package.path.as_str());
     let padded = format!("/{old}");
-    let start = if package.is_empty() { &*padded } else { padded.strip_suffix(&format!("/{package}"))? };
+    let start =
+        if package.is_empty() { &*padded } else { padded.strip_suffix(&format!("/{package}"))? };
     let name = format!("{start}/{}", new.package.as_str()).trim_matches('/').to_owned();
-    let mut others = work.before.rules().map(|(_, other)| other).filter(|it| !work.has_moved(it) && !it.is_test());
-    let is_shared = others.any(|it| it.target.string(attribute).is_some_and(|own| own == old || own == name));
+    let mut others = work
+        .before
+        .rules()
+        .map(|(_, other)| other)
+        .filter(|it| !work.has_moved(it) && !it.is_test());
+    let is_shared =
+        others.any(|it| it.target.string(attribute).is_some_and(|own| own == old || own == name));
     (!is_shared).then_some(name)
 }

@@ -149,9 +149,15 @@ impl Mover<'_> {
         let redirect = Redirect::Labels(work.labels.clone());
         work.redirect(&redirect)?;
         // Those within the call were counted too, and only move.
-        let is_own = |item: &&Item| item.label.as_ref().is_some_and(|it| work.labels.contains_key(it)) && item.site.is_literal();
-        let inner = targets_of(self.target).flat_map(|it| &it.attributes).filter(|it| it.holds_dependencies());
-        let sites: FxHashSet<_> = inner.flat_map(|it| &it.items).filter(is_own).map(|it| &it.site).collect();
+        let is_own = |item: &&Item| {
+            item.label.as_ref().is_some_and(|it| work.labels.contains_key(it))
+                && item.site.is_literal()
+        };
+        let inner = targets_of(self.target)
+            .flat_map(|it| &it.attributes)
+            .filter(|it| it.holds_dependencies());
+        let sites: FxHashSet<_> =
+            inner.flat_map(|it| &it.items).filter(is_own).map(|it| &it.site).collect();
         work.references = work.references.saturating_sub(sites.len());
         self.take_out(&mut work, &baggage)?;
         work.move_files()?;

@@ -187,6 +187,9 @@ pub fn same_imports(work: &Move) -> Result<(), Refusal> {
     })
 }
 
+/// Whether an old error and a new one may be the same.
+type Likeness<'a> = &'a dyn Fn(&Finding, &Finding) -> bool;
+
 pub fn no_new_errors(work: &Move) -> Result<(), Refusal> {
     let errors_in = |workspace| {
         let mut errors = check(workspace, &Selection::everything(workspace)).findings;
@@ -201,7 +204,7 @@ pub fn no_new_errors(work: &Move) -> Result<(), Refusal> {
     let mut old = errors_in(work.before.workspace);
     // An old error moves with its rule, and its words change with the labels.
     let new_path = |error: &Finding| work.relocation.after(&error.file.to_string_lossy());
-    let is_same: [&dyn Fn(&Finding, &Finding) -> bool; 3] = [
+    let is_same: [Likeness; 3] = [
         &|old, new| old.file == new.file && old.message == new.message,
         &|old, new| *new_path(old) == *new.file.to_string_lossy(),
         &|old, new| {
