@@ -86,8 +86,11 @@ fn broken_claims(claims: &Claims, attempt: &Attempt) -> Vec<String> {
 }
 
 fn lost_comments(before: &Files, after: &Files) -> Vec<String> {
-    let all =
-        |files: &Files| files.values().flat_map(|text| common::comments(text)).collect::<Vec<_>>();
+    let all = |files: &Files| {
+        let comments = files.values().flat_map(|text| common::comments(text));
+        // In a C source, that is code.
+        comments.filter(|comment| !comment.starts_with("#include")).collect::<Vec<_>>()
+    };
     let mut kept = all(after);
     let mut take = |comment: &String| {
         kept.iter().position(|other| other == comment).map(|at| kept.swap_remove(at))

@@ -133,8 +133,30 @@ impl<'c> Group<'c> {
     /// The folders that files leave.
     pub fn departure_folders(&self, root: &Path) -> impl Iterator<Item = PathBuf> {
         let removed = self.steps.iter().filter_map(|step| step.change.removed());
-        removed.flat_map(move |file| folders_of(root, &file.path))
+        let folders =
+            BTreeSet::from_iter(removed.map(|file| &file.path).map(|it| (it.parent(), it)));
+        let mut seen = None;
+        let once =
+            folders.into_iter().filter(move |(folder, _)| seen.replace(*folder) != Some(*folder));
+        once.flat_map(move |(folder, file)| {
+            let own = folder.filter(|folder| !folder.as_os_str().is_empty());
+            let hollow = own.and_then(|folder| folders_if_no_file(&root.join(folder)));
+            folders_of(root, file).chain(hollow.into_iter().flatten())
+        })
     }
+}
+
+/// The folders beneath one that has no file left in it at any depth. They would keep it there.
+fn folders_if_no_file(folder: &Path) -> Option<Vec<PathBuf>> {
+    let (mut found, mut pending) = (Vec::new(), vec![folder.to_owned()]);
+    while let Some(folder) = pending.pop() {
+        for entry in fs::read_dir(&folder).ok()? {
+            let entry = entry.ok().filter(|it| it.file_type().is_ok_and(|kind| kind.is_dir()))?;
+            pending.push(entry.path());
+        }
+        found.push(folder);
+    }
+    Some(found)
 }
 
 fn edited_since(path: &Path) -> Finding {

@@ -245,7 +245,15 @@ impl Mover<'_> {
             .map_err(|it| it.to_string())?;
         let style = Style::new(FileType::of(path), &self.target.package.config.format);
         let text = document.finish(source, style).map_err(|error| error.to_string())?;
-        work.commit([Change::edit(path.clone(), source.to_vec(), text)])
+        let folder = &self.target.package.path;
+        let is_left_bare = || {
+            let mut files = work.view.unignored_files(folder).into_iter();
+            files.all(|it| work.relocation.files.contains_key(&it) || *path == *it)
+        };
+        let before = FileVersion { path: path.clone(), text: source.to_vec() };
+        let goes = text.trim_ascii().is_empty() && !folder.is_root() && is_left_bare();
+        let after = (!goes).then(|| FileVersion { path: path.clone(), text });
+        work.commit(Change::between(Some(before), after))
     }
 
     fn put_in(&self, work: &mut Move, baggage: &Baggage) -> Result<(), Refusal> {
