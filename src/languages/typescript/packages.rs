@@ -8,7 +8,7 @@ use super::locks::{Dependencies, parse_package_json, parse_pnpm_lock, parse_yarn
 use super::specifiers::{gives_package, package_behind};
 use super::tsconfig::Tsconfigs;
 use crate::cache::Cache;
-use crate::deps::facts::{Graph, Rule};
+use crate::deps::facts::{Graph, Rule, RuleId};
 use crate::deps::paths::{below, folder, join, prefixes};
 use crate::deps::resolution::{Evidence, Manifests, Resolution, Verdict};
 use crate::deps::search::reachable;
@@ -26,6 +26,8 @@ pub struct Packages<'w> {
     /// The folders whose `node_modules` some rule draws on.
     in_use: FxHashSet<&'w str>,
     projects: Cache<String, Arc<Project>>,
+    /// By folder, the rules that go into the workspace's package there.
+    parts: Cache<String, Arc<FxHashSet<RuleId>>>,
     installs: Vec<Install>,
     tsconfigs: Tsconfigs,
     problems: Vec<Finding>,
@@ -77,8 +79,8 @@ impl<'w> Packages<'w> {
         let entries = graph.rules_in(&super::TypeScript).flat_map(|(_, rule)| rule.declared());
         let links = entries.filter(|label| label.is_local() && package_behind(label).is_some());
         let in_use = links.map(|label| label.package.as_str()).collect();
-        let (projects, tsconfigs) = Default::default();
-        Packages { graph, locked, in_use, projects, installs, tsconfigs, problems }
+        let (projects, parts, tsconfigs) = Default::default();
+        Packages { graph, locked, in_use, projects, parts, installs, tsconfigs, problems }
     }
 
     fn project(&self, folder: &str) -> Arc<Project> {
@@ -126,9 +128,12 @@ impl<'w> Packages<'w> {
     /// cycle which no BUILD file shows.
     fn is_packed_in(&self, rule: &Rule, folder: Option<String>) -> bool {
         let (graph, Some(folder)) = (self.graph, folder) else { return false };
-        let targets = PACKAGE_TARGETS.map(|name| graph.label(&format!("//{folder}:{name}")));
-        let starts = targets.iter().flatten().filter_map(|label| graph.id(label));
-        reachable(starts, |id| graph.prerequisites(id)).any(|id| graph[id].label() == rule.label())
+        let parts = self.parts.get(&folder, || {
+            let targets = PACKAGE_TARGETS.map(|name| graph.label(&format!("//{folder}:{name}")));
+            let starts = targets.iter().flatten().filter_map(|label| graph.id(label));
+            Arc::new(reachable(starts, |id| graph.prerequisites(id)).collect())
+        });
+        graph.id(rule.label()).is_some_and(|id| parts.contains(&id))
     }
 
     /// Of several repositories, the one whose package.json is nearest above the rule.
