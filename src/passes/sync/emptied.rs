@@ -225,7 +225,7 @@ fn delete_calls(draft: &mut Draft, path: &PackagePath, labels: &[&Label]) {
     let before =
         FileVersion { path: package.build_file.clone(), text: file.tree.source().to_vec() };
     let deletion = Change::Delete { before };
-    if parse(&text[..]).is_ok_and(|tree| is_bare(&tree)) && can_go(draft, &package, &deletion) {
+    if parse(&text[..]).is_ok_and(|tree| is_bare(&tree)) && is_dispensable(draft, &package, &deletion) {
         let cause = format!("{} has no rule left", package.build_file.display());
         notes.push(
             Reason { cause: &cause, verb: Verb::Delete, object: "it" }.note(&package.build_file),
@@ -270,7 +270,7 @@ fn is_bare(tree: &Tree) -> bool {
 }
 
 /// Whether nothing needs the folder to be a package.
-fn can_go(draft: &Draft, package: &Package, deletion: &Change) -> bool {
+fn is_dispensable(draft: &Draft, package: &Package, deletion: &Change) -> bool {
     let (workspace, Some(parent)) = (&draft.view, package.path.parent()) else { return false };
     let mut folders = workspace.folders_under(&package.path).into_iter();
     let has_module = folders.any(|folder| {
