@@ -45,6 +45,13 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
         self.shard_of(key).get(key)?.get().cloned()
     }
 
+    pub fn remove<Q: Hash + Eq + ?Sized>(&self, key: &Q)
+    where
+        K: Borrow<Q>,
+    {
+        self.shard_of(key).remove(key);
+    }
+
     /// All that has been computed, in no order.
     pub fn entries(&self) -> Vec<(K, V)>
     where

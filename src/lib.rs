@@ -15,6 +15,7 @@ pub mod fuzzing;
 mod label;
 mod languages;
 mod lint;
+mod lsp;
 mod passes;
 mod semantic;
 mod syntax;

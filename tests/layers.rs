@@ -21,8 +21,8 @@ const LAYERS: [&str; 17] = [
     "lint",
     "passes",
     "compat",
-    "cli",
     "lsp",
+    "cli",
     "bin",
 ];
 

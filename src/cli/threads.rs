@@ -6,7 +6,7 @@ use std::thread;
 use rayon::ThreadPoolBuilder;
 
 /// Only the part that is used takes memory.
-const STACK_SIZE: usize = 64 << 20;
+pub const STACK_SIZE: usize = 64 << 20;
 
 pub fn with_large_stack(main: impl FnOnce() -> ExitCode + Send) -> ExitCode {
     thread::scope(|scope| {

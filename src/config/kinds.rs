@@ -92,6 +92,12 @@ impl Kind {
         Kind::named(symbol).filter(|kind| has(&kind.loaded_from, module))
     }
 
+    /// Those that hold labels or outputs, without the ones that do so in every kind.
+    pub fn attributes(&self) -> impl Iterator<Item = &str> {
+        let lists = [&self.labels, &self.label_keys, &self.label_values, &self.outputs];
+        lists.into_iter().flatten().map(String::as_str)
+    }
+
     pub fn ignores_files_in(&self, attribute: &str) -> bool {
         has(&self.ignores_files, attribute)
     }

@@ -6,6 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use super::listing::{Entry, EntryKind, Listing, split_name};
+use super::watch::Watch;
 use crate::cache::Cache;
 use crate::syntax::MAX_FILE_SIZE;
 
@@ -32,11 +33,17 @@ impl FileSystem for RealFiles {
 pub struct Disk {
     pub root: PathBuf,
     listings: Cache<String, Arc<Listing>>,
+    watch: Option<Arc<Watch>>,
 }
 
 impl Disk {
-    pub fn new(root: PathBuf) -> Disk {
-        Disk { root, listings: Cache::default() }
+    pub fn new(root: PathBuf, watch: Option<Arc<Watch>>) -> Disk {
+        Disk { root, listings: Cache::default(), watch }
+    }
+
+    /// The folder is listed again when it is next asked for.
+    pub fn forget(&self, folder: &str) {
+        self.listings.remove(folder);
     }
 
     fn locate(&self, path: &Path) -> io::Result<PathBuf> {
@@ -52,6 +59,7 @@ impl Disk {
 
     pub fn list(&self, folder: &str) -> Arc<Listing> {
         self.listings.get(folder, || {
+            self.watch.iter().for_each(|watch| watch.note_folder(folder));
             Arc::new(match self.locate(Path::new(folder)).and_then(|path| read_entries(&path)) {
                 Ok(entries) => Listing::new(entries),
                 Err(error)
@@ -69,6 +77,7 @@ impl Disk {
 
     pub fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         let located = self.locate(path)?;
+        self.watch.iter().for_each(|watch| watch.note_file(path));
         // Opening a pipe would block, and the listing, which is usually at hand, holds none.
         let is_listed = path
             .to_str()

@@ -9,9 +9,11 @@ mod listing;
 mod overlay;
 mod pattern;
 mod walk;
+mod watch;
 
 pub use disk::{FileSystem, RealFiles};
 pub use ignore::{IgnoreFiles, IgnoredFolders};
 pub use listing::{BUILD_FILES, EntryKind, Listing, ROOT_MARKERS, find_root};
 pub use overlay::{Changed, Files, with_slashes};
 pub use pattern::{GlobError, GlobPattern, States};
+pub use watch::{Stale, Stamp, Watch};

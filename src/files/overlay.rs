@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::disk::Disk;
 use super::listing::{Entry, split_name};
-use super::{EntryKind, Listing};
+use super::{EntryKind, Listing, Stale, Watch};
 
 /// Paths are relative to the root and use `/`; none can lead above it. A change is seen under its
 /// own path only, and not through a link. Cloning is cheap.
@@ -45,7 +45,12 @@ type EntryUpdates<'p> = BTreeMap<&'p str, Option<EntryKind>>;
 impl Files {
     /// `root` is absolute and free of links.
     pub fn open(root: PathBuf) -> Files {
-        Files { disk: Arc::new(Disk::new(root)), top: None }
+        Files { disk: Arc::new(Disk::new(root, None)), top: None }
+    }
+
+    /// [`Self::open`], where `watch` is told of all that is read.
+    pub fn watched(root: PathBuf, watch: Arc<Watch>) -> Files {
+        Files { disk: Arc::new(Disk::new(root, Some(watch))), top: None }
     }
 
     pub fn root(&self) -> &Path {
@@ -116,8 +121,36 @@ impl Files {
         (Files { disk: self.disk.clone(), top: Some(Arc::new(layer)) }, changed)
     }
 
+    /// The files once `stale` has been read from the disk again, and the unwritten changes to
+    /// `reverted` are taken back. Earlier states may see the new listings too.
+    pub fn reread(&self, stale: Stale, reverted: &[PathBuf]) -> (Files, Changed) {
+        let merged = self.merged();
+        let mut changed = Changed::default();
+        changed.texts.extend(stale.files.into_iter().filter(|it| !merged.texts.contains_key(it)));
+        changed.texts.extend(reverted.iter().cloned());
+        let folders = stale.folders.iter().chain(merged.listings.keys());
+        let mut old: FxHashMap<_, _> = folders.map(|it| (it.clone(), self.list(it))).collect();
+        stale.folders.iter().for_each(|folder| self.disk.forget(folder));
+
+        let disk = Files { disk: self.disk.clone(), top: None };
+        let kept = merged.texts.into_iter().filter(|(path, _)| !reverted.contains(path));
+        let (files, unwritten) =
+            disk.with(kept.map(|(path, text)| (path, text.map(|it| it.to_vec()))));
+        for folder in unwritten.listings {
+            old.entry(folder).or_insert_with_key(|folder| disk.list(folder));
+        }
+        for (folder, old) in old {
+            changed.note_differences(folder.clone(), &old, &files.list(&folder));
+        }
+        (files, changed)
+    }
+
     /// The same files in one layer, without the texts that later ones have replaced.
     pub fn flattened(&self) -> Files {
+        Files { disk: self.disk.clone(), top: Some(Arc::new(self.merged())) }
+    }
+
+    fn merged(&self) -> Layer {
         let mut merged = Layer::default();
         for layer in self.layers() {
             for (path, text) in &layer.texts {
@@ -127,11 +160,23 @@ impl Files {
                 merged.listings.entry(folder.clone()).or_insert_with(|| listing.clone());
             }
         }
-        Files { disk: self.disk.clone(), top: Some(Arc::new(merged)) }
+        merged
     }
 }
 
 impl Changed {
+    fn note_differences(&mut self, folder: String, old: &Listing, new: &Listing) {
+        let look = |listing: &Listing, name| listing.get(name).map(|it| (it.kind, it.is_link));
+        let names = old.entries.iter().chain(&new.entries).map(|entry| &*entry.name);
+        let differing = names.filter(|name| look(old, name) != look(new, name));
+        let paths = Vec::from_iter(differing.map(|name| joined(&folder, name)));
+        if !paths.is_empty() || old.error.is_some() != new.error.is_some() {
+            self.listings.insert(folder);
+        }
+        self.texts.extend(paths.iter().map(PathBuf::from));
+        self.entries.extend(paths);
+    }
+
     /// The folders in which something with one of these names came or went.
     pub fn folders_with<'a>(&'a self, names: &'a [&str]) -> impl Iterator<Item = &'a str> {
         let entries = self.entries.iter().map(|path| split_name(path));

@@ -34,3 +34,8 @@ static BUILT_IN: &[&dyn Language] = &[
 pub fn of(packages: &[Arc<Package>]) -> Languages {
     Languages::new(BUILT_IN, packages.iter().map(|package| &package.config), pattern::define)
 }
+
+/// Whether the name of a file says that it is in a built-in language.
+pub fn is_source(path: &str) -> bool {
+    BUILT_IN.iter().any(|language| language.claims(path))
+}

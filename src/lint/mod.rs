@@ -34,6 +34,7 @@ pub use project::{Place, Project};
 pub use rule::Warning;
 pub use rules::{move_package_up, unneeded_loads};
 pub use selection::{RuleSet, WarningsError};
+pub use shapes::docstring_of;
 pub use walk::check;
 
 use crate::config::LoadLocations;

@@ -80,7 +80,7 @@ fn run_one(
             let mut outcome = Outcome::default();
             files
                 .par_iter()
-                .map(|path| format_file(workspace, path, options))
+                .map(|path| format_file(workspace, path, options.style))
                 .collect::<Vec<_>>()
                 .into_iter()
                 .for_each(|result| outcome.record(result));
@@ -89,10 +89,10 @@ fn run_one(
     }
 }
 
-fn format_file(
+pub fn format_file(
     workspace: &Workspace,
     path: &Path,
-    options: &Options,
+    labels: Option<LabelStyle>,
 ) -> Result<Option<Change>, Box<Finding>> {
     let config = workspace.config_for(path)?;
     let before =
@@ -100,7 +100,7 @@ fn format_file(
     let package = path.parent().and_then(Path::to_str);
     let mut config = Cow::Borrowed(&config.format);
     // It would undo what `labels` was told to do.
-    if options.style == Some(LabelStyle::Full) {
+    if labels == Some(LabelStyle::Full) {
         config.to_mut().disable(Rewrite::ShortenLabels);
     }
     match format(&before, Style { file_type: FileType::of(path), config: &config, package }) {

@@ -15,7 +15,7 @@ use crate::edit::keep_formatted;
 use crate::files::FileSystem;
 use crate::format::{FileType, Style};
 use crate::lint::{self, Caution, Project, RuleSet, Subject, Warning};
-use crate::syntax::{LineIndex, Tree, parse};
+use crate::syntax::{LineIndex, Span, Tree, parse};
 use crate::workspace::Workspace;
 
 /// Working out one fix alone can cost as much as parsing its file.
@@ -29,6 +29,8 @@ pub enum Goal {
     Preview,
     /// No change, and every warning. Only some formats show the edits of a fix.
     Report { with_edits: bool },
+    /// No change, and the warnings that touch a span, each with the edits of its fix.
+    Offer { around: Span },
 }
 
 pub struct Input {
@@ -104,9 +106,12 @@ impl Pass<'_> {
         let invalid = |error| Finding::syntax(path, &before, &error);
         let tree = parse(&before[..]).map_err(invalid)?;
         let mut warnings = lint::check(&tree, subject);
+        if let Goal::Offer { around } = self.goal {
+            warnings.retain(|warning| warning.span.touches(around));
+        }
         let has_fix = |warning: &Warning| warning.fix_to_make(Caution::Full).is_some();
         let fixable = warnings.iter().filter(|warning| has_fix(warning)).count();
-        if fixable == 0 || matches!(self.goal, Goal::Report { .. }) {
+        if fixable == 0 || matches!(self.goal, Goal::Report { .. } | Goal::Offer { .. }) {
             return Ok(Linted {
                 change: None,
                 findings: self.findings(path, &tree, warnings),
@@ -156,9 +161,10 @@ impl Pass<'_> {
             let Some(fix) = warning.fix_to_make(Caution::Full) else {
                 return Finding { help: warning.suggestion(Caution::Full), ..finding };
             };
-            let carries = self.goal == (Goal::Report { with_edits: true })
-                && seen.insert(Rc::as_ptr(fix))
-                && seen.len() <= MOST_FIXES_SPELT_OUT;
+            let carries =
+                matches!(self.goal, Goal::Report { with_edits: true } | Goal::Offer { .. })
+                    && seen.insert(Rc::as_ptr(fix))
+                    && seen.len() <= MOST_FIXES_SPELT_OUT;
             finding.with_help(&fix.title).with_fix(carries.then(|| spelt_out(fix)).flatten())
         };
         warnings.iter().map(finding).collect()

@@ -31,12 +31,11 @@ pub fn new_errors(workspace: &Workspace, changes: &[Change]) -> Vec<Finding> {
 }
 
 fn errors_of(workspace: &Workspace, edited: &Workspace, change: &Change) -> Option<Vec<Finding>> {
-    let path = workspace.file_label(change.path())?.package;
-    let new = edited.package(&path).filter(|package| package.build_file == change.path())?;
+    let new = edited.package_of_build_file(change.path())?;
     if new.problems.is_empty() && new.all_attributes().all(|it| repeats(it).is_empty()) {
         return None;
     }
-    let old = workspace.package(&path)?;
+    let old = workspace.package(&new.path)?;
     let differences = Differences::between(&old, &new, Pairing::ByName);
     let mut errors: Vec<_> = differences.new_problems().into_iter().cloned().collect();
     errors.retain(|it| it.severity == Severity::Error && !MENDED_LATER.contains(&it.code));

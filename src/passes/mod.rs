@@ -6,7 +6,7 @@ pub mod deps;
 pub mod directives;
 pub mod edits;
 mod foreign;
-mod graph;
+pub mod graph;
 pub mod labels;
 pub mod lint;
 mod literals;

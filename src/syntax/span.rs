@@ -22,6 +22,11 @@ impl Span {
     pub fn contains(self, other: Span) -> bool {
         self.start <= other.start && other.end <= self.end
     }
+
+    /// Whether they overlap or adjoin. A cursor at either end of a word is on it.
+    pub fn touches(self, other: Span) -> bool {
+        self.start <= other.end && other.start <= self.end
+    }
 }
 
 /// A line and a column, both counted from 1. Columns count characters; a byte that is not UTF-8

@@ -48,8 +48,9 @@ pub use visibility::Answer;
 pub use crate::cache::Cache;
 pub use crate::files::{EntryKind, Listing, find_root};
 
+use crate::config::Bazel;
 use crate::diagnostic::Finding;
-use crate::files::Files;
+use crate::files::{Changed, Files, Stale};
 use crate::label::{Label, LabelError, PackagePath, PackageSpec, Repository};
 use crate::syntax::parse;
 use reads::{Read, Recorder};
@@ -79,7 +80,22 @@ struct Shared {
 impl Workspace {
     /// `root` is absolute and free of links.
     pub fn open(root: PathBuf) -> Workspace {
-        Workspace { shared: Arc::default(), view: Arc::new(View::open(root)), recorder: None }
+        Workspace::of(Files::open(root))
+    }
+
+    pub fn of(files: Files) -> Workspace {
+        Workspace { shared: Arc::default(), view: Arc::new(View::open(files)), recorder: None }
+    }
+
+    fn then(&self, change: impl FnOnce(&Files) -> (Files, Changed)) -> Workspace {
+        let view = Arc::new(self.view.then(change));
+        Workspace { shared: self.shared.clone(), view, recorder: None }
+    }
+
+    /// A view that reads `stale` from the disk again, and has no unwritten change to `reverted`.
+    /// Earlier views are not to be trusted afterwards.
+    pub fn reread(&self, stale: Stale, reverted: &[PathBuf]) -> Workspace {
+        self.then(|files| files.reread(stale, reverted))
     }
 
     /// A view in which each of these paths has its text, or is deleted where that is `None`. Only
@@ -88,8 +104,7 @@ impl Workspace {
         &self,
         texts: impl IntoIterator<Item = (PathBuf, Option<Vec<u8>>)>,
     ) -> Workspace {
-        let view = Arc::new(self.view.then(texts));
-        Workspace { shared: self.shared.clone(), view, recorder: None }
+        self.then(|files| files.with(texts))
     }
 
     /// [`Self::with_files`] where none is deleted.
@@ -152,9 +167,10 @@ impl Workspace {
         &self.settings().flags
     }
 
-    /// The names that the workspace's prelude gives to every BUILD file.
-    pub fn prelude_names(&self) -> &[String] {
-        &self.settings().prelude_names
+    /// The names that a BUILD file has without a load: Bazel's own, and those of the prelude.
+    pub fn build_globals(&self) -> impl Iterator<Item = &str> {
+        let prelude = self.settings().prelude_names.iter().map(String::as_str);
+        Bazel::builtin().build_globals().chain(prelude)
     }
 
     /// REPO.bazel, evaluated like a BUILD file in which `repo()` stands for `package()`.
@@ -205,6 +221,12 @@ impl Workspace {
         let folder = PackagePath::of_folder(path.parent().unwrap_or(path)).unwrap_or_default();
         let package = self.enclosing_package(&folder).unwrap_or(folder);
         Ok(Arc::new(SourceFile::new(path, package, tree)))
+    }
+
+    /// The package whose BUILD file this is, by its path from the root.
+    pub fn package_of_build_file(&self, file: &Path) -> Option<Arc<Package>> {
+        let package = self.package(&PackagePath::of_folder(file.parent()?)?)?;
+        (package.build_file == file).then_some(package)
     }
 
     /// `None` if there is no such package. One that cannot be evaluated has `problems`.

@@ -212,7 +212,7 @@ impl Hash for TargetRef {
 impl TargetRef {
     /// The target's own attribute, or else the package's `default_` one. `Err` if it is not known
     /// which applies.
-    pub(super) fn own_or_default(&self, name: &str) -> Result<Option<&Attribute>, UnknownValue> {
+    pub fn own_or_default(&self, name: &str) -> Result<Option<&Attribute>, UnknownValue> {
         match self.attribute(name) {
             Some(own) => Ok(Some(own)),
             None if self.definition == Definition::Opaque || !self.has_all_attributes => {

@@ -15,7 +15,7 @@ use super::{Package, SourceFile};
 use crate::cache::Cache;
 use crate::config::{Config, ConfigFiles};
 use crate::diagnostic::Finding;
-use crate::files::{Files, ROOT_MARKERS};
+use crate::files::{Changed, Files, ROOT_MARKERS};
 use crate::label::{Label, PackagePath};
 
 /// How many earlier views one view may keep alive. No command makes that many, and an editor's
@@ -61,8 +61,7 @@ struct Earlier {
 }
 
 impl View {
-    pub fn open(root: PathBuf) -> View {
-        let files = Files::open(root);
+    pub fn open(files: Files) -> View {
         let root = Arc::new(Root::read(&files));
         View::new(files, root)
     }
@@ -72,13 +71,10 @@ impl View {
         View { files, root, tables, earlier: None, history: 0, without_history }
     }
 
-    /// The view in which each of these paths has its text, or is deleted where that is `None`.
-    pub fn then(
-        self: &Arc<View>,
-        texts: impl IntoIterator<Item = (PathBuf, Option<Vec<u8>>)>,
-    ) -> View {
+    /// The view of the files that `change` makes of this one's.
+    pub fn then(self: &Arc<View>, change: impl FnOnce(&Files) -> (Files, Changed)) -> View {
         let view = if self.history < MAX_HISTORY { self } else { self.without_history() };
-        let (files, changed) = view.files.with(texts);
+        let (files, changed) = change(&view.files);
         let root = match view.root.files_read.iter().any(|path| changed.texts.contains(path)) {
             true => Arc::new(Root::read(&files)),
             false => view.root.clone(),

@@ -172,6 +172,12 @@ pub enum Command {
     },
     /// Edit rules with buildozer's commands
     Edit(EditArgs),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp {
+        /// Some editors pass it, and it is the only way
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Say what the code of a finding means, and what to do about it
     #[command(after_help = "Example:\n  buildfix explain not-visible")]
     Explain {

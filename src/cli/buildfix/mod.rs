@@ -21,6 +21,7 @@ use super::report::Report;
 use super::{ChangeKind, Mode, ReportFormat, Status, deliver, fail};
 use crate::config::PassName;
 use crate::diagnostic::Code;
+use crate::lsp::Ending;
 use crate::passes::directives::drop_disabled;
 use crate::passes::refactor::{Relabel, relabel, rename};
 use crate::passes::{Outcome, all, check, deps, labels, shared, targets};
@@ -93,6 +94,10 @@ fn run(command: Command) -> Result<Status, String> {
         }
         Command::Edit(args) => Ok(super::buildozer::run_edit(args)),
         Command::Lint(args) => lint::run(&args),
+        Command::Lsp { .. } => Ok(match crate::lsp::serve(super::threads::STACK_SIZE)? {
+            Ending::AfterShutdown => Status::Clean,
+            Ending::Abrupt => Status::Findings,
+        }),
         Command::Explain { code } => explain::run(code.as_deref()),
         Command::All { targets, output, style, flags } => {
             let options = all::Options { style, add: flags.into() };

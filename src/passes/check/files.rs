@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::config::Bazel;
 use crate::diagnostic::Severity::Error;
 use crate::diagnostic::{Code, Finding, Fix};
+use crate::format::FileType;
 use crate::label::PackagePath;
 use crate::semantic::Names;
 use crate::syntax::{Node, Span};
@@ -22,8 +23,7 @@ const MOST_SUGGESTIONS: usize = 100;
 
 /// Checks the packages' BUILD files, all that they load, and the files at the root.
 pub fn check(workspace: &Workspace, packages: &[SelectedPackage]) -> Vec<Finding> {
-    let prelude = workspace.prelude_names().iter().map(String::as_str);
-    let in_build_files = Bazel::builtin().build_globals().chain(prelude).collect();
+    let in_build_files = workspace.build_globals().collect();
     let in_bzl_files = Bazel::builtin().bzl_globals().collect();
     let loaded = workspace.loaded_files(packages.iter().map(|selected| &*selected.package));
     let build_files = packages.par_iter().filter_map(|selected| selected.package.file.as_ref());
@@ -35,6 +35,29 @@ pub fn check(workspace: &Workspace, packages: &[SelectedPackage]) -> Vec<Finding
         })
         .collect();
     findings.extend(check_root_files(workspace));
+    findings
+}
+
+/// Checks a BUILD file, a `.bzl` file or a file at the root, without those that it loads.
+pub fn check_one(workspace: &Workspace, path: &Path) -> Vec<Finding> {
+    let Ok(file) = workspace.source(path) else { return Vec::new() };
+    let in_build_files = workspace.build_globals().collect();
+    let mut findings = Vec::from_iter(check_text(&file));
+    match FileType::of(path) {
+        FileType::Build if workspace.package_of_build_file(path).is_some() => {
+            findings.extend(undefined_names(&file, &in_build_files, &in_build_files));
+        }
+        FileType::Bzl => {
+            let globals = Bazel::builtin().bzl_globals().collect();
+            findings.extend(undefined_names(&file, &globals, &in_build_files));
+            let label = workspace.file_label(path);
+            findings.extend(label.and_then(|label| workspace.problem_of_module(&label)));
+        }
+        FileType::Module => {
+            findings.extend(check_root_files(workspace).into_iter().filter(|it| it.file == path));
+        }
+        _ => {}
+    }
     findings
 }
 

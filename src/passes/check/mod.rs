@@ -8,6 +8,8 @@ mod files;
 mod fixes;
 mod references;
 
+use std::path::Path;
+
 use rayon::prelude::*;
 
 use super::Outcome;
@@ -26,6 +28,26 @@ pub fn check(workspace: &Workspace, selection: &Selection) -> Outcome {
         summary: vec![format!("{} checked", super::counted(checked, "target")).into()],
         ..Outcome::default()
     }
+}
+
+/// What [`check`] finds for one Starlark file, except cycles. It looks no further than the packages
+/// that the file names, so its time does not grow with the workspace.
+pub fn check_file(workspace: &Workspace, path: &Path) -> Vec<Finding> {
+    let mut findings = files::check_one(workspace, path);
+    for selected in selected_by(workspace, path) {
+        findings.extend(check_package(workspace, &selected));
+    }
+    findings
+}
+
+/// The cycles that the targets of a BUILD file are part of.
+pub fn cycles_through(workspace: &Workspace, build_file: &Path) -> Vec<Finding> {
+    cycles::find(workspace, &selected_by(workspace, build_file))
+}
+
+fn selected_by(workspace: &Workspace, build_file: &Path) -> Vec<SelectedPackage> {
+    let package = workspace.package_of_build_file(build_file);
+    Selection::of_packages(package.into_iter().map(|it| it.path.clone())).packages(workspace)
 }
 
 fn check_package(workspace: &Workspace, selected: &SelectedPackage) -> Vec<Finding> {

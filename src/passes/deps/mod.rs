@@ -1,6 +1,7 @@
 //! `buildfix add-deps` and `buildfix remove-deps`.
 
 mod add;
+pub mod advice;
 mod entries;
 mod placement;
 mod remove;

@@ -70,7 +70,7 @@ fn note(graph: &Graph, Removal { site, entries }: &Removal) -> Note {
 }
 
 /// `removals` are those of one file.
-fn edit(graph: &Graph, removals: &[Removal]) -> Result<Option<Change>, Box<Finding>> {
+pub(super) fn edit(graph: &Graph, removals: &[Removal]) -> Result<Option<Change>, Box<Finding>> {
     let Some(Removal { site, entries }) = removals.first() else { return Ok(None) };
     let Some(package) = entries.first().map(|it| graph[it.rule].package) else { return Ok(None) };
     let refuse = |why: String| {

@@ -202,6 +202,21 @@ impl<'a> Report<'a> {
         self.written.entry(entry).or_default().push((rule, addition));
     }
 
+    /// An addition that is not made yet, as a finding at its import.
+    pub fn lacking(&mut self, rule: RuleId, addition: &Addition<'a>) -> Option<Finding> {
+        let mut rest = format!(", but does not depend on {}", addition.label.short());
+        if addition.evidence.is_guess() {
+            rest += &format!(" ({})", evidence(addition.evidence));
+        }
+        self.find(rule, &addition.reason, Severity::Warning, Code::AddDeps, &rest, "add it");
+        self.outcome.findings.pop()
+    }
+
+    /// Those since the last call.
+    pub fn take_findings(&mut self) -> Vec<Finding> {
+        std::mem::take(&mut self.outcome.findings)
+    }
+
     fn note(&self, additions: &[(RuleId, &Addition)]) -> Option<Note> {
         let &(first, addition) = additions.first()?;
         let rules = named(self.graph, &Vec::from_iter(additions.iter().map(|&(rule, _)| rule)));

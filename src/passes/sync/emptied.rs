@@ -225,7 +225,9 @@ fn delete_calls(draft: &mut Draft, path: &PackagePath, labels: &[&Label]) {
     let before =
         FileVersion { path: package.build_file.clone(), text: file.tree.source().to_vec() };
     let deletion = Change::Delete { before };
-    if parse(&text[..]).is_ok_and(|tree| is_bare(&tree)) && is_dispensable(draft, &package, &deletion) {
+    if parse(&text[..]).is_ok_and(|tree| is_bare(&tree))
+        && is_dispensable(draft, &package, &deletion)
+    {
         let cause = format!("{} has no rule left", package.build_file.display());
         notes.push(
             Reason { cause: &cause, verb: Verb::Delete, object: "it" }.note(&package.build_file),

@@ -110,7 +110,8 @@ impl Evaluator<'_> {
     fn check_not_removed(&mut self, symbol: &External, site: &Site) {
         let workspace = self.workspace;
         let Some(moved) = workspace.flags().removed_rules.get(&*symbol.name) else { return };
-        let is_in_prelude = workspace.prelude_names().iter().any(|name| **name == *symbol.name);
+        let is_in_prelude =
+            workspace.settings().prelude_names.iter().any(|name| **name == *symbol.name);
         if symbol.file.is_some() || is_in_prelude || !self.is_sure() {
             return;
         }

@@ -122,6 +122,11 @@ impl Workspace {
         module
     }
 
+    /// The first failure or error in a `.bzl` file, or in what it loads.
+    pub fn problem_of_module(&self, label: &Label) -> Option<Finding> {
+        self.module(label).problem.clone()
+    }
+
     /// The files that `packages` load, directly or not, as far as they can be read.
     pub fn loaded_files<'p>(
         &self,
