@@ -136,10 +136,12 @@ pub struct Difference {
 
 impl Difference {
     pub fn between(old: &[u8], new: &[u8]) -> Difference {
-        // No position lies inside a character, or between CR and LF.
+        // No position lies inside a character, or between CR and LF. A word stays whole, so that
+        // the preview of a rename reads `docs` to `manuals`, and not `doc` to `manual`.
         let is_position = |text: &[u8], at: usize| match text.get(at) {
             Some(0x80..0xC0) => false,
             Some(b'\n') => !text[..at].ends_with(b"\r"),
+            Some(next) if is_in_word(next) => !text[..at].last().is_some_and(is_in_word),
             _ => true,
         };
         let same = old.iter().zip(new).take_while(|(one, other)| one == other).count();
@@ -168,6 +170,10 @@ impl Difference {
     }
 }
 
+fn is_in_word(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || *byte == b'_'
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -193,6 +199,13 @@ mod tests {
         let range = Range::new(Position::new(0, 2), Position::new(0, 3));
         assert_eq!(edits, [TextEdit { range, new_text: "b".into() }]);
         assert_eq!(text.edits_to(b"\xE8"), None);
+    }
+
+    #[test]
+    fn an_edit_replaces_whole_words() {
+        let edits = Text::new("'//a:docs'".into(), Encoding::Utf16).edits_to(b"'//a:dogs'");
+        let range = Range::new(Position::new(0, 5), Position::new(0, 9));
+        assert_eq!(edits.unwrap(), [TextEdit { range, new_text: "dogs".into() }]);
     }
 
     proptest! {
