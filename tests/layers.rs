@@ -37,7 +37,11 @@ const LANGUAGE_WORDS: &str = "cc cpp cxx objc go golang java javatests jvm kotli
     proto protobuf py python pip pypi rust js javascript ts typescript npm";
 
 /// Words that are no knowledge of a language, and where.
-const HARMLESS_WORDS: [(&str, &str); 5] = [
+const HARMLESS_WORDS: [(&str, &str); 7] = [
+    // Markdown has no name for Starlark.
+    ("lsp/features/hover.rs", "python"),
+    // "Go to" a target.
+    ("lsp/features/actions.rs", "go"),
     // Their flags have the syntax of Go's `flag` package.
     ("compat/mod.rs", "go"),
     ("compat/buildifier/", "go"),

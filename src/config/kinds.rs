@@ -98,6 +98,11 @@ impl Kind {
         lists.into_iter().flatten().map(String::as_str)
     }
 
+    /// Those that hold labels in any kind that has them, such as `srcs`.
+    pub fn common_attributes() -> impl Iterator<Item = &'static str> {
+        KINDS.common_labels.iter().map(String::as_str)
+    }
+
     pub fn ignores_files_in(&self, attribute: &str) -> bool {
         has(&self.ignores_files, attribute)
     }

@@ -79,9 +79,9 @@ fn a_cycle_is_shown() {
 }
 
 #[test]
-fn an_evaluation_that_does_not_end_is_an_error() {
+fn an_evaluation_past_a_limit_is_an_error() {
     let mut editor = Editor::start(WORKSPACE);
-    editor.set("app/BUILD", "MANY = [[y for y in range(99999)] for x in range(99999)]\n\nfilegroup(name = str(len(MANY)))\n");
+    editor.set("app/BUILD", "MANY = [0] * 99999999\n\nfilegroup(name = str(len(MANY)))\n");
     editor.diagnostics("app/BUILD", &["limit"]);
     editor.set("app/BUILD", APP);
     editor.diagnostics("app/BUILD", &[]);

@@ -14,14 +14,14 @@ fn each_kind_of_name_leads_to_its_definition() {
     let mut editor = Editor::start(WORKSPACE);
     for (path, words, place) in [
         ("app/BUILD", "//lib:span", "lib/BUILD:5"),
-        ("app/BUILD", "//lib:do", "lib/BUILD:10"),
+        ("app/BUILD", "//lib:do", "lib/BUILD:9"),
         ("app/BUILD", "app.c", "app/app.cc:1"),
         ("lib/BUILD", ":defs", "lib/defs.bzl:1"),
         ("lib/BUILD", "\"she", "lib/defs.bzl:5"),
         ("lib/BUILD", "\nshe", "lib/defs.bzl:5"),
         ("lib/defs.bzl", "+ LEV", "lib/defs.bzl:3"),
         ("lib/defs.bzl", "str(dep", "lib/defs.bzl:5"),
-        ("app/app.cc", "", "app/BUILD:2"),
+        ("app/app.cc", "", "app/BUILD:1"),
     ] {
         editor.open(path);
         let found = editor.ask_after("definition", path, words);

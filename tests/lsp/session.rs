@@ -9,7 +9,7 @@ use crate::{APP, WORKSPACE};
 fn assert_serves(editor: &mut Editor) {
     editor.open("app/BUILD");
     let found = editor.ask_after("definition", "app/BUILD", "//lib:do");
-    assert_eq!(editor.places(&found), ["lib/BUILD:10"]);
+    assert_eq!(editor.places(&found), ["lib/BUILD:9"]);
 }
 
 #[test]

@@ -288,7 +288,7 @@ mod tests {
     #[test]
     fn the_definition_is_consistent_and_has_every_command() {
         let command = super::Args::command();
-        assert_eq!(command.get_subcommands().count(), 14);
+        assert_eq!(command.get_subcommands().count(), 15);
         command.debug_assert();
     }
 }

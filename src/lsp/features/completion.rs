@@ -167,8 +167,10 @@ fn parameters(workspace: &Workspace, code: &Arc<SourceFile>, call: &OpenCall) ->
     let name = definition.and_then(|it| it.original_name());
     let name = name.unwrap_or_else(|| decode(call.callee.last().unwrap_or(&&[][..])));
     let kind = Kind::named(&name).filter(|_| callable.is_none());
-    candidates
-        .extend(kind.iter().flat_map(|it| it.attributes()).map(|it| keyword(it, Rank::Likely)));
+    if let Some(kind) = kind {
+        candidates.extend(kind.attributes().map(|it| keyword(it, Rank::Likely)));
+        candidates.extend(Kind::common_attributes().map(|it| keyword(it, Rank::Possible)));
+    }
     if kind.is_some() || callable.as_ref().is_some_and(|it| it.takes_rule_attributes) {
         let common = Bazel::builtin().rule_attributes.iter();
         candidates.extend(common.map(|name| keyword(name, Rank::Unlikely)));
