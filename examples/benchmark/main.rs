@@ -3,6 +3,7 @@
 //!     cargo run --release --example benchmark -- format FOLDER...   the Starlark files of any folders
 //!     cargo run --release --example benchmark -- lint FOLDER...     warnings, fixes and time
 //!     cargo run --release --example benchmark -- add-deps WORKSPACE
+//!     cargo run --release --example benchmark -- sync CLONE         its uncommitted edits, beside `git status`
 //!     cargo run --release --example benchmark -- recall WORKSPACE KIND_REGEX
 //!     cargo run --release --example benchmark -- replay CLONE EXTENSIONS
 //!     cargo run --release --example benchmark -- edit               10,000 commands, beside buildozer
@@ -30,6 +31,7 @@ fn main() -> io::Result<()> {
         ["format", ref folders @ ..] if !folders.is_empty() => formatting::compare(folders),
         ["lint", ref folders @ ..] if !folders.is_empty() => linting::compare(folders),
         ["add-deps", workspace] => compare_add_deps(Path::new(workspace)),
+        ["sync", repository] => compare_sync(Path::new(repository)),
         ["recall", workspace, kinds] => recall::score(Path::new(workspace), kinds),
         ["replay", repository, extensions] => replay::score(Path::new(repository), extensions),
         ["edit"] => compare_edits(),
@@ -45,6 +47,13 @@ fn compare_add_deps(workspace: &Path) -> io::Result<()> {
     let [ours, cat] =
         measure::medians(workspace, ["buildfix add-deps --check //...", cat], 9, || Ok(()))?;
     println!("add-deps --check //...: {:.3} s, {:.1} times the time of cat", ours, ours / cat);
+    Ok(())
+}
+
+fn compare_sync(repository: &Path) -> io::Result<()> {
+    let lines = ["buildfix sync --check", "git status"];
+    let [ours, git] = measure::medians(repository, lines, 15, || Ok(()))?;
+    println!("sync --check: {:.3} s, {:.1} times the time of git status", ours, ours / git);
     Ok(())
 }
 

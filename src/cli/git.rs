@@ -2,7 +2,7 @@
 
 use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use bstr::ByteSlice;
 
@@ -20,9 +20,11 @@ pub fn changed_files(folder: &Path, revision: &str) -> Result<Vec<PathBuf>, Stri
     let object =
         git(folder, &["rev-parse", "--verify", "--quiet", revision]).map_err(|_| unknown())?;
     let object = String::from_utf8_lossy(line(&object));
-    let mut names =
-        git(&top, &["diff", "--name-only", "-z", "--no-renames", "--no-ext-diff", &object, "--"])?;
-    names.extend(git(&top, &["ls-files", "-z", "--others", "--exclude-standard"])?);
+    let diff = ["diff", "--name-only", "-z", "--no-renames", "--no-ext-diff", &object, "--"];
+    let others = ["ls-files", "-z", "--others", "--exclude-standard"];
+    let [diff, others] = [start(&top, &diff, Stdio::null()), start(&top, &others, Stdio::null())];
+    let [diff, others] = [diff, others].map(|child| finish(child?));
+    let names = [diff?, others?].concat();
     let names = names.split(|&byte| byte == 0).filter(|name| !name.is_empty());
     let mut files: Vec<_> = names.map(|name| top.join(super::paths::from_bytes(name))).collect();
     files.sort();
@@ -73,9 +75,9 @@ fn old_texts(
         questions.write_all(&files.iter().flat_map(question).collect::<Vec<_>>())?;
         questions.rewind().map(|()| questions)
     });
-    let questions = questions.map_err(|error| format!("--since: cannot run git: {error}"))?;
+    let questions = questions.map_err(cannot_run)?;
     let format = "--batch=%(objecttype) %(objectsize)";
-    let answers = git_with_input(folder, &["cat-file", format], questions.into())?;
+    let answers = finish(start(folder, &["cat-file", format], questions.into())?)?;
     let (mut rest, mut texts) = (&answers[..], Vec::new());
     while let Some((header, body)) = rest.split_once_str("\n") {
         // The header of a file that was not there ends in a word.
@@ -92,12 +94,21 @@ fn line(output: &[u8]) -> &[u8] {
 }
 
 fn git(folder: &Path, args: &[&str]) -> Result<Vec<u8>, String> {
-    git_with_input(folder, args, Stdio::null())
+    finish(start(folder, args, Stdio::null())?)
 }
 
-fn git_with_input(folder: &Path, args: &[&str], input: Stdio) -> Result<Vec<u8>, String> {
-    let output = Command::new("git").args(args).current_dir(folder).stdin(input).output();
-    let output = output.map_err(|error| format!("--since: cannot run git: {error}"))?;
+fn start(folder: &Path, args: &[&str], input: Stdio) -> Result<Child, String> {
+    let mut git = Command::new("git");
+    git.args(args).current_dir(folder).stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped());
+    git.spawn().map_err(cannot_run)
+}
+
+fn cannot_run(error: std::io::Error) -> String {
+    format!("--since: cannot run git: {error}")
+}
+
+fn finish(git: Child) -> Result<Vec<u8>, String> {
+    let output = git.wait_with_output().map_err(cannot_run)?;
     if !output.status.success() {
         let reason = String::from_utf8_lossy(&output.stderr);
         return Err(format!("--since: git failed: {}", reason.lines().next().unwrap_or_default()));

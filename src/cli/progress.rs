@@ -11,13 +11,15 @@ const QUIET_START: Duration = Duration::from_millis(500);
 const REFRESH: Duration = Duration::from_millis(100);
 const WIDTH: usize = 25;
 
-/// Runs `work`, which must not print. `poll` gives how much of the `unit`s is done, and how much
-/// there is.
-pub fn with_progress<T>(
-    unit: &'static str,
-    poll: impl Fn() -> (usize, usize) + Send,
-    work: impl FnOnce() -> T,
-) -> T {
+/// What is being done. `total` is 0 if it is not known.
+pub struct Frame {
+    pub activity: &'static str,
+    pub done: usize,
+    pub total: usize,
+}
+
+/// Runs `work`, which must not print.
+pub fn with_progress<T>(poll: impl Fn() -> Frame + Send, work: impl FnOnce() -> T) -> T {
     if !std::io::stderr().is_terminal() {
         return work();
     }
@@ -28,9 +30,9 @@ pub fn with_progress<T>(
         let show = |line: &str| drop(write!(std::io::stderr(), "{line}\r"));
         let (mut wait, mut length) = (QUIET_START, 0);
         while lasts(std::mem::replace(&mut wait, REFRESH)) {
-            let line = bar(poll(), unit);
-            length = line.len();
-            show(&line);
+            let line = bar(poll());
+            length = line.len().max(length);
+            show(&format!("{line:length$}"));
         }
         if length > 0 {
             show(&" ".repeat(length));
@@ -44,20 +46,21 @@ pub fn with_progress<T>(
     })
 }
 
-fn bar((done, total): (usize, usize), unit: &str) -> String {
-    let percent = (100 * done as u128 / total.max(done).max(1) as u128) as usize;
-    format!("[{:WIDTH$}] {percent:3}% of the {unit}", "=".repeat(percent * WIDTH / 100))
+fn bar(Frame { activity, done, total }: Frame) -> String {
+    if total == 0 {
+        return format!("[{:WIDTH$}]      {activity}", "");
+    }
+    let percent = (100 * done as u128 / total.max(done) as u128) as usize;
+    format!("[{:WIDTH$}] {percent:3}% {activity}", "=".repeat(percent * WIDTH / 100))
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn the_bar_keeps_its_width_for_any_fraction() {
-        assert_eq!(
-            super::bar((usize::MAX / 5, usize::MAX / 2), "files"),
-            "[==========               ]  40% of the files"
-        );
-        assert_eq!(super::bar((0, 0), "files"), "[                         ]   0% of the files");
-        assert_eq!(super::bar((3, 2), "files"), "[=========================] 100% of the files");
+        let bar = |done, total| super::bar(super::Frame { activity: "reading", done, total });
+        assert_eq!(bar(usize::MAX / 5, usize::MAX / 2), "[==========               ]  40% reading");
+        assert_eq!(bar(0, 0), "[                         ]      reading");
+        assert_eq!(bar(3, 2), "[=========================] 100% reading");
     }
 }

@@ -44,6 +44,7 @@ pub struct Listing {
 impl Listing {
     pub(super) fn new(mut entries: Vec<Entry>) -> Listing {
         entries.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        entries.shrink_to_fit();
         Listing { entries, error: None }
     }
 

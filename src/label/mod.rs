@@ -5,8 +5,13 @@ mod package_spec;
 mod pattern;
 mod spelling;
 
+use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::ops::Deref;
 use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
 
 pub use names::{LabelError, PackagePath, check_target_name};
 pub use package_spec::PackageSpec;
@@ -42,18 +47,74 @@ impl fmt::Display for Repository {
     }
 }
 
-/// An absolute label. It displays in full, as `//package:name`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Label {
+/// An absolute label. It displays in full, as `//package:name`. Labels are the keys of most tables,
+/// so one is a pointer to its parts and to their hash.
+#[derive(Clone, Debug)]
+pub struct Label(Arc<Parts>);
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Parts {
+    hash: u64,
     pub repository: Repository,
     pub package: PackagePath,
     pub name: Arc<str>,
 }
 
+impl Deref for Label {
+    type Target = Parts;
+
+    fn deref(&self) -> &Parts {
+        &self.0
+    }
+}
+
+impl PartialEq for Label {
+    fn eq(&self, other: &Label) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || *self.0 == *other.0
+    }
+}
+
+impl Eq for Label {}
+
+impl Hash for Label {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}
+
+impl Ord for Label {
+    fn cmp(&self, other: &Label) -> Ordering {
+        (self.repository.cmp(&other.repository))
+            .then_with(|| self.package.cmp(&other.package))
+            .then_with(|| self.name.cmp(&other.name))
+    }
+}
+
+impl PartialOrd for Label {
+    fn partial_cmp(&self, other: &Label) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
 impl Label {
+    pub fn of(repository: Repository, package: PackagePath, name: impl Into<Arc<str>>) -> Label {
+        let name = name.into();
+        let hash = FxBuildHasher.hash_one((&repository, &package, &name));
+        Label(Arc::new(Parts { hash, repository, package, name }))
+    }
+
     /// A label of the main repository.
     pub fn new(package: &PackagePath, name: impl Into<Arc<str>>) -> Label {
-        Label { repository: Repository::Main, package: package.clone(), name: name.into() }
+        Label::of(Repository::Main, package.clone(), name)
+    }
+
+    /// The label of this name in the same package.
+    pub fn with_name(&self, name: impl Into<Arc<str>>) -> Label {
+        Label::of(self.repository.clone(), self.package.clone(), name)
+    }
+
+    pub fn with_repository(&self, repository: Repository) -> Label {
+        Label::of(repository, self.package.clone(), self.name.clone())
     }
 
     /// Reads `text` as it would be read in the package `context`. It does not know the workspace's

@@ -84,6 +84,6 @@ impl<'s> Spelling<'s> {
             path if self.is_relative() || path == context.as_str() => context.clone(),
             path => PackagePath::checked(path),
         };
-        Label { repository: self.to_repository(), package, name: self.target_name().into() }
+        Label::of(self.to_repository(), package, self.target_name())
     }
 }

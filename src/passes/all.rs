@@ -11,7 +11,7 @@ use super::{Outcome, check, deps, labels, lint, shared};
 use crate::config::{LabelStyle, PassName, Rewrite};
 use crate::diagnostic::{Change, Finding};
 use crate::format::{FileType, Style, format};
-use crate::workspace::{Selection, Workspace};
+use crate::workspace::{Selection, Stage, Workspace};
 
 /// One pass can make work for an earlier one, as when a new dependency is not spelt in the chosen
 /// style.
@@ -78,8 +78,10 @@ fn run_one(
         PassName::Lint => lint::in_workspace(workspace, files, lint::Goal::Fix),
         PassName::Format => {
             let mut outcome = Outcome::default();
+            let stage = workspace.progress().start(Stage::Formatting, files.len());
             files
                 .par_iter()
+                .inspect(|_| stage.advance())
                 .map(|path| format_file(workspace, path, options.style))
                 .collect::<Vec<_>>()
                 .into_iter()

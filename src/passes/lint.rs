@@ -16,7 +16,7 @@ use crate::files::FileSystem;
 use crate::format::{FileType, Style};
 use crate::lint::{self, Caution, Project, RuleSet, Subject, Warning};
 use crate::syntax::{LineIndex, Span, Tree, parse};
-use crate::workspace::Workspace;
+use crate::workspace::{Stage, Workspace};
 
 /// Working out one fix alone can cost as much as parsing its file.
 const MOST_FIXES_SPELT_OUT: usize = 100;
@@ -41,6 +41,7 @@ pub struct Input {
 
 /// `files` are paths from the root.
 pub fn in_workspace(workspace: &Workspace, files: &[PathBuf], goal: Goal) -> Outcome {
+    let _stage = workspace.progress().start(Stage::Linting, 0);
     let input = |path: &PathBuf| Input { path: path.clone(), config: workspace.config_for(path) };
     run(workspace, workspace.root(), &Vec::from_iter(files.iter().map(input)), goal)
 }

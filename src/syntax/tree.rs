@@ -137,6 +137,13 @@ pub struct Tree<'s> {
 }
 
 impl Tree<'_> {
+    /// Gives back the room that parsing had reserved, for a tree that is kept.
+    pub fn shrink(&mut self) {
+        // The allocator would leave a block as it is unless half of it is free.
+        (self.tokens, self.nodes) = (self.tokens.to_vec(), self.nodes.to_vec());
+        self.children = self.children.to_vec();
+    }
+
     pub fn source(&self) -> &[u8] {
         &self.source
     }

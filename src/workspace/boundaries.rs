@@ -2,12 +2,11 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use rayon::prelude::*;
 
 use super::reads::Read;
-use super::{Package, Workspace};
+use super::{Package, Stage, Workspace};
 use crate::diagnostic::Finding;
 use crate::label::PackagePath;
 
@@ -68,6 +67,7 @@ impl Workspace {
         &self,
         top: &PackagePath,
     ) -> (Vec<PackagePath>, Vec<Finding>) {
+        let _stage = self.progress().start(Stage::Listing, 0);
         let mut folders = self.folders_under(top);
         let unreadable = |folder: &PackagePath| {
             Some(Finding::io(
@@ -78,16 +78,17 @@ impl Workspace {
         };
         let failures = folders.iter().filter_map(unreadable).collect();
         folders.retain(|folder| self.build_file_in(folder.as_str()).is_some());
-        self.shared.packages_found.fetch_max(folders.len(), Ordering::Relaxed);
         (folders, failures)
     }
 
     /// Every package, in order, evaluated in parallel.
     pub fn all_packages(&self) -> Vec<Arc<Package>> {
-        self.package_paths_under(&PackagePath::default())
-            .0
+        let (paths, _) = self.package_paths_under(&PackagePath::default());
+        let stage = self.progress().start(Stage::Evaluating, paths.len());
+        paths
             .par_iter()
             .filter_map(|path| self.package(path))
+            .inspect(|_| stage.advance())
             .collect()
     }
 }

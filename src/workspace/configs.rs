@@ -13,7 +13,7 @@ impl Workspace {
     /// The settings for a file, by its path from the root.
     pub fn config_for(&self, file: &Path) -> Result<Arc<Config>, Box<Finding>> {
         let file = self.root().join(file);
-        let files = self.config_files_of(file.parent().unwrap_or(&file));
+        let files = self.find_config_files(file.parent().unwrap_or(&file));
         let loaded = self.remembered(|tables| &tables.configs, &files, |this| files.load(this));
         loaded.map_err(|mut finding| {
             if let Ok(relative) = finding.file.strip_prefix(self.root()) {
@@ -23,12 +23,13 @@ impl Workspace {
         })
     }
 
-    fn config_files_of(&self, folder: &Path) -> ConfigFiles {
-        let find = |this: &Workspace| {
-            let above = folder.parent().map(|parent| this.config_files_of(parent));
-            above.unwrap_or_default().enter(folder, this)
-        };
-        self.remembered(|tables| &tables.config_files, folder, find)
+    /// Only what lies above `folder` is remembered: most folders have one file that asks.
+    fn find_config_files(&self, folder: &Path) -> ConfigFiles {
+        let above = folder.parent().map(|parent| {
+            let find = |this: &Workspace| this.find_config_files(parent);
+            self.remembered(|tables| &tables.config_files, parent, find)
+        });
+        above.unwrap_or_default().enter(folder, self)
     }
 
     /// The path from the root, if the view's listings can tell whether there is such a file.

@@ -39,3 +39,9 @@ pub fn gazelle_directives(tree: &Tree) -> Vec<Directive> {
 pub fn is_ignored_by_gazelle(tree: &Tree) -> bool {
     gazelle_directives(tree).iter().any(|directive| directive.key == "ignore")
 }
+
+/// False if the text surely has no `alias_kind` or `map_kind` directive.
+pub(super) fn may_map_kinds(text: &[u8]) -> bool {
+    let mut ends = memchr::memmem::find_iter(text, b"_kind");
+    ends.any(|at| text[..at].ends_with(b"alias") || text[..at].ends_with(b"map"))
+}

@@ -12,6 +12,7 @@ mod gazelle;
 mod glob;
 mod lookup;
 mod package;
+mod progress;
 mod reads;
 mod release;
 mod root;
@@ -21,6 +22,7 @@ mod suggestions;
 mod target;
 #[cfg(test)]
 mod tests;
+mod trial;
 mod unignored;
 mod version;
 mod view;
@@ -30,7 +32,6 @@ use std::borrow::Borrow;
 use std::hash::Hash;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 pub use declarations::{Declarations, ReadFile, RootCall};
@@ -38,11 +39,13 @@ pub use flags::{Flags, SelectKeys};
 pub use gazelle::{Directive, gazelle_directives, is_ignored_by_gazelle};
 pub use lookup::Referent;
 pub use package::{Declaration, Package, TargetRef};
+pub use progress::{Progress, Stage};
 pub use root::PRELUDE;
 pub use selection::{SelectedPackage, Selection};
 pub use source::{Site, SourceFile};
 pub use suggestions::nearest_among;
 pub use target::{Attribute, Condition, Definition, Item, MacroCall, Select, Target};
+pub use trial::{Trial, Tried};
 pub use visibility::Answer;
 
 pub use crate::cache::Cache;
@@ -73,8 +76,7 @@ struct Shared {
     /// One thread loads `.bzl` files at a time. That is quick, and files that load each other
     /// cannot deadlock.
     loading: Mutex<()>,
-    packages_found: AtomicUsize,
-    packages_evaluated: AtomicUsize,
+    progress: Progress,
 }
 
 impl Workspace {
@@ -183,10 +185,8 @@ impl Workspace {
         self.remembered(|tables| &tables.repo_file, &(), evaluate)
     }
 
-    /// How many packages have been evaluated, and how many are known to exist.
-    pub fn progress(&self) -> (usize, usize) {
-        let evaluated = self.shared.packages_evaluated.load(Ordering::Relaxed);
-        (evaluated, self.shared.packages_found.load(Ordering::Relaxed).max(evaluated))
+    pub fn progress(&self) -> &Progress {
+        &self.shared.progress
     }
 
     /// Reads a file by its path from the root. A path that climbs out of the workspace is not
@@ -214,6 +214,16 @@ impl Workspace {
         self.remembered(|tables| &tables.sources, path, |this| this.parse_source(path))
     }
 
+    /// [`Self::source`], if the file may map a kind. Otherwise its edits do not concern the caller.
+    fn source_with_kind_comments(&self, path: &Path) -> Option<Arc<SourceFile>> {
+        let file = self.unrecorded().source(path);
+        if file.is_ok_and(|file| !gazelle::may_map_kinds(file.tree.source())) {
+            self.note(|| Read::NoKindComment(path.to_owned()));
+            return None;
+        }
+        self.source(path).ok()
+    }
+
     fn parse_source(&self, path: &Path) -> Result<Arc<SourceFile>, Box<Finding>> {
         let text = self.read(path).map_err(|error| Finding::io(path, "read the file", &error))?;
         let tree = parse(text)
@@ -233,11 +243,17 @@ impl Workspace {
     pub fn package(&self, path: &PackagePath) -> Option<Arc<Package>> {
         let evaluate = |this: &Workspace| {
             let build_file = PathBuf::from(path.file(this.build_file_of(path)?));
-            this.shared.packages_evaluated.fetch_add(1, Ordering::Relaxed);
             let source = this.source(&build_file);
             Some(Arc::new(eval::evaluate_package(this, path, build_file, source)))
         };
         self.remembered(|tables| &tables.packages, path, evaluate)
+    }
+
+    /// Frees a package that is not expected to be needed again. If it is, it is evaluated anew, and
+    /// its sites do not equal the old ones.
+    pub fn forget(&self, package: &Package) {
+        self.view.forget(|tables| &tables.packages, &package.path);
+        self.view.forget(|tables| &tables.sources, &package.build_file);
     }
 
     /// Evaluates `text` as the BUILD file of `package`, whether or not there is such a package.
@@ -257,9 +273,14 @@ impl Workspace {
     /// Reads a label in the package `context`. The workspace's own name counts as the main
     /// repository.
     pub fn label(&self, text: &str, context: &PackagePath) -> Result<Label, LabelError> {
-        let mut label = Label::parse(text, context)?;
-        self.recognize_own_name(&mut label.repository);
-        Ok(label)
+        Label::parse(text, context).map(|label| self.localized(label))
+    }
+
+    fn localized(&self, label: Label) -> Label {
+        match self.is_own_name(&label.repository) {
+            true => label.with_repository(Repository::Main),
+            false => label,
+        }
     }
 
     pub fn package_spec(&self, text: &str) -> Option<PackageSpec> {
@@ -270,9 +291,13 @@ impl Workspace {
         Some(spec)
     }
 
+    fn is_own_name(&self, repository: &Repository) -> bool {
+        let Repository::Apparent(name) = repository else { return false };
+        self.settings().own_names.iter().any(|own| **own == **name)
+    }
+
     fn recognize_own_name(&self, repository: &mut Repository) {
-        let Repository::Apparent(name) = repository else { return };
-        if self.settings().own_names.iter().any(|own| **own == **name) {
+        if self.is_own_name(repository) {
             *repository = Repository::Main;
         }
     }

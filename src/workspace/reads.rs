@@ -6,14 +6,18 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::gazelle::may_map_kinds;
 use super::release::Nested;
-use crate::files::{BUILD_FILES, Changed};
+use crate::cache::Cache;
+use crate::files::{BUILD_FILES, Changed, Files};
 
 /// One question that was asked of the files. Paths are from the root.
 #[derive(PartialEq, Eq, Hash)]
 pub enum Read {
     /// What a file holds, or that there is none.
     Text(PathBuf),
+    /// That a BUILD file has no comment that maps a kind. The packages below it ask that.
+    NoKindComment(PathBuf),
     /// Whether there is a file or a folder here.
     Entry(Box<str>),
     /// All the names in a folder.
@@ -68,7 +72,7 @@ impl Recorder {
         let is_build_text = |read: &Read| match read {
             Read::Text(path) => is_build_file(path),
             Read::Entry(_) | Read::Listing(_) | Read::BuildFileIn(_) => false,
-            Read::Anything => true,
+            Read::NoKindComment(_) | Read::Anything => true,
         };
         Arc::new(Reads {
             has_build_text: own.iter().any(is_build_text)
@@ -83,6 +87,9 @@ impl Recorder {
 /// The change that leads from one view to the next.
 pub struct Step {
     changed: Changed,
+    /// The files before and after it.
+    sides: [Files; 2],
+    maps_kinds: Cache<PathBuf, bool>,
     /// The folders in which a BUILD file came or went.
     moved_boundaries: FxHashSet<String>,
     /// A pass makes such a view for each package. None of them should have to look through all
@@ -93,21 +100,41 @@ pub struct Step {
 }
 
 impl Step {
-    pub fn new(changed: Changed) -> Step {
+    pub fn new(changed: Changed, sides: [Files; 2]) -> Step {
         let moved_boundaries = changed.folders_with(&BUILD_FILES).map(str::to_owned).collect();
         let only_edits_build_files =
             changed.entries.is_empty() && changed.texts.iter().all(|path| is_build_file(path));
-        Step { changed, moved_boundaries, only_edits_build_files, judged: Mutex::default() }
+        let (maps_kinds, judged) = Default::default();
+        Step { changed, sides, maps_kinds, moved_boundaries, only_edits_build_files, judged }
     }
 
     fn touches(&self, read: &Read) -> bool {
         match read {
             Read::Text(path) => self.changed.texts.contains(path),
+            Read::NoKindComment(path) => {
+                let has_one = |side: &Files| side.read(path).is_ok_and(|it| may_map_kinds(&it));
+                self.changed.texts.contains(path)
+                    && self.maps_kinds.get(path, || self.sides.iter().any(has_one))
+            }
             Read::Entry(path) => self.changed.entries.contains(&**path),
             Read::Listing(folder) => self.changed.listings.contains(&**folder),
             Read::BuildFileIn(folder) => self.moved_boundaries.contains(&**folder),
             Read::Anything => true,
         }
+    }
+
+    /// For a step that only edits BUILD files: [`Self::affects`], with the edit of `own` set aside.
+    pub fn affects_besides(&self, reads: &Reads, own: &Path) -> bool {
+        let is_own = |read: &Read| matches!(read, Read::Text(path) if path == own);
+        let (mut pending, mut seen) = (vec![reads], FxHashSet::default());
+        while let Some(next) = pending.pop() {
+            if next.own.iter().any(|read| !is_own(read) && self.touches(read)) {
+                return true;
+            }
+            let inner = next.through.iter().filter(|it| it.has_build_text && seen.insert(it.id));
+            pending.extend(inner.map(|it| &**it));
+        }
+        !self.only_edits_build_files
     }
 
     /// Whether a computation that read this could have another result on the other side.

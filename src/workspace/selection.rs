@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{EntryKind, Package, Referent, TargetRef, Workspace};
+use super::{EntryKind, Package, Referent, Stage, TargetRef, Workspace};
 use crate::diagnostic::Finding;
 use crate::format::is_starlark_name;
 use crate::label::{Label, PackagePath, Pattern, Repository, Targets};
@@ -106,7 +106,8 @@ impl Selection {
                 chosen: chosen.clone(),
             })
         };
-        self.packages.par_iter().filter_map(load).collect()
+        let stage = workspace.progress().start(Stage::Evaluating, self.packages.len());
+        self.packages.par_iter().inspect(|_| stage.advance()).filter_map(load).collect()
     }
 
     /// Adds or subtracts what `pattern` names. It is an error to add what does not exist.
@@ -136,7 +137,7 @@ impl Selection {
                     return Err(workspace.describe_missing(&label));
                 }
                 self.choose(&label, true);
-                self.packages.entry(label.package).or_default().is_explicit = true;
+                self.packages.entry(label.package.clone()).or_default().is_explicit = true;
             }
             _ if pattern.subtracts => self.packages.retain(|path, _| !pattern.covers(path)),
             targets => {
@@ -183,7 +184,7 @@ impl Selection {
         let (mut sources, mut modules) = (FxHashSet::default(), FxHashSet::default());
         for label in files.iter().filter_map(|file| workspace.file_label(file)) {
             if workspace.build_file_of(&label.package) == Some(&label.name) {
-                self.packages.insert(label.package, whole());
+                self.packages.insert(label.package.clone(), whole());
             } else if label.name.ends_with(".bzl") {
                 modules.insert(label);
             } else {

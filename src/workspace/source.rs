@@ -19,7 +19,8 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
-    pub fn new(path: &Path, package: PackagePath, tree: Tree<'static>) -> SourceFile {
+    pub fn new(path: &Path, package: PackagePath, mut tree: Tree<'static>) -> SourceFile {
+        tree.shrink();
         SourceFile { path: path.to_owned(), package, tree, lines: OnceLock::new() }
     }
 

@@ -61,6 +61,7 @@ const BUILD_TEXTS: &[&str] = &[
     "load('//a:one.bzl', 'NAME', 'make')\nmake(NAME)",
     "load('//:a/b/two.bzl', 'NAME', 'make')\nmake(NAME)",
     "load('@other//:defs.bzl', 'cc_library', 'thing')\ncc_library(name = 'c')\nthing(name = 't')",
+    "# gazelle:alias_kind thing cc_library\n",
     "not valid (",
 ];
 
@@ -202,9 +203,48 @@ fn only_the_packages_that_read_a_change_are_evaluated_again() {
         new.retain(|package| !old.iter().any(|earlier| Arc::ptr_eq(earlier, package)));
         let paths: Vec<_> = new.iter().map(|package| package.path.to_string()).collect();
         assert_eq!(paths.join(" "), expected, "{path}");
-        let (evaluated, _) = after.progress();
-        assert_eq!(evaluated, old.len() + new.len(), "{path}");
     }
+}
+
+const WITH_KIND_COMMENT: &str = "# gazelle:alias_kind thing cc_library\n";
+
+fn with_unknown_kind_below_root() -> (TempDir, Workspace) {
+    let inner = "load('@other//:defs.bzl', 'thing')\nthing(name = 't')";
+    on_disk([("MODULE.bazel", ""), ("BUILD", ""), ("a/BUILD", inner)])
+}
+
+#[test]
+fn a_build_file_matters_below_it_only_by_its_kind_comments() {
+    let (_root, before) = with_unknown_kind_below_root();
+    let old = package(&before, "a");
+    assert!(Arc::ptr_eq(&old, &package(&changed(&before, "BUILD", Some("A = 1")), "a")));
+    let mapped = changed(&before, "BUILD", Some(WITH_KIND_COMMENT));
+    assert!(package(&mapped, "a").targets[0].is("cc_library"));
+    assert!(!package(&changed(&mapped, "BUILD", Some("")), "a").targets[0].is("cc_library"));
+}
+
+#[test]
+fn a_trial_is_adopted_unless_another_edit_bears_on_it() {
+    let (_root, before) = with_unknown_kind_below_root();
+    let text = "load('@other//:defs.bzl', 'thing')\nthing(name = 'u')";
+    let trial = before.try_text(&package(&before, "a"), text.into()).unwrap().trial.unwrap();
+    for (root_text, own_text, is_adopted) in
+        [("A = 1", text, true), (WITH_KIND_COMMENT, text, false), ("", "B = 1", false)]
+    {
+        let files = [("BUILD".into(), root_text.into()), ("a/BUILD".into(), own_text.into())];
+        let view = before.with_changes(files.clone()).adopting(&before, [&trial]);
+        assert_eq!(Arc::ptr_eq(&package(&view, "a"), &trial.package), is_adopted, "{root_text}");
+        assert_eq!(describe(&view), describe(&before.with_changes(files)));
+    }
+}
+
+#[test]
+fn a_forgotten_package_is_freed_and_can_be_had_again() {
+    let (_root, workspace) = on_disk(SMALL);
+    let (before, old) = (describe(&workspace), package(&workspace, "direct"));
+    workspace.forget(&old);
+    assert_eq!(Arc::strong_count(&old), 1);
+    assert_eq!(describe(&workspace), before);
 }
 
 #[test]

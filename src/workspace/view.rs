@@ -82,7 +82,8 @@ impl View {
         // Every package depends on the settings, and on where the nested workspaces are.
         let starts_afresh = !Arc::ptr_eq(&root, &view.root) && root.settings != view.root.settings
             || changed.folders_with(&ROOT_MARKERS).any(|folder| !folder.is_empty());
-        let earlier = Earlier { view: view.clone(), step: Step::new(changed) };
+        let step = Step::new(changed, [view.files.clone(), files.clone()]);
+        let earlier = Earlier { view: view.clone(), step };
         let earlier = Some(earlier).filter(|_| !starts_afresh);
         View { earlier, history: view.history + 1, ..View::new(files, root) }
     }
@@ -111,6 +112,20 @@ impl View {
                 }
             }
         }
+    }
+
+    /// Drops a value here and in every earlier view.
+    pub fn forget<K, Q, V: Clone>(&self, table: TableOf<K, V>, key: &Q)
+    where
+        K: Hash + Eq + Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.lineage().for_each(|view| table(&view.tables).remove(key));
+    }
+
+    /// The change that led here from `earlier`, if that is the view just before this one.
+    pub fn step_from(&self, earlier: &Arc<View>) -> Option<&Step> {
+        self.earlier.as_ref().filter(|it| Arc::ptr_eq(&it.view, earlier)).map(|it| &it.step)
     }
 
     /// This view, and then those before it.

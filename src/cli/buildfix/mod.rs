@@ -16,7 +16,7 @@ use clap::CommandFactory;
 use scope::{Invocation, Scope};
 
 use super::deliver::settle_interrupted;
-use super::progress::with_progress;
+use super::progress::{Frame, with_progress};
 use super::report::Report;
 use super::{ChangeKind, Mode, ReportFormat, Status, deliver, fail};
 use crate::config::PassName;
@@ -194,8 +194,7 @@ fn in_workspace(
     if settled == Status::Failure {
         return Ok(settled);
     }
-    let mut outcome =
-        with_progress("packages", || invocation.workspace.progress(), || pass(&invocation))?;
+    let mut outcome = with_progress(|| frame(&invocation.workspace), || pass(&invocation))?;
     shared::write_once(&invocation.workspace, &mut outcome);
     // Each step of `all` and `sync` has seen to its own findings, whose places are in its own text.
     if delivery.changes.is_none_or(|changes| !matches!(changes.code, Code::All | Code::Sync)) {
@@ -211,6 +210,13 @@ fn in_workspace(
     // The process is about to end, which frees a large workspace faster than dropping it would.
     std::mem::forget(invocation);
     Ok(status.max(settled))
+}
+
+fn frame(workspace: &Workspace) -> Frame {
+    match workspace.progress().position() {
+        Some(it) => Frame { activity: it.stage.description(), done: it.done, total: it.total },
+        None => Frame { activity: "working", done: 0, total: 0 },
+    }
 }
 
 fn report(

@@ -14,6 +14,9 @@ pub fn run(
 ) -> Result<Outcome, String> {
     let (workspace, area) = (&invocation.workspace, invocation.area(targets)?);
     let root = workspace.root();
+    // The packages are evaluated while git looks for changes.
+    let ahead = workspace.clone();
+    rayon::spawn(move || drop(ahead.all_packages()));
     let revision = match &targets.since {
         Some(revision) => revision.clone(),
         None if targets.patterns().len() > 0 => return Ok(sync(workspace, None, &area, options)),

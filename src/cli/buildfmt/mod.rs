@@ -19,7 +19,7 @@ pub use selection::{Request, Selection};
 use super::deliver::files_changed;
 use super::patch_style::PatchStyle;
 use super::preview::{Preview, Previewer};
-use super::progress::with_progress;
+use super::progress::{Frame, with_progress};
 use super::report::Report;
 use super::{ChangeKind, Mode, ReportFormat, Status, fail, source, threads, write};
 use crate::diagnostic::{Change, Code, Finding, Severity};
@@ -88,8 +88,10 @@ fn run(mut args: Args) -> Result<Status, String> {
     }
     let progress = Progress::default();
     let results = with_progress(
-        "files",
-        || progress.fraction(),
+        || {
+            let (done, total) = progress.fraction();
+            Frame { activity: "formatting files", done, total }
+        },
         || {
             walk(&args.paths, &selection, &progress, threads::start_pool, |file| {
                 run.file(&file, source::read_file(file.path))

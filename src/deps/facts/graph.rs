@@ -35,8 +35,8 @@ pub struct Graph<'w> {
     pub workspace: &'w Workspace,
     pub packages: &'w [Arc<Package>],
     pub languages: &'w Languages,
-    rules: Vec<Rule<'w>>,
-    ids: FxHashMap<&'w Label, RuleId>,
+    rules: Arc<Vec<Rule<'w>>>,
+    ids: Arc<FxHashMap<&'w Label, RuleId>>,
     dependents: OnceLock<ByLabel>,
     wrappers: OnceLock<ByLabel>,
     compiled: OnceLock<FxHashSet<String>>,
@@ -59,6 +59,16 @@ impl<'w> Graph<'w> {
         let rules: Vec<_> = packages.par_iter().flat_map_iter(rules_of).collect();
         let ids =
             rules.iter().zip(0..).map(|(rule, index)| (rule.label(), RuleId(index))).collect();
+        Graph::of_rules(workspace, packages, languages, Arc::new(rules), Arc::new(ids))
+    }
+
+    fn of_rules(
+        workspace: &'w Workspace,
+        packages: &'w [Arc<Package>],
+        languages: &'w Languages,
+        rules: Arc<Vec<Rule<'w>>>,
+        ids: Arc<FxHashMap<&'w Label, RuleId>>,
+    ) -> Graph<'w> {
         Graph {
             workspace,
             packages,
@@ -72,6 +82,11 @@ impl<'w> Graph<'w> {
             repositories: Repositories::default(),
             scans: Arc::new(PerLanguage::new(languages)),
         }
+    }
+
+    /// The graph of a view that has the same files and the very same packages.
+    pub fn with_other_sources(&self, view: &'w Workspace) -> Graph<'w> {
+        Graph::of_rules(view, self.packages, self.languages, self.rules.clone(), self.ids.clone())
     }
 
     /// The graph of a view in which only BUILD files differ. No source is read again.

@@ -21,7 +21,7 @@ pub struct Rule<'w> {
     /// False if it may have more sources than `sources`.
     pub knows_sources: bool,
     /// Those of its dependency attributes that are set.
-    dependencies: Vec<Dependencies<'w>>,
+    dependencies: Box<[Dependencies<'w>]>,
     /// For a rule of an unknown kind: the libraries of the same macro call that it stands in front of.
     wrapped: Vec<&'w Label>,
 }

@@ -24,10 +24,7 @@ fn has_main(graph: &Graph, rule: &Rule) -> bool {
 
 /// The providers without their `main`, as far as such libraries are known to exist.
 pub fn plain_twins(graph: &Graph, resolution: &Resolution) -> Vec<Label> {
-    let plain = |label: &Label| Label {
-        name: label.name.trim_end_matches("_main").into(),
-        ..label.clone()
-    };
+    let plain = |label: &Label| label.with_name(label.name.trim_end_matches("_main"));
     let is_known = |label: &Label| {
         resolution.alternatives.contains(label) || !graph.dependents(label).is_empty()
     };

@@ -34,7 +34,7 @@ use super::facts::RuleId;
 use super::index::Use;
 use super::resolution::{Evidence, Resolver};
 use crate::label::Label;
-use crate::workspace::Item;
+use crate::workspace::{Item, Stage};
 
 pub struct Plan<'w> {
     pub rule: RuleId,
@@ -114,7 +114,8 @@ impl<'a, 'w> Planner<'a, 'w> {
 
     pub fn plans(&self, rules: &[RuleId]) -> Vec<Plan<'w>> {
         self.resolver.read_ahead(rules);
-        rules.par_iter().map(|&id| self.plan(id, Focus::ALL)).collect()
+        let stage = self.resolver.graph.workspace.progress().start(Stage::Planning, rules.len());
+        rules.par_iter().map(|&id| self.plan(id, Focus::ALL)).inspect(|_| stage.advance()).collect()
     }
 
     pub fn plan(&self, id: RuleId, focus: Focus) -> Plan<'w> {

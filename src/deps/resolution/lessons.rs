@@ -10,6 +10,7 @@ use crate::deps::Language;
 use crate::deps::facts::{Rule, RuleId};
 use crate::deps::index::{Origin, Use};
 use crate::label::Label;
+use crate::workspace::Stage;
 
 pub struct Lessons {
     lessons: FxHashMap<String, Lesson>,
@@ -33,6 +34,7 @@ impl Lessons {
         is_mobile: bool,
         subject: Subject,
     ) -> Lessons {
+        let _stage = resolver.graph.workspace.progress().start(Stage::Learning, 0);
         let peers = resolver.graph.rules_in(language);
         let peers =
             peers.filter(|(_, rule)| rule.is_mobile() == is_mobile && rule.declares_imports());

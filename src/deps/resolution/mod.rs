@@ -21,7 +21,7 @@ use super::index::{Index, Origin, Use};
 use super::{Language, PerLanguage};
 use crate::diagnostic::{Finding, Severity};
 use crate::label::Label;
-use crate::workspace::Cache;
+use crate::workspace::{Cache, Stage};
 
 /// So many times the users of what a lock file lists show that the workspace gets it elsewhere.
 const LEAD_OVER_A_LOCK_FILE: usize = 4;
@@ -223,11 +223,8 @@ impl<'w> Resolver<'w> {
     /// Reads, on all threads, the sources that precedent for `rules` is likely to be learnt from.
     /// It changes no answer: learning itself runs on one thread, while the others wait for it.
     pub fn read_ahead(&self, rules: &[RuleId]) {
-        let is_unlisted = |id: RuleId, used: &Use<'w>| {
-            matches!(used.origin, Origin::Unowned)
-                || used.is_outside() && self.listed(&self.graph[id], used).is_empty()
-        };
-        let has_unlisted = |&id: &RuleId| self.index.uses(id).iter().any(|it| is_unlisted(id, it));
+        self.read_sources(rules);
+        let has_unlisted = |&id: &RuleId| self.unlisted_uses(id).next().is_some();
         let unexplained: Vec<_> = rules.par_iter().copied().filter(has_unlisted).collect();
         let mut languages = Vec::new();
         for language in unexplained.into_iter().filter_map(|id| self.graph[id].language) {
@@ -236,8 +233,23 @@ impl<'w> Resolver<'w> {
             }
         }
         let peers = languages.into_iter().flat_map(|language| self.graph.rules_in(language));
-        peers.map(|(id, _)| id).collect::<Vec<_>>().into_par_iter().for_each(|id| {
+        self.read_sources(&Vec::from_iter(peers.map(|(id, _)| id)));
+    }
+
+    /// The imports of a rule that only precedent can resolve.
+    pub fn unlisted_uses(&self, id: RuleId) -> impl Iterator<Item = &Use<'w>> {
+        self.index.uses(id).iter().filter(move |used| {
+            matches!(used.origin, Origin::Unowned)
+                || used.is_outside() && self.listed(&self.graph[id], used).is_empty()
+        })
+    }
+
+    /// Reads the sources of `rules` on all threads.
+    pub fn read_sources(&self, rules: &[RuleId]) {
+        let stage = self.graph.workspace.progress().start(Stage::Reading, rules.len());
+        rules.par_iter().for_each(|&id| {
             self.index.imports(id);
+            stage.advance();
         });
     }
 }

@@ -23,7 +23,7 @@ impl Manifests for WellKnownHeaders<'_> {
         }
         // The header's namesake, and the library with a `main`, give the header too.
         let names = [stem(header).to_string(), format!("{}_main", known.name)];
-        let neighbours = names.map(|name| Label { name: name.into(), ..known.clone() });
+        let neighbours = names.map(|name| known.with_name(name));
         let alternatives = neighbours.into_iter().chain(precedent.alternatives).collect();
         Resolution { providers: vec![known], alternatives, evidence: Evidence::WellKnown }
     }

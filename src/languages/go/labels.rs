@@ -40,7 +40,7 @@ impl<'w> ExternalLabels<'w> {
             Some(&used) if &*used.name == OLDER_NAME => used.clone(),
             _ if !self.graph.dependents(&label).is_empty() => label,
             Some(&used) => used.clone(),
-            None if takes_older_name => Label { name: OLDER_NAME.into(), ..label },
+            None if takes_older_name => label.with_name(OLDER_NAME),
             None => label,
         }
     }

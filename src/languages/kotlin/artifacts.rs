@@ -23,7 +23,7 @@ impl<'w> Artifacts<'w> {
     /// Rules depend on `clock`, which brings the classes of a multiplatform library in `clock_jvm`.
     fn as_in_use(&self, label: Label) -> Label {
         let common = ["_jvm", "_android"].iter().find_map(|end| label.name.strip_suffix(end));
-        let common = common.map(|name| Label { name: name.into(), ..label.clone() });
+        let common = common.map(|name| label.with_name(name));
         common
             .filter(|it| self.maven.is_in_use(it) && !self.maven.is_in_use(&label))
             .unwrap_or(label)

@@ -183,7 +183,7 @@ impl Library<'_> {
 
     /// Whether its name does not limit it to a part of the package, of whose `libraries` it is one.
     fn may_hold_all(&self, libraries: usize) -> bool {
-        let Label { package, name, .. } = self.label;
+        let (package, name) = (&self.label.package, &self.label.name);
         let is_whole = file_name(package.as_str()) == &**name || !has_sources(self.label);
         !name.ends_with("proto") && (libraries == 1 || is_whole)
     }

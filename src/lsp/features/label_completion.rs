@@ -95,7 +95,7 @@ impl Completer<'_> {
     /// The folder of this workspace that the part of a label before its colon names.
     fn package_named(&self, text: &str) -> Option<PackagePath> {
         let label = self.workspace.label(&format!("{text}:name"), self.here).ok()?;
-        label.is_local().then_some(label.package)
+        label.is_local().then_some(label.package.clone())
     }
 
     fn packages(&self, parent: &PackagePath, repository: &str) -> Vec<Candidate> {

@@ -194,7 +194,7 @@ fn check_own_name(
 }
 
 fn crosses_boundary(workspace: &Workspace, label: &Label, site: &Site) -> Option<Finding> {
-    let inner = workspace.across_boundary(label)?.package;
+    let inner = workspace.across_boundary(label)?.package.clone();
     let finding = site.finding(
         Error,
         Code::CrossesPackageBoundary,

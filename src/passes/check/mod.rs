@@ -14,12 +14,15 @@ use rayon::prelude::*;
 
 use super::Outcome;
 use crate::diagnostic::Finding;
-use crate::workspace::{Attribute, Item, SelectedPackage, Selection, Site, Target, Workspace};
+use crate::workspace::{
+    Attribute, Item, SelectedPackage, Selection, Site, Stage, Target, Workspace,
+};
 
 pub fn check(workspace: &Workspace, selection: &Selection) -> Outcome {
     let packages = selection.packages(workspace);
-    let mut findings: Vec<_> =
-        packages.par_iter().flat_map_iter(|selected| check_package(workspace, selected)).collect();
+    let stage = workspace.progress().start(Stage::Checking, packages.len());
+    let all = packages.par_iter().inspect(|_| stage.advance());
+    let mut findings: Vec<_> = all.flat_map_iter(|it| check_package(workspace, it)).collect();
     findings.extend(files::check(workspace, &packages));
     findings.extend(cycles::find(workspace, &packages));
     let checked = packages.iter().map(|selected| selected.targets.len()).sum();

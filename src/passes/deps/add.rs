@@ -20,7 +20,7 @@ use crate::label::Label;
 use crate::languages;
 use crate::passes::edits::after;
 use crate::passes::{Note, Outcome};
-use crate::workspace::{Selection, Workspace};
+use crate::workspace::{Selection, Trial, Workspace};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct AddOptions {
@@ -43,7 +43,11 @@ pub fn add(workspace: &Workspace, selection: &Selection, options: &AddOptions) -
     let (mut rules, mut outcome) = start(&graph, selection);
     let directives = RuleDirectives::default();
     rules.retain(|&id| !directives.disable(Code::AddDeps, &graph[id].target.call));
-    outcome.then(settle_all(&graph, &rules, options, MOST_ROUNDS));
+    let first = {
+        let resolver = Resolver::new(&graph);
+        write(&resolver, &Planner::new(&resolver, options.widen_visibility).plans(&rules), options)
+    };
+    outcome.then(settle_all(&graph, &rules, first, options, MOST_ROUNDS));
     let count = dependencies(outcome.notes.len());
     let (written, shown) = (format!("{count} added"), format!("would add {count}"));
     outcome.summary.insert(0, Note { file: None, written, shown });
@@ -51,47 +55,56 @@ pub fn add(workspace: &Workspace, selection: &Selection, options: &AddOptions) -
     outcome
 }
 
-/// Adds, and goes on in the result until a second run would add nothing.
-fn settle_all(graph: &Graph, rules: &[RuleId], options: &AddOptions, rounds: usize) -> Outcome {
-    let Round { mut outcome, unsettled, refused } = add_once(graph, rules, options);
+/// Goes on in the result of `round` until a second run would add nothing.
+fn settle_all(
+    graph: &Graph,
+    rules: &[RuleId],
+    round: Round,
+    options: &AddOptions,
+    rounds: usize,
+) -> Outcome {
+    let Round { mut outcome, trials, unsettled, refused } = round;
     if outcome.changes.is_empty() || unsettled.is_empty() || rounds == 1 {
         return outcome;
     }
-    let view = after(graph.workspace, &outcome.changes);
+    let view = after(graph.workspace, &outcome.changes).adopting(graph.workspace, &trials);
     let packages = view.all_packages();
     let edited = graph.after_edits(&view, &packages);
     let same =
         |ids: &[RuleId]| Vec::from_iter(ids.iter().filter_map(|&id| edited.id(graph[id].label())));
-    let plans =
-        Planner::new(&Resolver::new(&edited), options.widen_visibility).plans(&same(&unsettled));
-    let is_new = |plan: &Plan| {
-        let failed =
-            |addition: &Addition| (edited[plan.rule].label().clone(), addition.label.clone());
-        plan.additions.iter().any(|addition| !refused.contains(&failed(addition)))
+    let rules = same(rules);
+    let next = {
+        let resolver = Resolver::new(&edited);
+        let planner = Planner::new(&resolver, options.widen_visibility);
+        let mut plans = planner.plans(&same(&unsettled));
+        let is_new = |plan: &Plan| {
+            let failed = |it: &Addition| (edited[plan.rule].label().clone(), it.label.clone());
+            plan.additions.iter().any(|addition| !refused.contains(&failed(addition)))
+        };
+        if !plans.iter().any(is_new) {
+            return outcome;
+        }
+        let planned: FxHashSet<_> = plans.iter().map(|plan| plan.rule).collect();
+        let others = Vec::from_iter(rules.iter().copied().filter(|id| !planned.contains(id)));
+        plans.extend(planner.plans(&others));
+        plans.sort_by_key(|plan| plan.rule);
+        write(&resolver, &plans, options)
     };
-    if !plans.iter().any(is_new) {
-        return outcome;
-    }
     // What is left for a person is what the last round leaves.
     outcome.findings.retain(|finding| finding.severity == Severity::Failure);
     outcome.summary.clear();
-    outcome.then(settle_all(&edited, &same(rules), options, rounds - 1));
+    outcome.then(settle_all(&edited, &rules, next, options, rounds - 1));
     outcome
 }
 
 struct Round {
     outcome: Outcome,
+    trials: Vec<Trial>,
     /// The rules that gained a dependency, have an import that is left, or lean on a habit that the
     /// additions may have changed.
     unsettled: Vec<RuleId>,
     /// Each rule with a label that could not be added to it.
     refused: FxHashSet<(Label, Label)>,
-}
-
-fn add_once(graph: &Graph, rules: &[RuleId], options: &AddOptions) -> Round {
-    let resolver = Resolver::new(graph);
-    let plans = Planner::new(&resolver, options.widen_visibility).plans(rules);
-    write(&resolver, &plans, options)
 }
 
 /// Makes the additions of plans that another pass has drawn up.
@@ -120,14 +133,15 @@ fn write<'w>(resolver: &Resolver<'w>, plans: &[Plan<'w>], options: &AddOptions) 
     }
     let mut outcome = report.finish();
     outcome.findings.extend(unreadable(resolver, &Vec::from_iter(plans.iter().map(|it| it.rule))));
-    let texts = work.texts.into_par_iter();
-    let changes = texts.filter_map(|(path, text)| {
-        Some(change(graph.workspace, &*graph.workspace.package(path)?, text?))
+    let trials = Vec::from_iter(work.edited.into_values().flatten());
+    let changes = trials.par_iter().filter_map(|Trial { package, file, .. }| {
+        let before = graph.workspace.package(&package.path)?;
+        Some(change(graph.workspace, &before, file.tree.source().to_vec()))
     });
     changes.collect::<Vec<_>>().into_iter().for_each(|change| outcome.record(change));
     outcome.changes.sort_by(|a, b| a.path().cmp(b.path()));
     let unsettled = plans.iter().filter(|plan| {
         !plan.additions.is_empty() || !plan.unmet.is_empty() || !plan.indirect.is_empty()
     });
-    Round { outcome, unsettled: unsettled.map(|plan| plan.rule).collect(), refused }
+    Round { outcome, trials, unsettled: unsettled.map(|plan| plan.rule).collect(), refused }
 }

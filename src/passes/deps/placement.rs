@@ -13,13 +13,13 @@ use crate::deps::plan::{Branches, When};
 use crate::edit::{Branch, EditError, Editor};
 use crate::label::Label;
 use crate::syntax::{Node, NodeId, Tree};
-use crate::workspace::{Item, Package};
+use crate::workspace::{Item, Package, Trial, Tried};
 
 /// Each round tries the next way for the requests that failed: two for each of a dozen arguments.
 const MOST_ROUNDS: usize = 24;
 
 pub struct Placed {
-    pub text: Option<Vec<u8>>,
+    pub edited: Option<Trial>,
     /// For each request.
     pub verdicts: Vec<Verdict>,
     /// For each request that was carried out: the argument that got it.
@@ -57,7 +57,7 @@ impl<'a> Attempt<'a> {
 pub fn place(graph: &Graph, package: &Arc<Package>, requests: &[&Request]) -> Placed {
     let verdicts = vec![Err(Refusal::DoesNotArrive); requests.len()];
     let mut placed =
-        Placed { text: None, verdicts, arguments: vec![String::new(); requests.len()] };
+        Placed { edited: None, verdicts, arguments: vec![String::new(); requests.len()] };
     let Some(file) = &package.file else { return placed };
     let attempts = requests.iter().enumerate().map(|(index, it)| Attempt::new(graph, index, it));
     let mut attempts: Vec<_> = attempts.collect();
@@ -72,8 +72,9 @@ pub fn place(graph: &Graph, package: &Arc<Package>, requests: &[&Request]) -> Pl
                 break;
             }
         };
-        let view = graph.workspace.with_changes([(package.build_file.clone(), text.clone())]);
-        let Some(after) = view.package(&package.path) else { break };
+        let Some(Tried { package: after, trial }) = graph.workspace.try_text(package, text) else {
+            break;
+        };
         let tried: Vec<_> = attempts.iter().map(|attempt| attempt.request).collect();
         let verdicts = verify(graph, package, &after, &tried);
         if verdicts.iter().all(Result::is_ok) {
@@ -81,7 +82,7 @@ pub fn place(graph: &Graph, package: &Arc<Package>, requests: &[&Request]) -> Pl
                 placed.verdicts[index] = verdict;
                 placed.arguments[index] = ways.pop().map(|way| way.argument).unwrap_or_default();
             }
-            return Placed { text: Some(text), ..placed };
+            return Placed { edited: trial, ..placed };
         }
         let mut verdicts = verdicts.into_iter();
         attempts.retain_mut(|attempt| {

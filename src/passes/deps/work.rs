@@ -14,9 +14,9 @@ use super::verification::{Refusal, Verdict};
 use crate::deps::facts::{Graph, RuleId};
 use crate::deps::plan::{Addition, Edge, Plan, WayBack, find_cycles};
 use crate::diagnostic::{Code, Finding};
-use crate::label::{PackagePath, Pattern};
+use crate::label::PackagePath;
 use crate::passes::check::check;
-use crate::workspace::Selection;
+use crate::workspace::{Selection, Stage, Trial};
 
 /// Why an addition was not made.
 #[derive(Clone)]
@@ -42,7 +42,7 @@ pub struct Task<'a> {
 pub struct Work<'a> {
     graph: &'a Graph<'a>,
     pub tasks: Vec<Task<'a>>,
-    pub texts: BTreeMap<&'a PackagePath, Option<Vec<u8>>>,
+    pub edited: BTreeMap<&'a PackagePath, Option<Trial>>,
 }
 
 /// One request of one task.
@@ -65,7 +65,7 @@ impl<'a> Work<'a> {
                 tasks.push(Task { rule, addition, requests, gainers, argument, failure: None });
             }
         }
-        Work { graph, tasks, texts: BTreeMap::new() }
+        Work { graph, tasks, edited: BTreeMap::new() }
     }
 
     pub fn carry_out(&mut self) {
@@ -84,15 +84,11 @@ impl<'a> Work<'a> {
     /// What `check` finds in the edited packages, and did not find before.
     fn new_findings(&self) -> Vec<Finding> {
         let workspace = self.graph.workspace;
-        let (mut selection, mut files) = (Selection::default(), Vec::new());
-        for (&path, text) in &self.texts {
-            let (Some(text), Some(package)) = (text, workspace.package(path)) else { continue };
-            files.push((package.build_file.clone(), text.clone()));
-            if let Ok(pattern) = Pattern::parse(":all", path) {
-                let _ = selection.apply(workspace, &pattern);
-            }
-        }
-        let mut found = check(&workspace.with_changes(files), &selection).findings;
+        let trials = self.edited.values().flatten();
+        let selection = Selection::of_packages(trials.clone().map(|it| it.package.path.clone()));
+        let files = trials.clone().map(|it| (it.file.path.clone(), it.file.tree.source().to_vec()));
+        let view = workspace.with_changes(files).adopting(workspace, trials);
+        let mut found = check(&view, &selection).findings;
         // A message may hold a line number, which the edit has changed.
         let gist = |it: &Finding| (it.code, it.message.replace(|it: char| it.is_ascii_digit(), ""));
         // Cycles have been searched for, and an old one may be told in other words now.
@@ -133,16 +129,21 @@ impl<'a> Work<'a> {
             let requests = changed.drain(..).flat_map(|task| &self.tasks[task].requests);
             let touched: BTreeSet<_> =
                 requests.map(|it| &self.graph[it.rule].package.path).collect();
-            self.texts.extend(touched.iter().map(|&path| (path, None)));
+            self.edited.extend(touched.iter().map(|&path| (path, None)));
+            let stage = self.graph.workspace.progress().start(Stage::Editing, touched.len());
             let write = |(path, ids): (&'a PackagePath, Vec<RequestId>)| {
+                stage.advance();
                 let requests: Vec<_> = ids.iter().map(|&id| self.request(id)).collect();
                 let package = self.graph[requests.first()?.rule].package;
                 Some((path, place(self.graph, package, &requests), ids))
             };
-            let written: Vec<_> =
-                self.open_requests(&touched).into_par_iter().filter_map(write).collect();
-            for (path, Placed { text, verdicts, arguments }, ids) in written {
-                self.texts.insert(path, text);
+            let written: Vec<_> = Vec::from_iter(self.open_requests(&touched))
+                .into_par_iter()
+                .with_max_len(1)
+                .filter_map(write)
+                .collect();
+            for (path, Placed { edited, verdicts, arguments }, ids) in written {
+                self.edited.insert(path, edited);
                 for ((id, verdict), argument) in ids.into_iter().zip(verdicts).zip(arguments) {
                     // The task's other requests may have been written.
                     let has_others = self.tasks[id.task].requests.len() > 1;

@@ -44,7 +44,7 @@ impl Redirect {
             Redirect::Labels(pairs) => pairs.get(label).cloned(),
             Redirect::Tree { .. } => {
                 let (repository, package) = self.package(&label.repository, &label.package)?;
-                Some(Label { repository, package, name: label.name.clone() })
+                Some(Label::of(repository, package, label.name.clone()))
             }
         }
     }

@@ -8,7 +8,7 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::mentions::Mentions;
 use super::redirect::{PackageTree, Redirect};
@@ -21,7 +21,7 @@ use crate::label::{Label, PackagePath, PackageSpec, Spelling};
 use crate::passes::edits::{after, edit_file};
 use crate::passes::graph::{Reference, repeats};
 use crate::passes::{Note, Outcome, counted};
-use crate::workspace::{Answer, Item, Package, Referent, Workspace};
+use crate::workspace::{Answer, Attribute, Item, Package, Referent, Workspace};
 
 pub struct Relabel(Redirect);
 
@@ -62,7 +62,7 @@ pub fn relabel(workspace: &Workspace, Relabel(redirect): &Relabel) -> Outcome {
     let spared = &new.map(|new| Spared::below(&loaded, new)).unwrap_or_default();
     let (references, count) = redirect_all(&loaded, redirect, Part::Strings { spared });
     let redirected = after(&loaded, &references.changes);
-    let repeats = drop_new_repeats(&loaded, &redirected);
+    let repeats = drop_new_repeats(&loaded, &redirected, redirect);
     let result = after(&redirected, &repeats.changes);
     outcome.then(references);
     outcome.then(repeats);
@@ -83,19 +83,24 @@ pub fn relabel(workspace: &Workspace, Relabel(redirect): &Relabel) -> Outcome {
 }
 
 /// Removes a label that now comes twice into one attribute from different lists.
-fn drop_new_repeats(before: &Workspace, after: &Workspace) -> Outcome {
+fn drop_new_repeats(before: &Workspace, after: &Workspace, redirect: &Redirect) -> Outcome {
     let mut outcome = Outcome::default();
-    let mend = |package: &Arc<Package>| {
-        let old = before.package(&package.path)?;
+    let may_repeat = |attribute: &Attribute| {
+        let mut seen = FxHashSet::default();
+        let mut labels = attribute.labels().map(|it| redirect.label(it).unwrap_or(it.clone()));
+        attribute.items.len() > 1 && labels.any(|label| !seen.insert(label))
+    };
+    let mend = |old: &Arc<Package>| {
+        let package = old.all_attributes().any(may_repeat).then(|| after.package(&old.path))??;
         let attributes = package.all_attributes().zip(old.all_attributes());
         let twins: Vec<_> = attributes
             .map(|(new, old)| (repeats(new), old))
             .filter(|(new, old)| !new.is_empty() && new.len() > repeats(old).len())
             .flat_map(|(new, _)| new)
             .collect();
-        (!twins.is_empty()).then(|| drop_repeats(after, package, &twins))
+        (!twins.is_empty()).then(|| drop_repeats(after, &package, &twins))
     };
-    for part in after.all_packages().par_iter().filter_map(mend).collect::<Vec<_>>() {
+    for part in before.all_packages().par_iter().filter_map(mend).collect::<Vec<_>>() {
         outcome.changes.extend(part.changes);
         outcome.findings.extend(part.findings);
     }

@@ -63,6 +63,7 @@ pub fn rename(
 
     let (redirect, spared) = (&Redirect::Labels(pairs), &Spared::default());
     let (references, count) = redirect_all(&renamed, redirect, Part::Strings { spared });
+    drop(renamed);
     outcome.then(references);
     let result = after(workspace, &outcome.changes);
     let mentions = Mentions { workspace: &result, redirect, aliased: leaves_alias.then_some(old) };

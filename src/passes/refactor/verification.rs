@@ -15,7 +15,7 @@ use crate::label::Label;
 use crate::passes::check::check;
 use crate::passes::graph::{self, Reference, Stale};
 use crate::passes::verify::{Differences, Pairing};
-use crate::workspace::{Package, Selection, Workspace};
+use crate::workspace::{Package, Selection, Stage, Workspace};
 
 /// Checks that `mentions.workspace` is `before` with its references redirected. What still has an
 /// old label is listed, but for the `spared` references. Any other difference in the graph is a
@@ -42,9 +42,16 @@ pub fn verify(
         let finding = stale.site.finding(advice.severity, Code::StaleReference, message);
         Some(finding.with_help(advice.help()))
     };
-    let compare = |old: &Arc<Package>| {
+    let packages = before.all_packages();
+    let stage = before.progress().start(Stage::Comparing, packages.len());
+    let compare = |old: Arc<Package>| {
+        stage.advance();
         let Some(new) = after.package(&old.path) else { return Vec::new() };
-        let differences = Differences::between(old, &new, Pairing::ByPosition);
+        // Every package may name the label, and two versions of each would double the memory.
+        if old.file.as_ref().map(Arc::as_ptr) != new.file.as_ref().map(Arc::as_ptr) {
+            before.forget(&old);
+        }
+        let differences = Differences::between(&old, &new, Pairing::ByPosition);
         let problems = differences.new_problems().into_iter();
         let mut findings: Vec<_> =
             problems.filter(|problem| problem.severity == Severity::Failure).cloned().collect();
@@ -54,11 +61,12 @@ pub fn verify(
                 findings.extend(untyped_mentions(mentions, &new));
                 findings.extend(changed_values(after, &differences, mentions.redirect));
             }
-            Err(difference) => findings.push(graph_changed(old, &difference)),
+            Err(difference) => findings.push(graph_changed(&old, &difference)),
         }
         findings
     };
-    let mut findings: Vec<_> = before.all_packages().par_iter().flat_map_iter(compare).collect();
+    let mut findings: Vec<_> = packages.into_par_iter().flat_map_iter(compare).collect();
+    drop(stage);
     // A folder that cannot be read may hold references.
     findings.extend(Selection::everything(after).failures);
     findings.extend(mentions.in_bazelrc_files());

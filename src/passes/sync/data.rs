@@ -17,6 +17,9 @@ use crate::text::ascii_compatible;
 use crate::workspace::{Answer, EntryKind, Referent, Workspace};
 
 pub fn declare(draft: &mut Draft) {
+    if !draft.may_affect(|rule| rule.product == Product::Program) {
+        return;
+    }
     draft.with_graph(|draft, graph| {
         let programs =
             graph.rules().map(|(_, rule)| rule).filter(|it| it.product == Product::Program);

@@ -52,7 +52,7 @@ pub fn emptied_rules(draft: &Draft) -> Vec<Label> {
         Some(history) => {
             let files = history.with_status(Status::Deleted);
             let labels = files.filter_map(|path| history.then.file_label(path.as_ref()));
-            labels.map(|label| label.package).collect()
+            labels.map(|label| label.package.clone()).collect()
         }
         None => graph.packages.iter().map(|package| package.path.clone()).collect(),
     };

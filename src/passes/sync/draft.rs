@@ -202,6 +202,14 @@ impl<'w> Draft<'w> {
             && self.may_edit(rule.package, rule.target)
     }
 
+    /// False if surely no rule that `counts` [is affected](Self::is_affected). It spares a step the
+    /// making of a graph.
+    pub fn may_affect(&self, counts: impl Fn(&Rule) -> bool) -> bool {
+        !self.history.is_some_and(History::only_modifies)
+            || !self.touched.is_empty()
+            || self.start.rules().any(|(_, rule)| counts(rule) && self.is_affected(rule))
+    }
+
     /// Adds files or labels to an attribute of a target, and sees that they arrive. They go into
     /// the list that holds `beside`, if that can be. Returns whether it worked.
     pub fn add_entries(&mut self, addition: &Entries, reason: Reason) -> bool {

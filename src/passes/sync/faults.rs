@@ -10,20 +10,23 @@ use crate::diagnostic::{Code, Finding};
 use crate::label::{Label, PackagePath};
 use crate::passes::Outcome;
 use crate::passes::check::check;
+use crate::passes::verify::{AttributePair, Differences, Pairing};
 use crate::workspace::{Package, Selection};
 
 pub fn report_new(draft: &mut Draft) {
     let changed = changed_packages(draft);
+    let outward: BTreeSet<_> =
+        changed.iter().flatten().filter(|path| may_look_different(draft, path)).collect();
     let is_wanted = |package: &Package| {
         let is_in_area = || package.targets.iter().any(|it| draft.area.has_target(&it.label));
         let Some(changed) = &changed else { return true };
-        let is_changed = |label: &Label| label.is_local() && changed.contains(&label.package);
+        let is_changed = |label: &Label| label.is_local() && outward.contains(&label.package);
         let items =
             || package.all_attributes().flat_map(|it| it.items.iter().chain(it.conditions()));
         changed.contains(&package.path)
             || draft.history.is_none() && is_in_area()
             || package.loads.iter().any(is_changed)
-            || items().filter_map(|item| item.label.as_ref()).any(is_changed)
+            || !outward.is_empty() && items().filter_map(|it| it.label.as_ref()).any(is_changed)
     };
     let packages = draft.view.all_packages();
     let paths = packages.iter().filter(|package| is_wanted(package)).map(|it| it.path.clone());
@@ -44,6 +47,25 @@ pub fn report_new(draft: &mut Draft) {
         _ => true,
     });
     draft.apply(Outcome { findings, ..Outcome::default() });
+}
+
+/// False if other packages cannot tell a package from what it was: only the dependencies of its
+/// rules differ. A new cycle passes through the package itself.
+fn may_look_different(draft: &Draft, path: &PackagePath) -> bool {
+    let Some(history) = draft.history.filter(|history| history.only_modifies()) else {
+        return true;
+    };
+    let (Some(old), Some(new)) = (history.then.package(path), draft.view.package(path)) else {
+        return true;
+    };
+    let is_edited = |file: &str| history.has(file);
+    let has_other_edits = old.build_file.to_str().is_none_or(is_edited);
+    let differences = Differences::between(&old, &new, Pairing::ByName);
+    let shows = |pair: AttributePair| {
+        let changes = pair.items();
+        pair.name != "deps" && !(changes.gained.is_empty() && changes.lost.is_empty())
+    };
+    has_other_edits || !differences.targets.lost.is_empty() || differences.attributes().any(shows)
 }
 
 /// An edit moves a finding, and can change a line number or a suggestion in its message.
@@ -80,7 +102,7 @@ fn changed_packages(draft: &Draft) -> Option<BTreeSet<PackagePath>> {
             return None;
         }
         let labels = [before, &draft.view].map(|workspace| workspace.file_label(path));
-        packages.extend(labels.into_iter().flatten().map(|label| label.package));
+        packages.extend(labels.into_iter().flatten().map(|label| label.package.clone()));
     }
     Some(packages)
 }

@@ -42,6 +42,11 @@ impl History {
         self.files.iter().filter(move |(_, own)| **own == status).map(|(path, _)| path.as_str())
     }
 
+    /// Whether no file came or went.
+    pub fn only_modifies(&self) -> bool {
+        self.files.values().all(|status| *status == Status::Modified)
+    }
+
     pub fn has(&self, path: &str) -> bool {
         self.files.contains_key(path)
     }

@@ -23,12 +23,15 @@ pub fn declare(
     options: &AddOptions,
 ) {
     // A rule that becomes testonly can make its new users so.
-    while draft.with_graph(|draft, graph| mark_testonly(draft, graph, new_rules)) {}
+    while !new_rules.is_empty()
+        && draft.with_graph(|draft, graph| mark_testonly(draft, graph, new_rules))
+    {}
     draft.with_graph(|draft, graph| {
         let resolver = Resolver::new(graph);
         let planner = Planner::new(&resolver, true);
         let rules = affected_rules(draft, graph, past);
-        resolver.read_ahead(&rules);
+        resolver.read_sources(&rules);
+        let mut has_read_ahead = Vec::new();
         let mut plans = Vec::new();
         for &id in
             rules.iter().filter(|&&id| !draft.is_disabled(Code::AddDeps, &graph[id].target.call))
@@ -38,6 +41,12 @@ pub fn declare(
             });
             let is_due =
                 |used: &Use| novelty.as_ref().is_none_or(|it| it.is_due(&planner, id, used));
+            if !has_read_ahead.contains(&graph[id].language)
+                && resolver.unlisted_uses(id).any(is_due)
+            {
+                resolver.read_ahead(&[id]);
+                has_read_ahead.push(graph[id].language);
+            }
             let stale = novelty.as_ref().map(Novelty::stale_entries).unwrap_or_default();
             plans.push(planner.plan(id, Focus { counts: &is_due, stale: &stale }));
             plans.extend(generated::plans(&resolver, id, &is_due, new_rules));

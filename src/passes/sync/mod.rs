@@ -38,6 +38,8 @@ mod template;
 mod voting;
 mod writing;
 
+use std::sync::Arc;
+
 pub use history::{Area, History};
 
 use super::Outcome;
@@ -62,7 +64,13 @@ pub fn sync(
     let languages = languages::of(&packages);
     let graph = Graph::new(workspace, &packages, &languages);
     let old_packages = history.map(|history| (history, history.then.all_packages()));
-    let old_graph = old_packages.as_ref().map(|(it, all)| Graph::new(&it.then, all, &languages));
+    let old_graph = old_packages.as_ref().map(|(history, old)| {
+        let are_the_same = old.iter().map(Arc::as_ptr).eq(packages.iter().map(Arc::as_ptr));
+        match are_the_same && history.only_modifies() {
+            true => graph.with_other_sources(&history.then),
+            false => Graph::new(&history.then, old, &languages),
+        }
+    });
     let past = old_graph.as_ref().map(Past::new);
     let mut draft = Draft::new(&graph, history, area);
 

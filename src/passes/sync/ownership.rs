@@ -97,7 +97,7 @@ impl<'a> Ownership<'a> {
     }
 
     pub fn package_of(&self, path: &str) -> Option<PackagePath> {
-        self.graph.workspace.file_label(path.as_ref()).map(|label| label.package)
+        self.graph.workspace.file_label(path.as_ref()).map(|label| label.package.clone())
     }
 
     pub fn owners_of(&self, path: &str) -> &[RuleId] {

@@ -9,7 +9,8 @@ use super::generated::{counterparts, generators};
 use super::imports::{affected_rules, occurrences};
 use super::past::Past;
 use crate::deps::KeepReason;
-use crate::deps::facts::{Entry, Graph, RuleId};
+use crate::deps::facts::{Entry, Graph, Rule, RuleId};
+use crate::deps::index::{Origin, Use};
 use crate::deps::plan::{Freed, Planner, review_freed};
 use crate::deps::resolution::Resolver;
 use crate::diagnostic::{Change, Code};
@@ -23,14 +24,8 @@ pub fn remove_freed(draft: &mut Draft, past: Option<&Past>) {
     let Some(past) = past else { return remove_unused(draft) };
     draft.with_graph(|draft, graph| {
         let mut rules = affected_rules(draft, graph, Some(past));
-        // Only a rule that has lost an import, or gained a dependency, can have freed one.
         rules.retain(|&id| {
-            let Some(old) = past.graph.rule(draft.old_label(graph[id].label())) else {
-                return false;
-            };
-            let now = occurrences(graph, &graph[id]);
-            occurrences(past.graph, old).keys().any(|name| !now.contains_key(name))
-                || graph[id].declared().any(|label| !old.declares(label))
+            may_have_freed(graph, &graph[id], past, draft.old_label(graph[id].label()))
         });
         if rules.is_empty() {
             return;
@@ -68,6 +63,35 @@ pub fn remove_freed(draft: &mut Draft, past: Option<&Past>) {
         );
         take_out(draft, graph, &freed);
     });
+}
+
+/// Only a rule that has lost an import, or gained another way to an old one, can have freed an entry.
+fn may_have_freed(graph: &Graph, rule: &Rule, past: &Past, old_label: &Label) -> bool {
+    let Some(old_id) = past.graph.id(old_label) else { return false };
+    let (old, now) = (&past.graph[old_id], occurrences(graph, rule));
+    if occurrences(past.graph, old).keys().any(|name| !now.contains_key(name)) {
+        return true;
+    }
+    let is_for_new_imports = |label: &Label| {
+        let (Some(library), Some(was)) = (graph.rule(label), past.graph.id(label)) else {
+            return false;
+        };
+        let is_old_provider = |used: &Use| match &used.origin {
+            Origin::Local(all) | Origin::Incidental(all) => all.iter().any(|it| it.rule == was),
+            Origin::Named(named) => named == label,
+            _ => false,
+        };
+        !graph.is_opaque(library)
+            && !library.is_wrapper()
+            && library.forwarded().next().is_none()
+            && paths(library).eq(paths(&past.graph[was]))
+            && !past.uses(old_id).iter().any(is_old_provider)
+    };
+    rule.declared().any(|label| !old.declares(label) && !is_for_new_imports(label))
+}
+
+fn paths<'r>(rule: &'r Rule) -> impl Iterator<Item = &'r str> {
+    rule.sources.iter().map(|source| source.path.as_str())
 }
 
 /// Without a history, only what is surely unused can go.

@@ -52,6 +52,9 @@ pub fn meet_for_file(draft: &mut Draft, neighbours: &Neighbours, rule: &Rule, fi
 
 /// Lists the files that sources have begun to embed.
 pub fn list_resources(draft: &mut Draft) {
+    if !draft.may_affect(|rule| rule.spec().is_some_and(|it| it.resource_attribute.is_some())) {
+        return;
+    }
     draft.with_graph(|draft, graph| {
         for (_, rule) in graph.rules().filter(|(_, rule)| rule.language.is_some()) {
             let is_near = |path: &str| rule.package.path.relative(path).is_some();

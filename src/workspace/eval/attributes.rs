@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::recent::label_of;
 use super::value::{Branches, Value};
 use super::{Evaluator, MAX_VALUE_DEPTH};
 use crate::config::Role;
@@ -61,8 +62,8 @@ impl Evaluator<'_> {
         match value {
             Value::None | Value::Bool(_) | Value::Int(_) => {}
             Value::Str(_) | Value::Label(_) => attribute.items.extend(self.item_at(value, at)),
-            Value::Sequence(..) => {
-                let (items, at) = (self.items(value), inner(at.is_label));
+            Value::Sequence(_, list) => {
+                let (items, at) = (list.read(), inner(at.is_label));
                 attribute.is_collection = true;
                 attribute.is_complete &= !items.is_open;
                 attribute.items.reserve(items.known.len());
@@ -113,11 +114,8 @@ impl Evaluator<'_> {
         let (text, label, site) = match value {
             Value::Str(string) => {
                 let is_read = at.is_label && self.allows_bytes(string.text.len());
-                (
-                    string.text.clone(),
-                    is_read.then(|| self.workspace.label(&string.text, at.package).ok()).flatten(),
-                    &string.site,
-                )
+                let label = is_read.then(|| label_of(&string.text, at.package)).flatten();
+                (string.text.clone(), label.map(|it| self.workspace.localized(it)), &string.site)
             }
             Value::Label(object) => (
                 object.label.to_string().into(),

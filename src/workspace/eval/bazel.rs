@@ -83,7 +83,7 @@ impl Evaluator<'_> {
             .ok()
             .filter(|_| self.allows_bytes(string.text.len()))?;
         if !string.text.starts_with('@') {
-            label.repository = base.repository.clone();
+            label = label.with_repository(base.repository.clone());
         }
         Some(Value::Label(Arc::new(LabelObject { label, site: string.site.clone() })))
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::expression::text_of;
+use super::recent::text_of;
 use super::value::{Content, Entries, Key, Str, Value};
 use super::{Evaluator, Frame};
 use crate::diagnostic::Code;

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::recent::text_of;
 use super::release::Nested;
 use super::scope::Scope;
 use super::statement::Flow;
@@ -12,11 +13,6 @@ use crate::syntax::{
     Binary, BinaryOp, Case, Clause, Comprehension, Node, NodeKind, TokenKind, Unary, View,
 };
 use crate::workspace::{REPO_FILE, Site};
-
-/// The text of a name or a string. What is not UTF-8 is Latin-1.
-pub fn text_of(bytes: &[u8]) -> Arc<str> {
-    str::from_utf8(bytes).map_or_else(|_| crate::text::decode(bytes).into(), Arc::from)
-}
 
 impl Evaluator<'_> {
     pub(super) fn eval(&mut self, frame: &Frame, node: Node) -> Value {
@@ -158,7 +154,7 @@ impl Evaluator<'_> {
             Value::Str(_) | Value::Sequence(..) | Value::Dict(_) | Value::Label(_) => {
                 Value::Method(Arc::new(Method {
                     receiver: Nested(object.clone()),
-                    name: name.into(),
+                    name: text_of(name.as_bytes()),
                 }))
             }
             _ => Value::Unknown,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::call::Arguments;
-use super::expression::text_of;
+use super::recent::text_of;
 use super::release::Nested;
 use super::scope::{Scope, Variables};
 use super::statement::Flow;

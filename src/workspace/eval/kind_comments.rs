@@ -22,7 +22,9 @@ fn read(workspace: &Workspace, package: &PackagePath) -> FxHashMap<String, &'sta
     let upwards = Vec::from_iter(std::iter::successors(Some(package.clone()), PackagePath::parent));
     for package in upwards.iter().rev() {
         let Some(name) = workspace.build_file_of(package) else { continue };
-        let Ok(file) = workspace.source(Path::new(&package.file(name))) else { continue };
+        let Some(file) = workspace.source_with_kind_comments(Path::new(&package.file(name))) else {
+            continue;
+        };
         for directive in gazelle_directives(&file.tree) {
             let (kind, name) = match (directive.key.as_str(), &directive.words()[..]) {
                 ("alias_kind", &[name, kind]) | ("map_kind", &[kind, name, _]) => (kind, name),

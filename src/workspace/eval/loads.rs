@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::expression::text_of;
 use super::modules::{Loader, Module, loaded_label};
+use super::recent::text_of;
 use super::value::{External, Value};
 use super::{Evaluator, Frame};
 use crate::config::Kind;

@@ -18,6 +18,7 @@ mod loads;
 mod macros;
 mod modules;
 mod operators;
+mod recent;
 mod rules;
 mod scope;
 mod sets;
@@ -277,6 +278,7 @@ pub fn evaluate_package(
         .package
         .unwrap_or_else(|| Package::new(path.clone(), frame.file.path.clone(), Arc::default()));
     package.problems.append(&mut evaluator.problems);
-    package.targets.shrink_to_fit();
+    // A copy, since the allocator would not shrink a block that is half full.
+    package.targets = package.targets.drain(..).collect();
     package
 }

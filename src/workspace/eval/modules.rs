@@ -5,8 +5,8 @@ use std::sync::{Arc, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expression::text_of;
 use super::heap::Heap;
+use super::recent::text_of;
 use super::release::Nested;
 use super::scope::Scope;
 use super::value::Value;

@@ -60,7 +60,7 @@ pub struct LabelObject {
 pub struct Method {
     /// The value that it was taken from.
     pub receiver: Nested<Value>,
-    pub name: Box<str>,
+    pub name: Arc<str>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

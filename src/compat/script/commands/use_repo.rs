@@ -37,7 +37,7 @@ fn label(file: &File, text: &str) -> Option<Label> {
         .and_then(|module| module.keyword("repo_name").or(module.keyword("name"))?.value.string());
     let mut label = Label::parse(text, &PackagePath::default()).ok()?;
     if label.repository.name().map(str::as_bytes) == own_name.as_deref() {
-        label.repository = Repository::Main;
+        label = label.with_repository(Repository::Main);
     }
     Some(label)
 }
