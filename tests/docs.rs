@@ -1,13 +1,17 @@
 //! Runs the `console` blocks of the README and the manual, each in its own copy of `demo/`.
 //!
 //! A line that starts with `$ ` is a command, and the lines below it are its standard output and
-//! then its standard error. `cat FILE` and `cd FOLDER` work too.
+//! then its standard error. `cat FILE`, `cd FOLDER`, `mkdir FOLDER` and `echo 'LINE' > FILE`, also
+//! with `>>`, work too.
 
 mod common;
 
 use std::path::Path;
 
 use common::{Sandbox, files_in};
+
+/// On this page, each block goes on from the one before it.
+const STORY: &str = "working-day.md";
 
 /// The block as it would read if it were run now.
 fn replayed(block: &str, sandbox: &Sandbox) -> String {
@@ -19,6 +23,13 @@ fn replayed(block: &str, sandbox: &Sandbox) -> String {
             Some(("cd", "demo")) => {}
             Some(("cd", name)) => folder += &format!("{name}/"),
             Some(("cat", name)) => text += &sandbox.read(format!("{folder}{name}")),
+            Some(("mkdir", name)) => std::fs::create_dir(sandbox.path(name)).unwrap(),
+            Some(("echo", rest)) => {
+                let (line, place) = rest.strip_prefix('\'').unwrap().split_once("' >").unwrap();
+                let name = format!("{folder}{}", place.trim_start_matches(['>', ' ']));
+                let old = if place.starts_with('>') { sandbox.read(&name) } else { String::new() };
+                sandbox.write(name, format!("{old}{line}\n"));
+            }
             _ => {
                 let (command, input) = command
                     .split_once(" < ")
@@ -46,10 +57,14 @@ fn examples_show_what_the_commands_print() {
     let (mut ran, mut failures) = (0, Vec::new());
     for (name, text) in pages {
         let text = String::from_utf8_lossy(&text).replace("\r\n", "\n");
+        let mut sandbox = Sandbox::with(&demo);
         for (block, _) in
             text.split("```console\n").skip(1).filter_map(|rest| rest.split_once("```"))
         {
-            let found = replayed(block, &Sandbox::with(&demo));
+            let found = replayed(block, &sandbox);
+            if name != STORY {
+                sandbox = Sandbox::with(&demo);
+            }
             if trimmed(&found) != trimmed(block) {
                 failures.push(format!("=== docs/{name} has\n{block}--- and should have\n{found}"));
             }

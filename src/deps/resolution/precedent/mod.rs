@@ -2,6 +2,10 @@
 //!
 //! Imports are decided one at a time, the surest first. Each decision *explains* its label in the rules that have the
 //! import, so that the label is no evidence for their other imports. It also counts as declared there from then on.
+//!
+//! A label that is named for the import's project needs fewer rules. The headers of one folder count together for a small
+//! library, as `openssl/ssl.h` and `openssl/bio.h` do. Two labels that always occur together are a tie. What is widely
+//! true of a library corrects precedent among the libraries of one package.
 
 mod affinity;
 mod candidate;
