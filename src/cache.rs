@@ -8,7 +8,22 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 const SHARDS: usize = 16;
 
-type Cells<K, V> = FxHashMap<K, Arc<OnceLock<V>>>;
+enum Cell<V> {
+    /// Other threads can wait for it here, without holding the shard.
+    UnderWay(Arc<OnceLock<V>>),
+    Ready(V),
+}
+
+impl<V> Cell<V> {
+    fn value(&self) -> Option<&V> {
+        match self {
+            Cell::UnderWay(slot) => slot.get(),
+            Cell::Ready(value) => Some(value),
+        }
+    }
+}
+
+type Cells<K, V> = FxHashMap<K, Cell<V>>;
 
 pub struct Cache<K, V> {
     shards: [Mutex<Cells<K, V>>; SHARDS],
@@ -27,14 +42,26 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
         K: Borrow<Q>,
         Q: Hash + Eq + ToOwned<Owned = K> + ?Sized,
     {
-        let cell = {
+        let slot = {
             let mut cells = self.shard_of(key);
-            cells
-                .get(key)
-                .cloned()
-                .unwrap_or_else(|| cells.entry(key.to_owned()).or_default().clone())
+            match cells.get(key) {
+                Some(Cell::Ready(value)) => return value.clone(),
+                Some(Cell::UnderWay(slot)) => slot.clone(),
+                None => {
+                    let slot = Arc::new(OnceLock::new());
+                    cells.insert(key.to_owned(), Cell::UnderWay(slot.clone()));
+                    slot
+                }
+            }
         };
-        cell.get_or_init(compute).clone()
+        let value = slot.get_or_init(compute).clone();
+        // The key may have been removed meanwhile, and asked for again.
+        if let Some(cell) = self.shard_of(key).get_mut(key)
+            && matches!(cell, Cell::UnderWay(own) if Arc::ptr_eq(own, &slot))
+        {
+            *cell = Cell::Ready(value.clone());
+        }
+        value
     }
 
     /// The value, if it has been computed. This does not wait for one that is under way.
@@ -42,7 +69,7 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
     where
         K: Borrow<Q>,
     {
-        self.shard_of(key).get(key)?.get().cloned()
+        self.shard_of(key).get(key)?.value().cloned()
     }
 
     pub fn remove<Q: Hash + Eq + ?Sized>(&self, key: &Q)
@@ -61,7 +88,7 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
         for shard in &self.shards {
             let cells = shard.lock().unwrap_or_else(PoisonError::into_inner);
             entries.extend(
-                cells.iter().filter_map(|(key, cell)| Some((key.clone(), cell.get()?.clone()))),
+                cells.iter().filter_map(|(key, cell)| Some((key.clone(), cell.value()?.clone()))),
             );
         }
         entries

@@ -17,6 +17,7 @@ const COMMANDS: &[&str] = &[
     "buildfix remove-deps --check //...",
     "buildfix sync --check //...",
     "buildfix lint --check",
+    "buildfix move --check //g1/p100 //moved",
     "buildfix move --check //g0/p0 //moved",
     "buildfix rename --check //g0/p0 //g0/p0:base",
     "buildfix relabel --check //g0/... //moved/...",

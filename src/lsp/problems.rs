@@ -148,7 +148,7 @@ fn way_to(file: &File, finding: &Finding) -> Option<Span> {
     let (workspace, source) = (file.workspace(), file.workspace().source(&file.path).ok()?);
     let names_its_file = |module: &Node| {
         let label = workspace.label(&decode(&module.string().unwrap_or_default()), &source.package);
-        label.is_ok_and(|label| label.is_local() && finding.file == PathBuf::from(label.path()))
+        label.is_ok_and(|label| label.is_local() && finding.file == label.path())
     };
     let mut modules = source.tree.statements().filter_map(Node::as_load).map(|load| load.module);
     modules.find(names_its_file).map(Node::span)

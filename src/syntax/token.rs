@@ -12,7 +12,9 @@ impl TokenId {
     }
 }
 
+/// Packed, since a workspace keeps millions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C, packed)]
 pub struct Token {
     pub kind: TokenKind,
     pub span: Span,

@@ -114,8 +114,9 @@ impl NodeKind {
     }
 }
 
-/// A node as it is stored.
+/// A node as it is stored: packed, as tokens are.
 #[derive(Clone, Copy, Debug)]
+#[repr(C, packed)]
 pub struct NodeData {
     pub kind: NodeKind,
     pub first_token: TokenId,

@@ -193,7 +193,7 @@ impl Workspace {
     /// found.
     pub fn read(&self, path: impl AsRef<Path>) -> io::Result<Vec<u8>> {
         let path = path.as_ref();
-        self.note(|| Read::Text(path.to_owned()));
+        self.note(|| Read::Text(path.into()));
         self.view.files.read(path)
     }
 
@@ -218,7 +218,7 @@ impl Workspace {
     fn source_with_kind_comments(&self, path: &Path) -> Option<Arc<SourceFile>> {
         let file = self.unrecorded().source(path);
         if file.is_ok_and(|file| !gazelle::may_map_kinds(file.tree.source())) {
-            self.note(|| Read::NoKindComment(path.to_owned()));
+            self.note(|| Read::NoKindComment(path.into()));
             return None;
         }
         self.source(path).ok()

@@ -44,8 +44,8 @@ pub struct Package {
     /// Files that a target, given by its index, generates only in some cases. Any other use of the
     /// name wins.
     pub(super) possible_outputs: FxHashMap<Arc<str>, usize>,
-    mentioned: OnceLock<FxHashSet<Arc<str>>>,
-    sorted_names: OnceLock<Vec<Arc<str>>>,
+    mentioned: OnceLock<Box<FxHashSet<Arc<str>>>>,
+    sorted_names: OnceLock<Box<[Arc<str>]>>,
 }
 
 /// A call that has attributes and makes no rule.
@@ -151,7 +151,7 @@ impl Package {
                 .iter()
                 .flat_map(Target::dependencies)
                 .filter(|label| label.is_in(&self.path));
-            own.map(|label| label.name.clone()).collect()
+            Box::new(own.map(|label| label.name.clone()).collect())
         })
     }
 

@@ -15,9 +15,9 @@ use crate::files::{BUILD_FILES, Changed, Files};
 #[derive(PartialEq, Eq, Hash)]
 pub enum Read {
     /// What a file holds, or that there is none.
-    Text(PathBuf),
+    Text(Box<Path>),
     /// That a BUILD file has no comment that maps a kind. The packages below it ask that.
-    NoKindComment(PathBuf),
+    NoKindComment(Box<Path>),
     /// Whether there is a file or a folder here.
     Entry(Box<str>),
     /// All the names in a folder.
@@ -34,7 +34,7 @@ pub struct Reads {
     /// Unlike an address, it is never used again.
     id: u64,
     own: Box<[Read]>,
-    through: Nested<Vec<Arc<Reads>>>,
+    through: Nested<Box<[Arc<Reads>]>>,
     /// Whether the text of some BUILD file matters. For a module it hardly ever does.
     has_build_text: bool,
 }
@@ -110,11 +110,11 @@ impl Step {
 
     fn touches(&self, read: &Read) -> bool {
         match read {
-            Read::Text(path) => self.changed.texts.contains(path),
+            Read::Text(path) => self.changed.texts.contains(&**path),
             Read::NoKindComment(path) => {
                 let has_one = |side: &Files| side.read(path).is_ok_and(|it| may_map_kinds(&it));
-                self.changed.texts.contains(path)
-                    && self.maps_kinds.get(path, || self.sides.iter().any(has_one))
+                self.changed.texts.contains(&**path)
+                    && self.maps_kinds.get(&**path, || self.sides.iter().any(has_one))
             }
             Read::Entry(path) => self.changed.entries.contains(&**path),
             Read::Listing(folder) => self.changed.listings.contains(&**folder),
@@ -125,7 +125,7 @@ impl Step {
 
     /// For a step that only edits BUILD files: [`Self::affects`], with the edit of `own` set aside.
     pub fn affects_besides(&self, reads: &Reads, own: &Path) -> bool {
-        let is_own = |read: &Read| matches!(read, Read::Text(path) if path == own);
+        let is_own = |read: &Read| matches!(read, Read::Text(path) if **path == *own);
         let (mut pending, mut seen) = (vec![reads], FxHashSet::default());
         while let Some(next) = pending.pop() {
             if next.own.iter().any(|read| !is_own(read) && self.touches(read)) {

@@ -63,9 +63,9 @@ pub struct Attribute {
     /// The role was guessed from the name, because the rule's definition is not known.
     pub is_guess: bool,
     /// Every string that is known, from every branch of every `select()`.
-    pub items: Vec<Item>,
+    pub items: Box<[Item]>,
     /// The `select()` calls in the value.
-    pub selects: Vec<Arc<Select>>,
+    pub selects: Box<[Arc<Select>]>,
     /// False if part of the value is unknown.
     pub is_complete: bool,
     /// For a boolean or a number outside any `select()`.

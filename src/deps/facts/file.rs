@@ -128,6 +128,6 @@ pub fn scan_file(language: &dyn Language, path: &str, bytes: &[u8]) -> FileFacts
         line += memchr::memchr_iter(b'\n', passed).count() as u32;
         (import.line, counted) = (line, import.offset as usize);
     }
-    facts.imports.shrink_to_fit();
+    facts.imports = facts.imports.drain(..).collect();
     facts
 }

@@ -129,6 +129,13 @@ impl<'w> Graph<'w> {
         })
     }
 
+    /// Frees what was read of a rule's sources. They are read again if they are asked for.
+    pub fn forget_scans(&self, rule: &Rule) {
+        for source in &rule.sources {
+            self.scans.get(source.language).remove(source.path.as_str());
+        }
+    }
+
     /// A rule's sources, and those of the rule that it tests.
     pub fn compiled_by<'a>(&'a self, rule: &'a Rule) -> impl Iterator<Item = &'a Source<'a>> {
         let tested = rule.tested().and_then(|label| self.rule(label));

@@ -94,7 +94,7 @@ impl<'w> Rule<'w> {
         let Some(own) = self.language else { return };
         let is_generator = self.product == Product::Generated;
         let has_headers = own.spec().has_headers() && !is_generator;
-        self.sources.reserve(files.len());
+        self.sources.reserve_exact(files.len());
         for file in files {
             let language = match is_generator {
                 true => languages.of_schema(&file.path),

@@ -100,7 +100,8 @@ impl<'w> Index<'w> {
         self.providers.get(language).get_or_init(|| language.providers(self.graph)).finder(id)
     }
 
-    fn read_imports(&self, id: RuleId) -> Imports<'w> {
+    /// Unlike [`Self::imports`], this keeps nothing.
+    pub fn read_imports(&self, id: RuleId) -> Imports<'w> {
         let (graph, mut imports) = (self.graph, Imports::default());
         let rule = &graph[id];
         imports.partial = match rule.knows_sources {
@@ -130,6 +131,8 @@ impl<'w> Index<'w> {
                 imports.read(graph, source, &*finder, &resolve_rules);
             }
         }
+        // A copy has no spare room, and a workspace has many rules.
+        imports.uses = imports.uses.drain(..).collect();
         imports
     }
 }

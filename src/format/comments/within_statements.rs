@@ -37,7 +37,7 @@ pub fn attach(draft: &mut Draft, source: &[u8], comments: &[Span], verbatim: &[N
         if regions.peek().is_some_and(|region| region.contains(comment)) {
             continue;
         }
-        while tokens[at].span != comment {
+        while { tokens[at].span } != comment {
             deliver(draft, &mut waiting, anchors[at]);
             last_end = anchors[at].ends_here.or(last_end);
             at += 1;

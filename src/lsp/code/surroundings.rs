@@ -13,11 +13,11 @@ pub struct Surroundings<'s> {
 }
 
 pub enum Cursor<'s> {
-    InComment,
+    Comment,
     /// From the opening quote to the cursor.
-    InString(Span),
+    String(Span),
     /// `typed` may be empty. For `a.b.c`, `object` is `a` and `b`.
-    InWord {
+    Word {
         typed: Span,
         object: Option<Vec<&'s [u8]>>,
     },
@@ -112,12 +112,12 @@ impl<'s> Surroundings<'s> {
             tokens.split_at(tokens.partition_point(|it| it.span.start < offset));
         let cursor = match last {
             Some(token) if is_comment(&token) && is_on_line_of(text, token, offset) => {
-                Cursor::InComment
+                Cursor::Comment
             }
             Some(token) if is_in_string(token, offset) => {
                 let quoted = text[token.span.range()].iter().position(|it| b"'\"".contains(it));
                 let start = token.span.start + quoted.unwrap_or(0) as u32 + 1;
-                Cursor::InString(Span { start: start.min(offset), end: offset })
+                Cursor::String(Span { start: start.min(offset), end: offset })
             }
             _ => {
                 let mut typed = Span { start: offset, end: offset };
@@ -128,7 +128,7 @@ impl<'s> Surroundings<'s> {
                     (typed.start, before) = (word.span.start, earlier);
                 }
                 let dot = before.split_last().filter(|(last, _)| last.kind == TokenKind::Dot);
-                Cursor::InWord { typed, object: dot.map(|(_, earlier)| dotted_name(text, earlier)) }
+                Cursor::Word { typed, object: dot.map(|(_, earlier)| dotted_name(text, earlier)) }
             }
         };
         let open = open_brackets(text, before);

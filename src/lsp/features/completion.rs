@@ -63,18 +63,18 @@ pub fn complete(file: &File, offset: u32, trigger: Option<&str>) -> Option<Compl
     let (code, workspace) = (file.code()?, file.workspace());
     let Surroundings { cursor, call, starts_argument } = Surroundings::of(&file.text.bytes, offset);
     let (typed, mut candidates) = match &cursor {
-        Cursor::InComment => return None,
-        &Cursor::InString(typed) => match call.as_ref().filter(|call| call.is_load()) {
+        Cursor::Comment => return None,
+        &Cursor::String(typed) => match call.as_ref().filter(|call| call.is_load()) {
             _ if !file.snapshot.is_workspace() => return None,
             Some(load) if load.position > 0 => (typed, loadable_symbols(workspace, &code, load)?),
             _ => (typed, labels(file, &code, &decode(code.tree.text(typed)), call.as_ref())),
         },
-        Cursor::InWord { typed, object: Some(object) } => {
+        Cursor::Word { typed, object: Some(object) } => {
             (*typed, members_of(workspace, &code, object))
         }
         // A closing quote, or the colon of a dict.
-        Cursor::InWord { .. } if trigger.is_some() => return None,
-        &Cursor::InWord { typed, object: None } => {
+        Cursor::Word { .. } if trigger.is_some() => return None,
+        &Cursor::Word { typed, object: None } => {
             let mut candidates = names_in_scope(workspace, &code, typed);
             if let Some(call) = call.filter(|_| starts_argument) {
                 candidates.extend(parameters(workspace, &code, &call));
@@ -103,7 +103,7 @@ pub fn complete(file: &File, offset: u32, trigger: Option<&str>) -> Option<Compl
     };
     Some(CompletionList {
         // What a label may go on with depends on all that is typed of it.
-        is_incomplete: is_cut || matches!(cursor, Cursor::InString(_)),
+        is_incomplete: is_cut || matches!(cursor, Cursor::String(_)),
         items: candidates.into_iter().enumerate().map(item).collect(),
     })
 }

@@ -20,10 +20,7 @@ use crate::workspace::{
 
 pub fn check(workspace: &Workspace, selection: &Selection) -> Outcome {
     let packages = selection.packages(workspace);
-    let stage = workspace.progress().start(Stage::Checking, packages.len());
-    let all = packages.par_iter().inspect(|_| stage.advance());
-    let mut findings: Vec<_> = all.flat_map_iter(|it| check_package(workspace, it)).collect();
-    findings.extend(files::check(workspace, &packages));
+    let mut findings = check_without_cycles(workspace, &packages);
     findings.extend(cycles::find(workspace, &packages));
     let checked = packages.iter().map(|selected| selected.targets.len()).sum();
     Outcome {
@@ -31,6 +28,15 @@ pub fn check(workspace: &Workspace, selection: &Selection) -> Outcome {
         summary: vec![format!("{} checked", super::counted(checked, "target")).into()],
         ..Outcome::default()
     }
+}
+
+/// The search for cycles evaluates all that the packages reach.
+pub fn check_without_cycles(workspace: &Workspace, packages: &[SelectedPackage]) -> Vec<Finding> {
+    let stage = workspace.progress().start(Stage::Checking, packages.len());
+    let all = packages.par_iter().inspect(|_| stage.advance());
+    let mut findings: Vec<_> = all.flat_map_iter(|it| check_package(workspace, it)).collect();
+    findings.extend(files::check(workspace, packages));
+    findings
 }
 
 /// What [`check`] finds for one Starlark file, except cycles. It looks no further than the packages

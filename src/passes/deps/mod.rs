@@ -18,7 +18,7 @@ mod work;
 pub(super) use add::carry_out;
 pub use add::{AddOptions, add};
 pub(super) use entries::{Removable, remove_entries};
-pub use remove::remove;
+pub use remove::{remove, remove_in};
 pub use why::why;
 
 use std::path::PathBuf;

@@ -28,12 +28,15 @@ use crate::workspace::{Package, Selection, Workspace};
 pub fn remove(workspace: &Workspace, selection: &Selection) -> Outcome {
     let packages = workspace.all_packages();
     let languages = languages::of(&packages);
-    let graph = Graph::new(workspace, &packages, &languages);
-    let (rules, mut outcome) = start(&graph, selection);
+    remove_in(&Graph::new(workspace, &packages, &languages), selection)
+}
+
+pub fn remove_in(graph: &Graph, selection: &Selection) -> Outcome {
+    let (rules, mut outcome) = start(graph, selection);
     let removable = Removable::default();
     let keep = |package: &Package, site: &_| removable.reason_to_keep(package, site);
     let mut by_file: IndexMap<_, Vec<_>> = IndexMap::new();
-    let resolver = Resolver::new(&graph);
+    let resolver = Resolver::new(graph);
     let reviewed = review(&resolver, &rules, keep);
     outcome.findings.extend(unreadable(&resolver, &rules));
     for removal in reviewed.removals {
@@ -41,12 +44,12 @@ pub fn remove(workspace: &Workspace, selection: &Selection) -> Outcome {
     }
     by_file.sort_keys();
     let files: Vec<_> = by_file.into_values().collect();
-    let edits: Vec<_> = files.par_iter().map(|removals| edit(&graph, removals)).collect();
+    let edits: Vec<_> = files.par_iter().map(|removals| edit(graph, removals)).collect();
     for (removals, edit) in files.iter().zip(edits) {
         match edit {
             Ok(change) => {
                 outcome.changes.extend(change);
-                outcome.notes.extend(removals.iter().map(|removal| note(&graph, removal)));
+                outcome.notes.extend(removals.iter().map(|removal| note(graph, removal)));
             }
             Err(finding) => outcome.findings.push(*finding),
         }
@@ -54,7 +57,7 @@ pub fn remove(workspace: &Workspace, selection: &Selection) -> Outcome {
     let count = dependencies(outcome.notes.len());
     let (written, shown) = (format!("{count} removed"), format!("would remove {count}"));
     outcome.summary.push(Note { file: None, written, shown });
-    outcome.summary.extend(skipped(&graph, &rules));
+    outcome.summary.extend(skipped(graph, &rules));
     outcome
 }
 

@@ -15,8 +15,8 @@ use crate::deps::facts::{Graph, RuleId};
 use crate::deps::plan::{Addition, Edge, Plan, WayBack, find_cycles};
 use crate::diagnostic::{Code, Finding};
 use crate::label::PackagePath;
-use crate::passes::check::check;
-use crate::workspace::{Selection, Stage, Trial};
+use crate::passes::check::check_without_cycles;
+use crate::workspace::{Selection, Stage, Trial, Workspace};
 
 /// Why an addition was not made.
 #[derive(Clone)]
@@ -88,14 +88,13 @@ impl<'a> Work<'a> {
         let selection = Selection::of_packages(trials.clone().map(|it| it.package.path.clone()));
         let files = trials.clone().map(|it| (it.file.path.clone(), it.file.tree.source().to_vec()));
         let view = workspace.with_changes(files).adopting(workspace, trials);
-        let mut found = check(&view, &selection).findings;
+        // Cycles have been searched for.
+        let check = |view: &Workspace| check_without_cycles(view, &selection.packages(view));
+        let mut found = check(&view);
         // A message may hold a line number, which the edit has changed.
         let gist = |it: &Finding| (it.code, it.message.replace(|it: char| it.is_ascii_digit(), ""));
-        // Cycles have been searched for, and an old one may be told in other words now.
-        found.retain(|finding| finding.code != Code::Cycle);
         if !found.is_empty() {
-            let known: FxHashSet<_> =
-                check(workspace, &selection).findings.iter().map(gist).collect();
+            let known: FxHashSet<_> = check(workspace).iter().map(gist).collect();
             found.retain(|finding| !known.contains(&gist(finding)));
         }
         found

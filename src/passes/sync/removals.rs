@@ -16,7 +16,7 @@ use crate::deps::resolution::Resolver;
 use crate::diagnostic::{Change, Code};
 use crate::label::Label;
 use crate::passes::Note;
-use crate::passes::deps::{Removable, remove, remove_entries};
+use crate::passes::deps::{Removable, remove_entries, remove_in};
 use crate::passes::verify::{AttributePair, Differences, Pairing};
 use crate::workspace::{Package, Selection, Site};
 
@@ -96,12 +96,10 @@ fn paths<'r>(rule: &'r Rule) -> impl Iterator<Item = &'r str> {
 
 /// Without a history, only what is surely unused can go.
 fn remove_unused(draft: &mut Draft) {
-    let packages = draft.view.all_packages();
-    let targets = packages
-        .iter()
-        .flat_map(|it| it.targets.iter().filter(|target| draft.may_edit(it, target)));
-    let mut outcome =
-        remove(&draft.view, &Selection::of_targets(targets.map(|target| &target.label)));
+    let mut outcome = draft.with_graph(|draft, graph| {
+        let rules = graph.rules().filter(|(_, rule)| draft.may_edit(rule.package, rule.target));
+        remove_in(graph, &Selection::of_targets(rules.map(|(_, rule)| rule.label())))
+    });
     outcome.summary.clear();
     draft.apply(outcome);
 }

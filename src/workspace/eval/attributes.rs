@@ -18,6 +18,15 @@ struct Position<'p> {
     depth: usize,
 }
 
+/// An attribute while its value is flattened.
+struct Flattened {
+    role: Role,
+    items: Vec<Item>,
+    selects: Vec<Arc<Select>>,
+    is_complete: bool,
+    is_collection: bool,
+}
+
 impl Evaluator<'_> {
     pub(super) fn attribute(
         &mut self,
@@ -33,27 +42,29 @@ impl Evaluator<'_> {
         };
         let (items, selects) =
             (Vec::with_capacity(usize::from(value.as_str().is_some())), Vec::new());
-        let mut attribute = Attribute {
-            name,
-            role,
-            is_guess: false,
-            items,
-            selects,
-            is_complete: true,
-            number,
-            is_collection: false,
-        };
+        let mut attribute =
+            Flattened { role, items, selects, is_complete: true, is_collection: false };
         let is_label = matches!(role, Role::Labels | Role::Outputs | Role::Visibility);
         self.flatten(
             &mut attribute,
             value,
             &Position { package, is_label, condition: None, depth: 0 },
         );
-        attribute.items.shrink_to_fit();
-        attribute
+        let Flattened { items, selects, is_complete, is_collection, .. } = attribute;
+        let (items, selects) = (items.into(), selects.into());
+        Attribute {
+            name,
+            role,
+            is_guess: false,
+            items,
+            selects,
+            is_complete,
+            number,
+            is_collection,
+        }
     }
 
-    fn flatten(&mut self, attribute: &mut Attribute, value: &Value, at: &Position) {
+    fn flatten(&mut self, attribute: &mut Flattened, value: &Value, at: &Position) {
         if at.depth > MAX_VALUE_DEPTH || !self.allows_items(attribute.items.len(), 1) {
             attribute.is_complete = false;
             return;
@@ -66,7 +77,10 @@ impl Evaluator<'_> {
                 let (items, at) = (list.read(), inner(at.is_label));
                 attribute.is_collection = true;
                 attribute.is_complete &= !items.is_open;
-                attribute.items.reserve(items.known.len());
+                match attribute.items.is_empty() {
+                    true => attribute.items.reserve_exact(items.known.len()),
+                    false => attribute.items.reserve(items.known.len()),
+                }
                 items.known.iter().for_each(|item| self.flatten(attribute, item, &at));
             }
             Value::Dict(_) => {
@@ -95,7 +109,7 @@ impl Evaluator<'_> {
 
     fn flatten_branches(
         &mut self,
-        attribute: &mut Attribute,
+        attribute: &mut Flattened,
         branches: &Branches,
         mut at: Position,
     ) {

@@ -146,8 +146,10 @@ pub fn same_imports(work: &Move) -> Result<(), Refusal> {
     let (old_index, new_index) = (Index::new(before), Index::new(&after));
     let provenances = |index: &Index, rule: &Rule, new_label: &dyn Fn(&Label) -> Label| {
         let mut all = BTreeMap::new();
-        let uses = index.graph.id(rule.label()).map_or(&[][..], |id| index.uses(id));
-        for used in uses.iter().filter(|used| used.import().need != Need::Incidental) {
+        // Each rule is looked at once, and the imports of two whole workspaces are large.
+        let uses = index.graph.id(rule.label()).map(|id| index.read_imports(id).uses);
+        index.graph.forget_scans(rule);
+        for used in uses.iter().flatten().filter(|used| used.import().need != Need::Incidental) {
             let provenance = match &used.origin {
                 Origin::Local(all) => Provenance::Rules(
                     all.iter().map(|it| new_label(index.graph[it.rule].label())).collect(),
