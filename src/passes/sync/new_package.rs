@@ -76,6 +76,8 @@ fn by_habit(
             let listing = neighbours.graph.workspace.list(package.as_str());
             Some(&package) == enclosing
                 || file.role != Role::Library
+                // As `cart/src/lib.rs` and `cart/src/cart.cc` are, it is named for that folder.
+                || neighbours.layout.stem(&file.path) == package.last_segment()
                 || listing.entries.iter().any(|it| it.kind == EntryKind::File)
         };
         if has_own_files() && OVER_HALF.holds_for(&alike, |example| subfolder(example) == rest) {
