@@ -10,6 +10,9 @@ use super::{Package, Stage, Workspace};
 use crate::diagnostic::Finding;
 use crate::label::PackagePath;
 
+/// One package can take a third of a workspace's time, and those behind it in its job must wait.
+pub(super) const PACKAGES_IN_A_JOB: usize = 4;
+
 impl Workspace {
     /// Looks at this folder alone, whatever those above it say.
     pub(super) fn build_file_in(&self, folder: &str) -> Option<&'static str> {
@@ -81,12 +84,24 @@ impl Workspace {
         (folders, failures)
     }
 
+    /// Evaluates packages in parallel, ahead of their use.
+    pub fn evaluate_until(&self, is_needless: impl Fn() -> bool + Sync) {
+        let (paths, _) = self.package_paths_under(&PackagePath::default());
+        let stage = self.progress().start(Stage::Evaluating, paths.len());
+        let paths = paths.par_iter().with_max_len(PACKAGES_IN_A_JOB);
+        paths.take_any_while(|_| !is_needless()).for_each(|path| {
+            self.package(path);
+            stage.advance();
+        });
+    }
+
     /// Every package, in order, evaluated in parallel.
     pub fn all_packages(&self) -> Vec<Arc<Package>> {
         let (paths, _) = self.package_paths_under(&PackagePath::default());
         let stage = self.progress().start(Stage::Evaluating, paths.len());
         paths
             .par_iter()
+            .with_max_len(PACKAGES_IN_A_JOB)
             .filter_map(|path| self.package(path))
             .inspect(|_| stage.advance())
             .collect()

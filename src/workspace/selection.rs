@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::boundaries::PACKAGES_IN_A_JOB;
 use super::{EntryKind, Package, Referent, Stage, TargetRef, Workspace};
 use crate::diagnostic::Finding;
 use crate::format::is_starlark_name;
@@ -107,7 +108,12 @@ impl Selection {
             })
         };
         let stage = workspace.progress().start(Stage::Evaluating, self.packages.len());
-        self.packages.par_iter().inspect(|_| stage.advance()).filter_map(load).collect()
+        Vec::from_iter(&self.packages)
+            .into_par_iter()
+            .with_max_len(PACKAGES_IN_A_JOB)
+            .inspect(|_| stage.advance())
+            .filter_map(load)
+            .collect()
     }
 
     /// Adds or subtracts what `pattern` names. It is an error to add what does not exist.

@@ -1,5 +1,7 @@
 //! Turns the command line of `buildfix sync` into the change that it is about.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::args::Targets;
 use super::scope::Invocation;
 use crate::cli::git;
@@ -13,18 +15,28 @@ pub fn run(
     options: &AddOptions,
 ) -> Result<Outcome, String> {
     let (workspace, area) = (&invocation.workspace, invocation.area(targets)?);
-    let root = workspace.root();
-    // The packages are evaluated while git looks for changes.
-    let ahead = workspace.clone();
-    rayon::spawn(move || drop(ahead.all_packages()));
-    let revision = match &targets.since {
-        Some(revision) => revision.clone(),
-        None if targets.patterns().len() > 0 => return Ok(sync(workspace, None, &area, options)),
-        None => git::head(root).ok_or(
-            "this is no git repository, so it is not known what has changed; name the targets to bring in line, as in //...",
-        )?,
-    };
+    if targets.since.is_none() && targets.patterns().len() > 0 {
+        return Ok(sync(workspace, None, &area, options));
+    }
+    // The packages are evaluated while git looks for changes, which it may not find.
+    let is_needless = AtomicBool::new(false);
+    let (history, ()) = rayon::join(
+        || {
+            let history = history(invocation, targets.since.clone());
+            let has_changes = history.as_ref().is_ok_and(|history| !history.files.is_empty());
+            is_needless.store(!has_changes, Ordering::Relaxed);
+            history
+        },
+        || workspace.evaluate_until(|| is_needless.load(Ordering::Relaxed)),
+    );
+    Ok(sync(workspace, Some(&history?), &area, options))
+}
+
+fn history(invocation: &Invocation, since: Option<String>) -> Result<History, String> {
+    let root = invocation.workspace.root();
+    let revision = since.or_else(|| git::head(root)).ok_or(
+        "this is no git repository, so it is not known what has changed; name the targets to bring in line, as in //...",
+    )?;
     let changed = invocation.changed_files(&revision)?;
-    let history = History::new(workspace, git::old_versions(root, &revision, &changed)?);
-    Ok(sync(workspace, Some(&history), &area, options))
+    Ok(History::new(&invocation.workspace, git::old_versions(root, &revision, &changed)?))
 }
