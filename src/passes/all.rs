@@ -51,6 +51,7 @@ pub fn run(
             step.summary.clear();
         }
         if !step.changes.is_empty() {
+            step.changes.iter().for_each(|change| view.forget(change.path()));
             view = after(&view, &step.changes);
             is_current
                 .iter_mut()

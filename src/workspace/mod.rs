@@ -53,7 +53,7 @@ pub use crate::files::{EntryKind, Listing, find_root};
 
 use crate::config::Bazel;
 use crate::diagnostic::Finding;
-use crate::files::{Changed, Files, Stale};
+use crate::files::{BUILD_FILES, Changed, Files, Stale};
 use crate::label::{Label, LabelError, PackagePath, PackageSpec, Repository};
 use crate::syntax::parse;
 use reads::{Read, Recorder};
@@ -251,9 +251,13 @@ impl Workspace {
 
     /// Frees a package that is not expected to be needed again. If it is, it is evaluated anew, and
     /// its sites do not equal the old ones.
-    pub fn forget(&self, package: &Package) {
-        self.view.forget(|tables| &tables.packages, &package.path);
-        self.view.forget(|tables| &tables.sources, &package.build_file);
+    pub fn forget(&self, build_file: &Path) {
+        let folder = build_file.parent().and_then(PackagePath::of_folder);
+        let is_build_file = BUILD_FILES.iter().any(|name| build_file.ends_with(name));
+        if let Some(package) = folder.filter(|_| is_build_file) {
+            self.view.forget(|tables| &tables.packages, &package);
+            self.view.forget(|tables| &tables.sources, build_file);
+        }
     }
 
     /// Evaluates `text` as the BUILD file of `package`, whether or not there is such a package.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::boundaries::PACKAGES_IN_A_JOB;
-use super::{EntryKind, Package, Referent, Stage, TargetRef, Workspace};
+use super::{EntryKind, Package, Referent, Stage, Target, TargetRef, Workspace};
 use crate::diagnostic::Finding;
 use crate::format::is_starlark_name;
 use crate::label::{Label, PackagePath, Pattern, Repository, Targets};
@@ -78,6 +78,21 @@ impl Selection {
             packages: paths.map(|path| (path, whole.clone())).collect(),
             failures: Vec::new(),
         }
+    }
+
+    /// The targets of `packages` that are wanted.
+    pub fn of_some(
+        packages: &[Arc<Package>],
+        is_wanted: impl Fn(&Package, &Target) -> bool,
+    ) -> Selection {
+        let chosen = |package: &Arc<Package>| {
+            let (wanted, others): (Vec<_>, Vec<_>) =
+                package.targets.iter().partition(|target| is_wanted(package, target));
+            let names = others.iter().map(|target| target.label.name.clone()).collect();
+            let chosen = Chosen { names, is_whole: true, ..Chosen::default() };
+            (!wanted.is_empty()).then(|| (package.path.clone(), chosen))
+        };
+        Selection { packages: packages.iter().filter_map(chosen).collect(), failures: Vec::new() }
     }
 
     pub fn of_targets<'l>(labels: impl Iterator<Item = &'l Label>) -> Selection {

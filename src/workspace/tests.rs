@@ -242,7 +242,7 @@ fn a_trial_is_adopted_unless_another_edit_bears_on_it() {
 fn a_forgotten_package_is_freed_and_can_be_had_again() {
     let (_root, workspace) = on_disk(SMALL);
     let (before, old) = (describe(&workspace), package(&workspace, "direct"));
-    workspace.forget(&old);
+    workspace.forget(&old.build_file);
     assert_eq!(Arc::strong_count(&old), 1);
     assert_eq!(describe(&workspace), before);
 }

@@ -1,6 +1,8 @@
 //! What the text of one source file says.
 
 use std::any::Any;
+use std::ops::{Deref, DerefMut};
+use std::sync::LazyLock;
 
 use super::Guard;
 use crate::deps::Language;
@@ -9,6 +11,19 @@ use crate::syntax::Span;
 #[derive(Debug, Default)]
 pub struct FileFacts {
     pub imports: Vec<Import>,
+    pub names: Names,
+    /// It also loads code by a name that is computed, so its imports are not all that it needs.
+    pub has_hidden_imports: bool,
+    /// What else the scanner has for its own language.
+    pub details: Option<Box<dyn Any + Send + Sync>>,
+}
+
+/// What a file defines. Most languages need none of it, so it takes no room until it is written.
+#[derive(Clone, Debug, Default)]
+pub struct Names(Option<Box<DefinedNames>>);
+
+#[derive(Clone, Debug, Default)]
+pub struct DefinedNames {
     /// The package that the file says it is in.
     pub namespace: String,
     /// The top-level names that it defines there.
@@ -19,10 +34,21 @@ pub struct FileFacts {
     pub members: Vec<String>,
     /// The names that it looks up inside a type, as `Inner` in `Outer.Inner`.
     pub selected_members: Vec<String>,
-    /// It also loads code by a name that is computed, so its imports are not all that it needs.
-    pub has_hidden_imports: bool,
-    /// What else the scanner has for its own language.
-    pub details: Option<Box<dyn Any + Send + Sync>>,
+}
+
+impl Deref for Names {
+    type Target = DefinedNames;
+
+    fn deref(&self) -> &DefinedNames {
+        static NONE: LazyLock<DefinedNames> = LazyLock::new(DefinedNames::default);
+        self.0.as_deref().unwrap_or(&NONE)
+    }
+}
+
+impl DerefMut for Names {
+    fn deref_mut(&mut self) -> &mut DefinedNames {
+        self.0.get_or_insert_default()
+    }
 }
 
 impl FileFacts {

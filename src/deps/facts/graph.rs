@@ -97,6 +97,13 @@ impl<'w> Graph<'w> {
         Graph { scans: self.scans.clone(), ..Graph::new(view, packages, self.languages) }
     }
 
+    /// [`Self::after_edits`], where this graph can be freed first.
+    pub fn into_edited(self, view: &'w Workspace, packages: &'w [Arc<Package>]) -> Graph<'w> {
+        let (scans, languages) = (self.scans.clone(), self.languages);
+        drop(self);
+        Graph { scans, ..Graph::new(view, packages, languages) }
+    }
+
     pub fn rules(&self) -> impl ExactSizeIterator<Item = (RuleId, &Rule<'w>)> {
         self.rules.iter().enumerate().map(|(index, rule)| (RuleId::at(index), rule))
     }

@@ -118,9 +118,10 @@ fn own_fates<'w>(planner: &Planner<'_, 'w>, effects: &Effects, plan: &Plan<'w>) 
     let keeps_all = std::cell::OnceCell::new();
     let fate = |entry: Entry<'w>| {
         let supplied = graph.supplied_by(entry.label);
-        let needs: Vec<_> =
+        let mut needs: Vec<_> =
             supplied.filter_map(|label| needs.get(label)).flatten().cloned().collect();
         if !needs.is_empty() {
+            needs.shrink_to_fit();
             return Fate::Needed(needs);
         }
         let of_rule = keeps_all.get_or_init(|| reason_to_keep_all(planner.resolver, plan)).clone();

@@ -23,11 +23,11 @@ pub struct Owned {
 impl Declarations {
     /// The files of one rule are added one after another.
     pub fn add(&mut self, provider: Provider, file: &FileFacts) {
-        let package = self.0.entry(file.namespace.clone()).or_default();
+        let package = self.0.entry(file.names.namespace.clone()).or_default();
         if package.providers.last() != Some(&provider) {
             package.providers.push(provider);
         }
-        for declaration in file.declarations.iter().cloned() {
+        for declaration in file.names.declarations.iter().cloned() {
             let all = package.names.entry(declaration.name.clone()).or_default();
             all.push(Owned { provider, declaration });
         }

@@ -79,10 +79,10 @@ fn files<'a>(graph: &'a Graph, rule: &'a Rule) -> impl Iterator<Item = Arc<FileF
 /// declares one to be a direct dependency.
 pub fn inherited_member(graph: &Graph, id: RuleId, library: RuleId) -> Option<KeepReason> {
     let members =
-        Vec::from_iter(files(graph, &graph[library]).flat_map(|file| file.members.clone()));
+        Vec::from_iter(files(graph, &graph[library]).flat_map(|file| file.names.members.clone()));
     let member = files(graph, &graph[id]).find_map(|file| {
         let simple = file.imports.iter().filter(|it| it.form == Form::Simple).map(|it| &it.name);
-        simple.chain(&file.selected_members).find(|name| members.contains(name)).cloned()
+        simple.chain(&file.names.selected_members).find(|name| members.contains(name)).cloned()
     })?;
     // The subtype is in another dependency, or the rule would name the supertype itself.
     let others = graph[id].declared().filter_map(|it| graph.id(it)).filter(|&it| it != library);

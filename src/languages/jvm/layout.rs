@@ -49,7 +49,7 @@ impl Layout for Java {
             Role::Program => "main_class",
             Role::Test => "test_class",
         };
-        let class = format!("{}.{}", facts.namespace, stem(path));
+        let class = format!("{}.{}", facts.names.namespace, stem(path));
         Some(EntryPoint { attribute, value: class.trim_start_matches('.').into() })
     }
 

@@ -23,7 +23,7 @@ impl OwnPackages {
         let written = rules.flat_map(|rule| &rule.sources).filter(|source| !source.is_generated);
         let samples = written.filter(|source| folders.insert(folder(&source.path)));
         let exact: FxHashSet<_> =
-            samples.filter_map(|it| Some(graph.scan(it).ok()?.namespace.clone())).collect();
+            samples.filter_map(|it| Some(graph.scan(it).ok()?.names.namespace.clone())).collect();
         let with_parents =
             exact.iter().flat_map(|it| prefixes(it, '.')).map(String::from).collect();
         OwnPackages { exact, with_parents }

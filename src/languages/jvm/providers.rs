@@ -127,9 +127,9 @@ impl<'w> Classes<'w> {
         let Ok(file) = self.graph.scan(source) else {
             return names_by_path(source).for_each(|it| names.add(it, owner, source.is_public));
         };
-        names.add(&file.namespace, owner, source.is_public);
-        for class in file.definitions.iter().map(String::as_str).chain([file_name(path)]) {
-            names.add(qualified(&file.namespace, class), owner, source.is_public);
+        names.add(&file.names.namespace, owner, source.is_public);
+        for class in file.names.definitions.iter().map(String::as_str).chain([file_name(path)]) {
+            names.add(qualified(&file.names.namespace, class), owner, source.is_public);
         }
     }
 
@@ -225,7 +225,7 @@ impl ClassFinder<'_, '_> {
 
     /// A class that the file names with no package.
     fn simple(&self, source: &Source, file: &FileFacts, class: &str) -> Option<Origin> {
-        let mut packages = std::iter::once(&*file.namespace).chain(wildcards(file));
+        let mut packages = std::iter::once(&*file.names.namespace).chain(wildcards(file));
         if let Some(origin) = packages.find_map(|package| self.class(package, class)) {
             return Some(origin);
         }
@@ -235,7 +235,7 @@ impl ClassFinder<'_, '_> {
         }
         // A class that is not public may be in a file of any name.
         let neighbours = Group::InFolder(folder(&source.path).into());
-        self.in_group(neighbours, &qualified(&file.namespace, class))
+        self.in_group(neighbours, &qualified(&file.names.namespace, class))
     }
 
     /// Its classes are found where they are used. If none is, the compiler still wants the package
@@ -268,7 +268,7 @@ impl ClassFinder<'_, '_> {
             return Some(Origin::Standard);
         }
         // Like a simple name, it may be what an annotation processor writes for this very rule.
-        if import.form == Form::Qualified && package == file.namespace {
+        if import.form == Form::Qualified && package == file.names.namespace {
             return None;
         }
         let may_be_field = import.form == Form::Qualified && !package.contains('.');

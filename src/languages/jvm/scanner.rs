@@ -20,7 +20,7 @@ pub fn scan(text: &[u8]) -> FileFacts {
                 file.facts.has_hidden_imports |= loads_by_computed_name(word, &tokens)
             }
             Token::Word(b"package") => {
-                file.facts.namespace = decode_piece(&dotted_name(&mut tokens).join(&b'.'))
+                file.facts.names.namespace = decode_piece(&dotted_name(&mut tokens).join(&b'.'))
             }
             Token::Word(b"import") => file.import(&mut tokens, offset),
             Token::Word(b"class" | b"interface" | b"enum" | b"record") => {
@@ -93,7 +93,11 @@ impl<'t> File<'t> {
     fn define(&mut self, tokens: &mut Tokens<'t>, is_top_level: bool) {
         let Some(name) = tokens.word() else { return };
         self.bound.insert(name);
-        let list = if is_top_level { &mut self.facts.definitions } else { &mut self.facts.members };
+        let list = if is_top_level {
+            &mut self.facts.names.definitions
+        } else {
+            &mut self.facts.names.members
+        };
         list.push(decode_piece(name));
     }
 
@@ -101,8 +105,8 @@ impl<'t> File<'t> {
     fn select_members(&mut self, words: &[&[u8]]) {
         let types = words.iter().filter(|word| is_capitalized(word)).skip(1);
         for name in types.filter(|word| word.iter().any(u8::is_ascii_lowercase)) {
-            if !self.facts.selected_members.iter().any(|known| known.as_bytes() == *name) {
-                self.facts.selected_members.push(decode_piece(name));
+            if !self.facts.names.selected_members.iter().any(|known| known.as_bytes() == *name) {
+                self.facts.names.selected_members.push(decode_piece(name));
             }
         }
     }
@@ -227,8 +231,8 @@ mod tests {
             "A",
             b"package a.b; public class A { enum In {} } record B() {} @interface C {}",
         );
-        assert_eq!(facts.namespace, "a.b");
-        assert_eq!(facts.definitions, ["A", "B", "C"]);
+        assert_eq!(facts.names.namespace, "a.b");
+        assert_eq!(facts.names.definitions, ["A", "B", "C"]);
     }
 
     #[test]

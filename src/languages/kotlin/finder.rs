@@ -118,7 +118,7 @@ impl NameFinder<'_, '_> {
         let wildcards = file.imports.iter().filter(|it| it.form == Form::Wildcard);
         let mut origins = Vec::new();
         for package in
-            [&*file.namespace].into_iter().chain(wildcards.map(|it| package_of(&it.name)))
+            [&*file.names.namespace].into_iter().chain(wildcards.map(|it| package_of(&it.name)))
         {
             let all = self.declared.classes.declarations().named(package, name);
             origins.extend(self.origins(all, |owned| fit(file, import, owned, all)));
@@ -157,7 +157,7 @@ impl NameFinder<'_, '_> {
         let last = name.rsplit('.').next().unwrap_or(name);
         // `a.b.c` and `a.B` are far more often members of a variable.
         let is_class = is_capitalized(last.as_bytes()) && package.contains('.');
-        if import.form == Form::Qualified && (!is_class || package == file.namespace) {
+        if import.form == Form::Qualified && (!is_class || package == file.names.namespace) {
             return None;
         }
         // Each message has these, and the code that uses one has the message from somewhere.

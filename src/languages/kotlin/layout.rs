@@ -36,7 +36,11 @@ impl Layout for Kotlin {
     fn entry_point(&self, role: Role, path: &str, facts: &FileFacts) -> Option<EntryPoint> {
         let is_main = |it: &Declaration| it.name == "main" && it.usage == Usage::Function;
         // The class of the file's functions is declared last.
-        let holder = facts.declarations.last().filter(|_| facts.declarations.iter().any(is_main));
+        let holder = facts
+            .names
+            .declarations
+            .last()
+            .filter(|_| facts.names.declarations.iter().any(is_main));
         match holder.filter(|_| role == Role::Program) {
             Some(class) => Java.entry_point(role, &format!("{}.kt", class.name), facts),
             None => Java.entry_point(role, path, facts),

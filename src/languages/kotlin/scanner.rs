@@ -20,7 +20,9 @@ pub fn scan(path: &str, text: &[u8]) -> FileFacts {
         at = file.read(at);
     }
     let declarations = top_level(path, &list);
-    FileFacts { declarations, ..file.finish() }
+    let mut facts = file.finish();
+    facts.names.declarations = declarations;
+    facts
 }
 
 #[derive(Default)]
@@ -67,7 +69,7 @@ impl<'t> File<'_, 't> {
         match self.tokens[at] {
             Token::Word(b"package") if !self.has_declaration => {
                 let words = self.dotted(at + 1);
-                self.facts.namespace = decode_piece(&words.join(&b'.'));
+                self.facts.names.namespace = decode_piece(&words.join(&b'.'));
                 return at + (2 * words.len()).max(1);
             }
             Token::Word(b"import") if !self.has_declaration => return self.import(at),
@@ -132,7 +134,7 @@ impl<'t> File<'_, 't> {
             self.values.insert(head.name);
         }
         if usage == Usage::Type && self.depth > 0 {
-            self.facts.members.push(decode_piece(head.name));
+            self.facts.names.members.push(decode_piece(head.name));
         }
         if self.before(keyword) == Some(Token::Word(b"enum")) {
             self.entries_depth = Some(self.depth + 1);
@@ -259,7 +261,7 @@ mod tests {
         assert_eq!(required(text, Form::Plain), ["a.B", "c.round", "d.is.E"]);
         assert_eq!(required(text, Form::Wildcard), ["f.g.*"]);
         assert_eq!(required(text, Form::Called), [""; 0]);
-        assert_eq!(scan_file(&Kotlin, "a.kt", text.as_bytes()).namespace, "p.in");
+        assert_eq!(scan_file(&Kotlin, "a.kt", text.as_bytes()).names.namespace, "p.in");
     }
 
     #[test]

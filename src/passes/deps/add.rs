@@ -47,17 +47,18 @@ pub fn add(workspace: &Workspace, selection: &Selection, options: &AddOptions) -
         let resolver = Resolver::new(&graph);
         write(&resolver, &Planner::new(&resolver, options.widen_visibility).plans(&rules), options)
     };
-    outcome.then(settle_all(&graph, &rules, first, options, MOST_ROUNDS));
+    let skipped = skipped(&graph, &rules);
+    outcome.then(settle_all(graph, &rules, first, options, MOST_ROUNDS));
     let count = dependencies(outcome.notes.len());
     let (written, shown) = (format!("{count} added"), format!("would add {count}"));
     outcome.summary.insert(0, Note { file: None, written, shown });
-    outcome.summary.extend(skipped(&graph, &rules));
+    outcome.summary.extend(skipped);
     outcome
 }
 
 /// Goes on in the result of `round` until a second run would add nothing.
 fn settle_all(
-    graph: &Graph,
+    graph: Graph,
     rules: &[RuleId],
     round: Round,
     options: &AddOptions,
@@ -69,10 +70,11 @@ fn settle_all(
     }
     let view = after(graph.workspace, &outcome.changes).adopting(graph.workspace, &trials);
     let packages = view.all_packages();
-    let edited = graph.after_edits(&view, &packages);
-    let same =
-        |ids: &[RuleId]| Vec::from_iter(ids.iter().filter_map(|&id| edited.id(graph[id].label())));
-    let rules = same(rules);
+    let labels = |ids: &[RuleId]| Vec::from_iter(ids.iter().map(|&id| graph[id].label()));
+    let (rules, unsettled) = (labels(rules), labels(&unsettled));
+    let edited = graph.into_edited(&view, &packages);
+    let same = |labels: &[&Label]| Vec::from_iter(labels.iter().filter_map(|it| edited.id(it)));
+    let rules = same(&rules);
     let next = {
         let resolver = Resolver::new(&edited);
         let planner = Planner::new(&resolver, options.widen_visibility);
@@ -93,7 +95,7 @@ fn settle_all(
     // What is left for a person is what the last round leaves.
     outcome.findings.retain(|finding| finding.severity == Severity::Failure);
     outcome.summary.clear();
-    outcome.then(settle_all(&edited, &rules, next, options, rounds - 1));
+    outcome.then(settle_all(edited, &rules, next, options, rounds - 1));
     outcome
 }
 

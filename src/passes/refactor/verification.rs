@@ -49,7 +49,7 @@ pub fn verify(
         let Some(new) = after.package(&old.path) else { return Vec::new() };
         // Every package may name the label, and two versions of each would double the memory.
         if old.file.as_ref().map(Arc::as_ptr) != new.file.as_ref().map(Arc::as_ptr) {
-            before.forget(&old);
+            before.forget(&old.build_file);
         }
         let differences = Differences::between(&old, &new, Pairing::ByPosition);
         let problems = differences.new_problems().into_iter();

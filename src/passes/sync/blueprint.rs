@@ -90,7 +90,7 @@ impl<'a, 'g> Designer<'a, 'g> {
             false => layout.stem(&first.path),
         };
         let mut fillings = Fillings::new(unit.package, folder(&first.path), stem, unit.role);
-        fillings.namespace.clone_from(&first.facts.namespace);
+        fillings.namespace.clone_from(&first.facts.names.namespace);
         let examples = neighbours.models(unit.package, &first.path, unit.role);
         Some(Designer { neighbours, unit, examples, grain, fillings })
     }
@@ -202,7 +202,10 @@ impl<'a, 'g> Designer<'a, 'g> {
         if let Some(path) = example.sources.first().filter(|_| !self.fillings.namespace.is_empty())
         {
             fillings.namespace =
-                scan_file(language, path, &workspace.read(path).unwrap_or_default()).namespace;
+                scan_file(language, path, &workspace.read(path).unwrap_or_default())
+                    .names
+                    .namespace
+                    .clone();
         }
         Model { call: example.call, package: example.rule.package, fillings }
     }

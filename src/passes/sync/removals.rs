@@ -97,8 +97,10 @@ fn paths<'r>(rule: &'r Rule) -> impl Iterator<Item = &'r str> {
 /// Without a history, only what is surely unused can go.
 fn remove_unused(draft: &mut Draft) {
     let mut outcome = draft.with_graph(|draft, graph| {
-        let rules = graph.rules().filter(|(_, rule)| draft.may_edit(rule.package, rule.target));
-        remove_in(graph, &Selection::of_targets(rules.map(|(_, rule)| rule.label())))
+        remove_in(
+            graph,
+            &Selection::of_some(graph.packages, |package, it| draft.may_edit(package, it)),
+        )
     });
     outcome.summary.clear();
     draft.apply(outcome);
