@@ -95,12 +95,6 @@ impl Selection {
         Selection { packages: packages.iter().filter_map(chosen).collect(), failures: Vec::new() }
     }
 
-    pub fn of_targets<'l>(labels: impl Iterator<Item = &'l Label>) -> Selection {
-        let mut selection = Selection::default();
-        labels.for_each(|label| selection.choose(label, true));
-        selection
-    }
-
     /// Evaluates the selected packages in parallel. They are in order.
     pub fn packages(&self, workspace: &Workspace) -> Vec<SelectedPackage> {
         let load = |(path, chosen): (&PackagePath, &Chosen)| {
