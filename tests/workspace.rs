@@ -100,12 +100,9 @@ fn the_rules_of_a_long_loop_share_one_new_entry() {
     let build =
         format!("{library}[cc_library(name = 'r%d' % i, srcs = ['a.cc']) for i in range({LARGE})]");
     let sandbox = workspace([("BUILD", &build), ("a.cc", "#include \"h.h\""), ("h.h", "")]);
-    assert!(
-        sandbox
-            .run("buildfix add-deps //...")
-            .stderr
-            .contains(&format!("{LARGE} dependencies added"))
-    );
+    let report = sandbox.run("buildfix add-deps //...").stderr;
+    let rules = format!("//:r0 and {} more targets", LARGE - 1);
+    assert!(report.contains(&rules) && report.contains("1 dependency added"), "{report}");
     assert_eq!(sandbox.read("BUILD").matches(":h").count(), 1);
 }
 
