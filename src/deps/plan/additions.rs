@@ -15,7 +15,7 @@ use super::{Addition, Branches, Focus, Indirect, Obstacle, Plan, Planner, Proble
 use crate::config::deps::Require;
 use crate::deps::facts::{Entry, Form, Graph, Guard, Need, Rule, RuleId};
 use crate::deps::index::{Origin, Use};
-use crate::deps::resolution::{Evidence, Resolution, is_entry_point, words};
+use crate::deps::resolution::{Evidence, Resolution, is_entry_point};
 use crate::label::Label;
 use crate::workspace::Answer;
 
@@ -88,7 +88,8 @@ struct Draft<'a, 'w> {
 
 impl<'a, 'w> Draft<'a, 'w> {
     fn want(&mut self, used: &'a Use<'w>) -> Option<Want<'a, 'w>> {
-        if self.is_plainly_satisfied(used) {
+        if self.is_plainly_satisfied(used) || self.planner.is_evident(self.id, &self.declared, used)
+        {
             return None;
         }
         let mut resolution = self.planner.resolver.resolve(self.rule, used);
@@ -147,7 +148,7 @@ impl<'a, 'w> Draft<'a, 'w> {
         let through = facade
             .map(|facade| graph[facade].label())
             .or_else(|| self.chain_to(used, &labels))
-            .or_else(|| self.namesake(used).filter(|_| resolution.evidence.is_guess()))?;
+            .or_else(|| self.declared.namesake(used).filter(|_| resolution.evidence.is_guess()))?;
         Some(Indirect { used: used.clone(), through: Some(through.clone()) })
     }
 
@@ -170,25 +171,6 @@ impl<'a, 'w> Draft<'a, 'w> {
         }
         let mut starts = self.rule.entries().filter(|entry| serves(entry, used)).map(|it| it.label);
         starts.find(|start| leads_to(self.graph, start, labels) == Answer::Yes)
-    }
-
-    /// The declared repository that is one library, and named as the import's first folder.
-    fn namesake(&self, used: &Use) -> Option<&'w Label> {
-        let project = words(used.import().name.split(['/', '.']).next()?);
-        if !used.is_outside() || project.is_empty() {
-            return None;
-        }
-        self.declared
-            .supplied()
-            .keys()
-            .copied()
-            .filter(|label| {
-                let repository = label.repository.name().unwrap_or_default();
-                label.package.is_root()
-                    && words(&label.name) == project
-                    && words(repository) == project
-            })
-            .min()
     }
 
     /// Most imports are, and seeing that takes no copy of a label and no precedent.

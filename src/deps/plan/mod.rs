@@ -27,6 +27,7 @@ pub use entry_points::brings_main;
 use facades::Facades;
 pub use freed::{Freed, NeededEntries, needed_entries, review_freed};
 pub use obstacles::{Blocked, Obstacle, obstacle};
+use satisfied::Declared;
 pub use unused::{Edge, Fate, Removal, review};
 pub use when::{Branch, Branches, When, can_coincide};
 
@@ -103,17 +104,46 @@ pub struct Planner<'a, 'w> {
     facades: Facades<'a, 'w>,
     /// A provider whose only fault is its visibility is added.
     may_widen: bool,
+    /// A plan need not say how each import is satisfied, so [`Plan::indirect`] may lack some.
+    only_adds: bool,
 }
 
 impl<'a, 'w> Planner<'a, 'w> {
     pub fn new(resolver: &'a Resolver<'w>, may_widen: bool) -> Planner<'a, 'w> {
         let index = &resolver.index;
         let (chooser, conditions) = (Chooser::new(index), Conditions::new(index));
-        Planner { resolver, chooser, conditions, facades: Facades::new(index), may_widen }
+        let facades = Facades::new(index);
+        Planner { resolver, chooser, conditions, facades, may_widen, only_adds: false }
+    }
+
+    /// For a pass that removes nothing. It reads fewer sources, and finds the same additions.
+    pub fn for_additions(resolver: &'a Resolver<'w>, may_widen: bool) -> Planner<'a, 'w> {
+        Planner { only_adds: true, ..Planner::new(resolver, may_widen) }
+    }
+
+    /// Whether one of the imports that count can be judged only by the sources of other rules.
+    pub fn needs_precedent(&self, id: RuleId, focus: Focus) -> bool {
+        let declared = Declared::new(self.resolver.graph, &self.resolver.graph[id]);
+        let mut uses = self.resolver.unlisted_uses(id).filter(|used| (focus.counts)(used));
+        uses.any(|used| !self.is_evident(id, &declared, used))
+    }
+
+    /// Whether the rule has an import from outside, whatever precedent may say of it.
+    fn is_evident(&self, id: RuleId, declared: &Declared<'w>, used: &Use<'w>) -> bool {
+        let known = || self.resolver.short_of_precedent(&self.resolver.graph[id], used);
+        self.only_adds.then(known).flatten().is_some_and(|known| match known.evidence {
+            Evidence::WellKnown => declared.shortfall(used, &known.providers).is_none(),
+            evidence if evidence.is_guess() => {
+                declared.namesake(used).is_some_and(|it| declared.shortfall(used, [it]).is_none())
+            }
+            _ => false,
+        })
     }
 
     pub fn plans(&self, rules: &[RuleId]) -> Vec<Plan<'w>> {
-        self.resolver.read_ahead(rules);
+        self.resolver.read_sources(rules);
+        let open = rules.par_iter().copied().filter(|&id| self.needs_precedent(id, Focus::ALL));
+        self.resolver.read_ahead(&open.collect::<Vec<_>>());
         let stage = self.resolver.graph.workspace.progress().start(Stage::Planning, rules.len());
         rules.par_iter().map(|&id| self.plan(id, Focus::ALL)).inspect(|_| stage.advance()).collect()
     }

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Branches;
 use crate::deps::facts::{Entry, Graph, Rule};
 use crate::deps::index::Use;
+use crate::deps::resolution::words;
 use crate::label::Label;
 use crate::workspace::Item;
 
@@ -47,6 +48,24 @@ impl<'w> Declared<'w> {
             }
             supplied
         })
+    }
+
+    /// The declared repository that is one library, and named as the import's first folder.
+    pub fn namesake(&self, used: &Use) -> Option<&'w Label> {
+        let project = words(used.import().name.split(['/', '.']).next()?);
+        if !used.is_outside() || project.is_empty() {
+            return None;
+        }
+        self.supplied()
+            .keys()
+            .copied()
+            .filter(|label| {
+                let repository = label.repository.name().unwrap_or_default();
+                label.package.is_root()
+                    && words(&label.name) == project
+                    && words(repository) == project
+            })
+            .min()
     }
 
     /// `None` if one of `labels` is declared where `used` needs it.

@@ -1,14 +1,16 @@
 //! What the rules of one language teach of the providers of their imports from outside.
 
 use std::collections::VecDeque;
+use std::sync::{Arc, OnceLock};
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Resolver;
 use super::precedent::{Lesson, Observation, infer};
-use crate::deps::Language;
-use crate::deps::facts::{Rule, RuleId};
+use super::{Evidence, Resolver};
+use crate::deps::facts::{Graph, Rule, RuleId};
 use crate::deps::index::{Origin, Use};
+use crate::deps::{Language, Languages, PerLanguage};
 use crate::label::Label;
 use crate::workspace::Stage;
 
@@ -26,20 +28,76 @@ pub enum Subject {
     Unowned,
 }
 
-impl Lessons {
-    /// Reads every source of the language.
-    pub fn learn(
-        resolver: &Resolver,
-        language: &dyn Language,
-        is_mobile: bool,
-        subject: Subject,
-    ) -> Lessons {
-        let _stage = resolver.graph.workspace.progress().start(Stage::Learning, 0);
-        let peers = resolver.graph.rules_in(language);
+/// Imports whose precedent holds for each other.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Topic<'w> {
+    pub language: &'w dyn Language,
+    /// Android's rules and the others are no precedent for each other.
+    pub is_mobile: bool,
+    pub subject: Subject,
+}
+
+impl<'w> Topic<'w> {
+    pub fn of(importer: &Rule, used: &Use<'w>) -> Topic<'w> {
+        let is_own = matches!(used.origin, Origin::Unowned);
+        let subject = if is_own { Subject::Unowned } else { Subject::Outside };
+        Topic { language: used.language(), is_mobile: importer.is_mobile(), subject }
+    }
+
+    fn teachers(self, graph: &Graph) -> Vec<RuleId> {
+        let peers = graph.rules_in(self.language);
         let peers =
-            peers.filter(|(_, rule)| rule.is_mobile() == is_mobile && rule.declares_imports());
-        let observations: Vec<_> = peers.map(|(id, _)| observe(resolver, id, subject)).collect();
-        let lessons = infer(&observations, language.spec().has_dotted_names);
+            peers.filter(|(_, it)| it.is_mobile() == self.is_mobile && it.declares_imports());
+        peers.map(|(id, _)| id).collect()
+    }
+}
+
+/// The lessons that have been learnt so far. Cloning it shares them.
+#[derive(Clone)]
+pub struct Learnt<'w>(Arc<PerLanguage<'w, [[OnceLock<Lessons>; 2]; 2]>>);
+
+impl<'w> Learnt<'w> {
+    pub fn new(languages: &'w Languages) -> Learnt<'w> {
+        Learnt(Arc::new(PerLanguage::new(languages)))
+    }
+
+    fn slot(&self, Topic { language, is_mobile, subject }: Topic) -> &OnceLock<Lessons> {
+        &self.0.get(language)[usize::from(is_mobile)][subject as usize]
+    }
+
+    pub fn has(&self, topic: Topic) -> bool {
+        self.slot(topic).get().is_some()
+    }
+
+    /// The first call reads every source of the language on one thread, while the others wait.
+    pub fn on(&self, topic: Topic, resolver: &Resolver) -> &Lessons {
+        self.slot(topic).get_or_init(|| {
+            let _stage = resolver.graph.workspace.progress().start(Stage::Learning, 0);
+            let teachers = topic.teachers(resolver.graph).into_iter();
+            Lessons::from(
+                &Vec::from_iter(teachers.map(|id| observe(resolver, id, topic.subject))),
+                topic.language,
+            )
+        })
+    }
+
+    /// Does the work of [`Self::on`] beforehand, on all threads.
+    pub fn prepare(&self, topic: Topic, resolver: &Resolver) {
+        if self.has(topic) {
+            return;
+        }
+        let teachers = topic.teachers(resolver.graph);
+        resolver.read_sources(&teachers);
+        let _stage = resolver.graph.workspace.progress().start(Stage::Learning, 0);
+        let observations: Vec<_> =
+            teachers.into_par_iter().map(|id| observe(resolver, id, topic.subject)).collect();
+        self.slot(topic).get_or_init(|| Lessons::from(&observations, topic.language));
+    }
+}
+
+impl Lessons {
+    fn from(observations: &[Observation], language: &dyn Language) -> Lessons {
+        let lessons = infer(observations, language.spec().has_dotted_names);
         let divides = |(name, own): (&String, &Lesson)| {
             let wider = language.wider_name(name)?;
             (lessons.get(wider)?.verdict.providers != own.verdict.providers)
@@ -61,10 +119,6 @@ impl Lessons {
 fn observe<'a>(resolver: &'a Resolver, id: RuleId, subject: Subject) -> Observation<'a> {
     let graph = resolver.graph;
     let rule = &graph[id];
-    let cannot_be_seen_into = |other| {
-        graph.is_opaque(other)
-            || other.may_be_placeholder() && other.forwarded().all(Label::is_local)
-    };
     let mut labels = Vec::new();
     let mut pending: VecDeque<_> = rule.declared().collect();
     let mut seen: FxHashSet<_> = pending.iter().copied().collect();
@@ -75,7 +129,7 @@ fn observe<'a>(resolver: &'a Resolver, id: RuleId, subject: Subject) -> Observat
             labels.push(label);
             continue;
         }
-        if other.is_none_or(cannot_be_seen_into) {
+        if other.is_none_or(|other| cannot_be_seen_into(graph, other)) {
             labels.push(label);
         }
         pending.extend(other.into_iter().flat_map(Rule::forwarded).filter(|&it| seen.insert(it)));
@@ -98,6 +152,17 @@ fn observe<'a>(resolver: &'a Resolver, id: RuleId, subject: Subject) -> Observat
         }
     }
     observation
+}
+
+fn cannot_be_seen_into<'w>(graph: &Graph<'w>, rule: &Rule<'w>) -> bool {
+    graph.is_opaque(rule) || rule.may_be_placeholder() && rule.forwarded().all(Label::is_local)
+}
+
+/// Whether the rules may teach something else once one of them has gained `label`. Lessons foresee
+/// what they themselves add, and are not about libraries whose sources are known.
+pub fn may_teach(graph: &Graph, label: &Label, evidence: Evidence) -> bool {
+    let is_plain = |rule| !cannot_be_seen_into(graph, rule) && rule.forwarded().next().is_none();
+    evidence != Evidence::Precedent && !graph.rule(label).is_some_and(is_plain)
 }
 
 fn is_selecting_wrapper(rule: &Rule) -> bool {

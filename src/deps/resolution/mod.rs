@@ -11,7 +11,8 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use lessons::{Lessons, Subject};
+use lessons::Topic;
+pub use lessons::{Learnt, may_teach};
 pub use manifests::{Manifests, NoManifests};
 use precedent::Lesson;
 pub use precedent::{Verdict, is_entry_point, label_words, words};
@@ -70,30 +71,27 @@ pub struct Resolver<'w> {
     pub graph: &'w Graph<'w>,
     pub index: Index<'w>,
     languages: PerLanguage<'w, Outside<'w>>,
+    learnt: Learnt<'w>,
 }
 
 /// What is known of one language's imports from outside.
 #[derive(Default)]
 struct Outside<'w> {
     manifests: OnceLock<Box<dyn Manifests + 'w>>,
-    /// Android's rules and the others are no precedent for each other.
-    mobile: Dialect,
-    usual: Dialect,
-}
-
-/// Rules whose precedent holds for each other.
-#[derive(Default)]
-struct Dialect {
-    lessons: OnceLock<Lessons>,
-    /// For what belongs to the workspace, and so only one of its own rules can provide.
-    own_lessons: OnceLock<Lessons>,
-    /// By name, for the imports that no manifest lists.
-    unlisted: Cache<String, Arc<Resolution>>,
+    /// By name, for the imports that no manifest lists: those of Android's rules, and the others.
+    mobile: Cache<String, Arc<Resolution>>,
+    usual: Cache<String, Arc<Resolution>>,
 }
 
 impl<'w> Resolver<'w> {
     pub fn new(graph: &'w Graph<'w>) -> Resolver<'w> {
-        Resolver { graph, index: Index::new(graph), languages: PerLanguage::new(graph.languages) }
+        Resolver::knowing(graph, Learnt::new(graph.languages))
+    }
+
+    /// `learnt` must hold for this graph: see [`may_teach`].
+    pub fn knowing(graph: &'w Graph<'w>, learnt: Learnt<'w>) -> Resolver<'w> {
+        let (index, languages) = (Index::new(graph), PerLanguage::new(graph.languages));
+        Resolver { graph, index, languages, learnt }
     }
 
     pub fn resolve(&self, importer: &Rule, used: &Use<'w>) -> Arc<Resolution> {
@@ -120,6 +118,15 @@ impl<'w> Resolver<'w> {
     /// those of [`Resolver::resolve`], and finding them reads no other rule's sources.
     pub fn listed(&self, importer: &Rule, used: &Use<'w>) -> Vec<Label> {
         self.manifests(used.language()).listed(importer, used.lookup_name())
+    }
+
+    /// For an import from outside whose precedent has not been learnt yet: what is known without.
+    pub fn short_of_precedent(&self, importer: &Rule, used: &Use<'w>) -> Option<Resolution> {
+        let is_open = used.is_outside()
+            && !self.learnt.has(Topic::of(importer, used))
+            && self.listed(importer, used).is_empty();
+        is_open
+            .then(|| self.manifests(used.language()).weigh(used.lookup_name(), Verdict::default()))
     }
 
     /// The attribute in which `importer` declares `provider` for `used`.
@@ -150,19 +157,16 @@ impl<'w> Resolver<'w> {
 
     fn resolve_outside(&self, importer: &Rule, used: &Use<'w>) -> Arc<Resolution> {
         let (language, name) = (used.language(), used.lookup_name());
-        let dialect = self.dialect(language, importer.is_mobile());
-        let lessons = || {
-            let learn = || Lessons::learn(self, language, importer.is_mobile(), Subject::Outside);
-            dialect.lessons.get_or_init(learn)
-        };
+        let lessons = || self.learnt.on(Topic::of(importer, used), self);
         let providers = self.listed(importer, used);
         let Some(first) = providers.first() else {
             if self.manifests(language).problems(importer).iter().any(is_failure) {
                 return Arc::new(Verdict::default().on(Evidence::Manifest));
             }
             let weigh = |precedent| self.manifests(language).weigh(name, precedent);
-            return dialect
-                .unlisted
+            let Outside { mobile, usual, .. } = self.languages.get(language);
+            let unlisted = if importer.is_mobile() { mobile } else { usual };
+            return unlisted
                 .get(name, || Arc::new(lessons().lesson(language, name).weighed(weigh)));
         };
         if self.manifests(language).lists_all() {
@@ -201,9 +205,8 @@ impl<'w> Resolver<'w> {
     }
 
     fn resolve_unowned(&self, importer: &Rule, used: &Use<'w>) -> Resolution {
-        let (language, is_mobile) = (used.language(), importer.is_mobile());
-        let learn = || Lessons::learn(self, language, is_mobile, Subject::Unowned);
-        let lessons = self.dialect(language, is_mobile).own_lessons.get_or_init(learn);
+        let (language, lessons) =
+            (used.language(), self.learnt.on(Topic::of(importer, used), self));
         let name = used.lookup_name();
         lessons.lesson(language, name).weighed(|mut verdict| {
             verdict.providers.retain(|label| !self.manifests(language).denies(name, label));
@@ -215,25 +218,15 @@ impl<'w> Resolver<'w> {
         &**self.languages.get(language).manifests.get_or_init(|| language.manifests(self.graph))
     }
 
-    fn dialect(&self, language: &dyn Language, is_mobile: bool) -> &Dialect {
-        let outside = self.languages.get(language);
-        if is_mobile { &outside.mobile } else { &outside.usual }
-    }
-
-    /// Reads, on all threads, the sources that precedent for `rules` is likely to be learnt from.
-    /// It changes no answer: learning itself runs on one thread, while the others wait for it.
+    /// Reads the sources of `rules` and learns the precedent that they are likely to need, on all
+    /// threads. It changes no answer.
     pub fn read_ahead(&self, rules: &[RuleId]) {
         self.read_sources(rules);
-        let has_unlisted = |&id: &RuleId| self.unlisted_uses(id).next().is_some();
-        let unexplained: Vec<_> = rules.par_iter().copied().filter(has_unlisted).collect();
-        let mut languages = Vec::new();
-        for language in unexplained.into_iter().filter_map(|id| self.graph[id].language) {
-            if !languages.contains(&language) {
-                languages.push(language);
-            }
-        }
-        let peers = languages.into_iter().flat_map(|language| self.graph.rules_in(language));
-        self.read_sources(&Vec::from_iter(peers.map(|(id, _)| id)));
+        let topics_of = |&id: &RuleId| {
+            distinct(self.unlisted_uses(id).map(|used| Topic::of(&self.graph[id], used)))
+        };
+        let topics: Vec<_> = rules.par_iter().flat_map_iter(topics_of).collect();
+        distinct(topics).into_par_iter().for_each(|topic| self.learnt.prepare(topic, self));
     }
 
     /// The imports of a rule that only precedent can resolve.
@@ -252,6 +245,17 @@ impl<'w> Resolver<'w> {
             stage.advance();
         });
     }
+}
+
+/// For the few values that topics have.
+fn distinct<T: PartialEq>(all: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut distinct = Vec::new();
+    for one in all {
+        if !distinct.contains(&one) {
+            distinct.push(one);
+        }
+    }
+    distinct
 }
 
 fn is_failure(problem: &Finding) -> bool {

@@ -35,3 +35,37 @@ fn may_be_mixed_up(learnt: &Label, known: &Label, header: &str) -> bool {
     let is_neighbour = learnt.repository == known.repository && learnt.package == known.package;
     !is_named && is_neighbour && !known.package.is_root()
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::deps::facts::Graph;
+    use crate::deps::plan::{Focus, Planner};
+    use crate::deps::resolution::Resolver;
+    use crate::workspace::Workspace;
+
+    #[test]
+    fn a_declared_library_spares_the_reading_of_other_rules() {
+        for (header, entries, needs_precedent) in [
+            ("re2/re2.h", "deps = ['@re2']", false),
+            ("re2/re2.h", "implementation_deps = ['@re2']", true),
+            ("re2/re2.h", "deps = []", true),
+            ("squash/core.h", "deps = ['@squash']", false),
+            ("squash/core.h", "deps = ['@zq']", true),
+        ] {
+            let root = tempfile::tempdir().unwrap();
+            let files = [
+                ("MODULE.bazel", "bazel_dep(name = 're2')".to_owned()),
+                ("BUILD", format!("cc_library(name = 'a', hdrs = ['a.h'], {entries})")),
+                ("a.h", format!("#include \"{header}\"")),
+            ];
+            let workspace = Workspace::open(root.path().into())
+                .with_changes(files.map(|(path, text)| (path.into(), text.into())));
+            let packages = workspace.all_packages();
+            let languages = crate::languages::of(&packages);
+            let graph = Graph::new(&workspace, &packages, &languages);
+            let (resolver, id) = (Resolver::new(&graph), graph.ids().next().unwrap());
+            let planner = Planner::for_additions(&resolver, false);
+            assert_eq!(planner.needs_precedent(id, Focus::ALL), needs_precedent, "{entries}");
+        }
+    }
+}

@@ -14,7 +14,7 @@ use super::work::Work;
 use super::{RuleDirectives, change, dependencies, start};
 use crate::deps::facts::{Graph, RuleId};
 use crate::deps::plan::{Addition, Plan, Planner};
-use crate::deps::resolution::Resolver;
+use crate::deps::resolution::{Learnt, Resolver, may_teach};
 use crate::diagnostic::{Code, Severity};
 use crate::label::Label;
 use crate::languages;
@@ -43,12 +43,17 @@ pub fn add(workspace: &Workspace, selection: &Selection, options: &AddOptions) -
     let (mut rules, mut outcome) = start(&graph, selection);
     let directives = RuleDirectives::default();
     rules.retain(|&id| !directives.disable(Code::AddDeps, &graph[id].target.call));
+    let learnt = Learnt::new(&languages);
     let first = {
-        let resolver = Resolver::new(&graph);
-        write(&resolver, &Planner::new(&resolver, options.widen_visibility).plans(&rules), options)
+        let resolver = Resolver::knowing(&graph, learnt.clone());
+        write(
+            &resolver,
+            &Planner::for_additions(&resolver, options.widen_visibility).plans(&rules),
+            options,
+        )
     };
     let skipped = skipped(&graph, &rules);
-    outcome.then(settle_all(graph, &rules, first, options, MOST_ROUNDS));
+    outcome.then(settle_all(graph, &rules, first, learnt, options, MOST_ROUNDS));
     let count = dependencies(outcome.notes.len());
     let (written, shown) = (format!("{count} added"), format!("would add {count}"));
     outcome.summary.insert(0, Note { file: None, written, shown });
@@ -61,10 +66,11 @@ fn settle_all(
     graph: Graph,
     rules: &[RuleId],
     round: Round,
+    learnt: Learnt,
     options: &AddOptions,
     rounds: usize,
 ) -> Outcome {
-    let Round { mut outcome, trials, unsettled, refused } = round;
+    let Round { mut outcome, trials, unsettled, refused, teaches } = round;
     if outcome.changes.is_empty() || unsettled.is_empty() || rounds == 1 {
         return outcome;
     }
@@ -75,9 +81,10 @@ fn settle_all(
     let edited = graph.into_edited(&view, &packages);
     let same = |labels: &[&Label]| Vec::from_iter(labels.iter().filter_map(|it| edited.id(it)));
     let rules = same(&rules);
+    let learnt = if teaches { Learnt::new(edited.languages) } else { learnt };
     let next = {
-        let resolver = Resolver::new(&edited);
-        let planner = Planner::new(&resolver, options.widen_visibility);
+        let resolver = Resolver::knowing(&edited, learnt.clone());
+        let planner = Planner::for_additions(&resolver, options.widen_visibility);
         let mut plans = planner.plans(&same(&unsettled));
         let is_new = |plan: &Plan| {
             let failed = |it: &Addition| (edited[plan.rule].label().clone(), it.label.clone());
@@ -95,7 +102,7 @@ fn settle_all(
     // What is left for a person is what the last round leaves.
     outcome.findings.retain(|finding| finding.severity == Severity::Failure);
     outcome.summary.clear();
-    outcome.then(settle_all(edited, &rules, next, options, rounds - 1));
+    outcome.then(settle_all(edited, &rules, next, learnt, options, rounds - 1));
     outcome
 }
 
@@ -107,6 +114,8 @@ struct Round {
     unsettled: Vec<RuleId>,
     /// Each rule with a label that could not be added to it.
     refused: FxHashSet<(Label, Label)>,
+    /// Whether precedent must be learnt again.
+    teaches: bool,
 }
 
 /// Makes the additions of plans that another pass has drawn up.
@@ -145,5 +154,13 @@ fn write<'w>(resolver: &Resolver<'w>, plans: &[Plan<'w>], options: &AddOptions) 
     let unsettled = plans.iter().filter(|plan| {
         !plan.additions.is_empty() || !plan.unmet.is_empty() || !plan.indirect.is_empty()
     });
-    Round { outcome, trials, unsettled: unsettled.map(|plan| plan.rule).collect(), refused }
+    let mut additions = plans.iter().flat_map(|plan| &plan.additions);
+    let teaches = additions.any(|it| may_teach(graph, &it.label, it.evidence));
+    Round {
+        outcome,
+        trials,
+        teaches,
+        unsettled: unsettled.map(|plan| plan.rule).collect(),
+        refused,
+    }
 }

@@ -28,10 +28,9 @@ pub fn declare(
     {}
     draft.with_graph(|draft, graph| {
         let resolver = Resolver::new(graph);
-        let planner = Planner::new(&resolver, true);
+        let planner = Planner::for_additions(&resolver, true);
         let rules = affected_rules(draft, graph, past);
         resolver.read_sources(&rules);
-        let mut has_read_ahead = Vec::new();
         let mut plans = Vec::new();
         for &id in
             rules.iter().filter(|&&id| !draft.is_disabled(Code::AddDeps, &graph[id].target.call))
@@ -41,11 +40,8 @@ pub fn declare(
             });
             let is_due =
                 |used: &Use| novelty.as_ref().is_none_or(|it| it.is_due(&planner, id, used));
-            if !has_read_ahead.contains(&graph[id].language)
-                && resolver.unlisted_uses(id).any(is_due)
-            {
+            if planner.needs_precedent(id, Focus { counts: &is_due, ..Focus::ALL }) {
                 resolver.read_ahead(&[id]);
-                has_read_ahead.push(graph[id].language);
             }
             let stale = novelty.as_ref().map(Novelty::stale_entries).unwrap_or_default();
             plans.push(planner.plan(id, Focus { counts: &is_due, stale: &stale }));
