@@ -195,7 +195,8 @@ type Likeness<'a> = &'a dyn Fn(&Finding, &Finding) -> bool;
 pub fn no_new_errors(work: &Move) -> Result<(), Refusal> {
     let errors_in = |workspace| {
         let mut errors = check(workspace, &Selection::everything(workspace)).findings;
-        errors.retain(|error| error.severity.is_error());
+        // Bazel warns of a deprecated target only where another package uses it.
+        errors.retain(|error| error.severity.is_error() || error.code == Code::Deprecated);
         errors.sort();
         errors
     };
