@@ -22,7 +22,12 @@ const MENDED_LATER: [Code; 6] = [
 
 pub fn new_errors(workspace: &Workspace, changes: &[Change]) -> Vec<Finding> {
     let edited = after(workspace, changes);
-    let errors = changes.par_iter().filter_map(|change| errors_of(workspace, &edited, change));
+    let errors = changes.par_iter().filter_map(|change| {
+        let errors = errors_of(workspace, &edited, change);
+        // A script can edit every package, and each is looked at once.
+        edited.forget(change.path());
+        errors
+    });
     let introduce = |error: Finding| Finding {
         message: format!("after this change, {}", error.message),
         ..error
