@@ -134,7 +134,8 @@ impl<'a, 'w> Planner<'a, 'w> {
         self.only_adds.then(known).flatten().is_some_and(|known| match known.evidence {
             Evidence::WellKnown => declared.shortfall(used, &known.providers).is_none(),
             evidence if evidence.is_guess() => {
-                declared.namesake(used).is_some_and(|it| declared.shortfall(used, [it]).is_none())
+                let labels = known.alternatives.iter().chain(declared.namesake(used));
+                declared.shortfall(used, labels).is_none()
             }
             _ => false,
         })

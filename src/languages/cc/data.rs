@@ -23,8 +23,9 @@ pub struct Data {
 }
 
 #[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 struct HeaderFolder {
+    only_satisfies: bool,
     package: String,
     namesakes: Words,
     libraries: BTreeMap<String, Words>,
@@ -34,6 +35,11 @@ impl Data {
     /// Whether a header, or its folder, comes with some operating system or compiler.
     pub fn is_of_some_system(&self, header: &str) -> bool {
         self.system.contains(header.split_inclusive('/').next().unwrap_or(header))
+    }
+
+    /// Whether the library of a well-known header is not added on that ground alone.
+    pub fn only_satisfies(&self, header: &str) -> bool {
+        self.headers.get(folder(header)).is_some_and(|known| known.only_satisfies)
     }
 
     /// The library that has a well-known header, under its module's own name.

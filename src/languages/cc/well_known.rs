@@ -15,9 +15,8 @@ impl Manifests for WellKnownHeaders<'_> {
     fn weigh(&self, header: &str, mut precedent: Verdict) -> Resolution {
         let known = DATA.library_of(header).and_then(|label| self.graph.label_in_module(&label));
         let Some(known) = known else { return precedent.on(Evidence::Precedent) };
-        if let [learnt] = &precedent.providers[..]
-            && !may_be_mixed_up(learnt, &known, header)
-        {
+        let is_overruled = matches!(&precedent.providers[..], [learnt] if !may_be_mixed_up(learnt, &known, header));
+        if is_overruled || DATA.only_satisfies(header) {
             precedent.alternatives.insert(0, known);
             return precedent.on(Evidence::Precedent);
         }
@@ -49,12 +48,16 @@ mod tests {
             ("re2/re2.h", "deps = ['@re2']", false),
             ("re2/re2.h", "implementation_deps = ['@re2']", true),
             ("re2/re2.h", "deps = []", true),
+            ("google/protobuf/map.h", "deps = ['@protobuf']", false),
             ("squash/core.h", "deps = ['@squash']", false),
             ("squash/core.h", "deps = ['@zq']", true),
         ] {
             let root = tempfile::tempdir().unwrap();
             let files = [
-                ("MODULE.bazel", "bazel_dep(name = 're2')".to_owned()),
+                (
+                    "MODULE.bazel",
+                    "bazel_dep(name = 're2')\nbazel_dep(name = 'protobuf')".to_owned(),
+                ),
                 ("BUILD", format!("cc_library(name = 'a', hdrs = ['a.h'], {entries})")),
                 ("a.h", format!("#include \"{header}\"")),
             ];
