@@ -48,7 +48,9 @@ pub fn score(repository: &Path, extensions: &str) -> io::Result<()> {
     };
     let (mut quiet, mut busy) = (Tally::default(), Tally::default());
     for line in git(root, &["log", "--first-parent", "-1500", "--format=%H %P"])?.lines() {
-        let [commit, parent, ..] = line.split(' ').collect::<Vec<_>>()[..] else { continue };
+        let [commit, parent, ..] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+            continue;
+        };
         let paths = git(root, &["diff-tree", "-r", "--name-only", "--no-renames", parent, commit])?;
         let build_files: Vec<_> = paths.lines().filter(|path| is_build_file(path)).collect();
         let tally = if build_files.is_empty() { &mut quiet } else { &mut busy };
