@@ -75,6 +75,7 @@ impl Evaluator<'_> {
             Value::Str(_) | Value::Label(_) => attribute.items.extend(self.item_at(value, at)),
             Value::Sequence(_, list) => {
                 let (items, at) = (list.read(), inner(at.is_label));
+                self.spend(items.known.len());
                 attribute.is_collection = true;
                 attribute.is_complete &= !items.is_open;
                 match attribute.items.is_empty() {
