@@ -16,6 +16,7 @@ mod label;
 mod languages;
 mod lint;
 mod lsp;
+mod memory;
 mod passes;
 mod semantic;
 mod syntax;

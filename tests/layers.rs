@@ -27,7 +27,7 @@ const LAYERS: [&str; 17] = [
 ];
 
 /// These use no layer, and serve all.
-const BASICS: [&str; 2] = ["cache", "text"];
+const BASICS: [&str; 3] = ["cache", "memory", "text"];
 
 /// These stand above every layer.
 const ENTRY_POINTS: [&str; 2] = ["lib", "fuzzing"];

@@ -5,6 +5,7 @@ use std::fmt;
 
 use super::string::Literal;
 use super::{Span, SyntaxError, Token, TokenId, TokenKind};
+use crate::memory::trim;
 
 /// The index of a node. Children have smaller indexes than their parent, and the root has the
 /// largest.
@@ -140,9 +141,9 @@ pub struct Tree<'s> {
 impl Tree<'_> {
     /// Gives back the room that parsing had reserved, for a tree that is kept.
     pub fn shrink(&mut self) {
-        // The allocator would leave a block as it is unless half of it is free.
-        (self.tokens, self.nodes) = (self.tokens.to_vec(), self.nodes.to_vec());
-        self.children = self.children.to_vec();
+        trim(&mut self.tokens);
+        trim(&mut self.nodes);
+        trim(&mut self.children);
     }
 
     pub fn source(&self) -> &[u8] {

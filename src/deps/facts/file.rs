@@ -11,7 +11,7 @@ use crate::syntax::Span;
 #[derive(Debug, Default)]
 pub struct FileFacts {
     pub imports: Vec<Import>,
-    pub names: Names,
+    pub names: OptionalNames,
     /// It also loads code by a name that is computed, so its imports are not all that it needs.
     pub has_hidden_imports: bool,
     /// What else the scanner has for its own language.
@@ -20,7 +20,7 @@ pub struct FileFacts {
 
 /// What a file defines. Most languages need none of it, so it takes no room until it is written.
 #[derive(Clone, Debug, Default)]
-pub struct Names(Option<Box<DefinedNames>>);
+pub struct OptionalNames(Option<Box<DefinedNames>>);
 
 #[derive(Clone, Debug, Default)]
 pub struct DefinedNames {
@@ -36,7 +36,7 @@ pub struct DefinedNames {
     pub selected_members: Vec<String>,
 }
 
-impl Deref for Names {
+impl Deref for OptionalNames {
     type Target = DefinedNames;
 
     fn deref(&self) -> &DefinedNames {
@@ -45,7 +45,7 @@ impl Deref for Names {
     }
 }
 
-impl DerefMut for Names {
+impl DerefMut for OptionalNames {
     fn deref_mut(&mut self) -> &mut DefinedNames {
         self.0.get_or_insert_default()
     }
@@ -154,6 +154,6 @@ pub fn scan_file(language: &dyn Language, path: &str, bytes: &[u8]) -> FileFacts
         line += memchr::memchr_iter(b'\n', passed).count() as u32;
         (import.line, counted) = (line, import.offset as usize);
     }
-    facts.imports = facts.imports.drain(..).collect();
+    crate::memory::trim(&mut facts.imports);
     facts
 }

@@ -131,8 +131,7 @@ impl<'w> Index<'w> {
                 imports.read(graph, source, &*finder, &resolve_rules);
             }
         }
-        // A copy has no spare room, and a workspace has many rules.
-        imports.uses = imports.uses.drain(..).collect();
+        crate::memory::trim(&mut imports.uses);
         imports
     }
 }

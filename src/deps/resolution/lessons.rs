@@ -74,7 +74,7 @@ impl<'w> Learnt<'w> {
         self.slot(topic).get_or_init(|| {
             let _stage = resolver.graph.workspace.progress().start(Stage::Learning, 0);
             let teachers = topic.teachers(resolver.graph).into_iter();
-            Lessons::from(
+            Lessons::drawn_from(
                 &Vec::from_iter(teachers.map(|id| observe(resolver, id, topic.subject))),
                 topic.language,
             )
@@ -91,12 +91,12 @@ impl<'w> Learnt<'w> {
         let _stage = resolver.graph.workspace.progress().start(Stage::Learning, 0);
         let observations: Vec<_> =
             teachers.into_par_iter().map(|id| observe(resolver, id, topic.subject)).collect();
-        self.slot(topic).get_or_init(|| Lessons::from(&observations, topic.language));
+        self.slot(topic).get_or_init(|| Lessons::drawn_from(&observations, topic.language));
     }
 }
 
 impl Lessons {
-    fn from(observations: &[Observation], language: &dyn Language) -> Lessons {
+    fn drawn_from(observations: &[Observation], language: &dyn Language) -> Lessons {
         let lessons = infer(observations, language.spec().has_dotted_names);
         let divides = |(name, own): (&String, &Lesson)| {
             let wider = language.wider_name(name)?;

@@ -58,14 +58,15 @@ fn may_look_different(draft: &Draft, path: &PackagePath) -> bool {
     let (Some(old), Some(new)) = (history.then.package(path), draft.view.package(path)) else {
         return true;
     };
-    let is_edited = |file: &str| history.has(file);
-    let has_other_edits = old.build_file.to_str().is_none_or(is_edited);
+    if old.build_file.to_str().is_none_or(|file| history.has(file)) {
+        return true;
+    }
     let differences = Differences::between(&old, &new, Pairing::ByName);
     let shows = |pair: AttributePair| {
         let changes = pair.items();
         pair.name != "deps" && !(changes.gained.is_empty() && changes.lost.is_empty())
     };
-    has_other_edits || !differences.targets.lost.is_empty() || differences.attributes().any(shows)
+    !differences.targets.lost.is_empty() || differences.attributes().any(shows)
 }
 
 /// An edit moves a finding, and can change a line number or a suggestion in its message.

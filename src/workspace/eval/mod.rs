@@ -278,7 +278,6 @@ pub fn evaluate_package(
         .package
         .unwrap_or_else(|| Package::new(path.clone(), frame.file.path.clone(), Arc::default()));
     package.problems.append(&mut evaluator.problems);
-    // A copy, since the allocator would not shrink a block that is half full.
-    package.targets = package.targets.drain(..).collect();
+    crate::memory::trim(&mut package.targets);
     package
 }
